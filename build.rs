@@ -1,0 +1,92 @@
+//! Finds PETSc and generates bindings for the few calls in use.
+
+use std::env;
+use std::path::PathBuf;
+
+const FUNCTIONS: &str = "Petsc(Initialize|Initialized|Finalize|GetVersionNumber|PushErrorHandler|PopErrorHandler\
+    |OptionsGetAll|OptionsHasName|OptionsLeftGet|OptionsLeftRestore|LogStageRegister|LogStagePush\
+    |LogStagePop)\
+    |Vec(CreateMPIWithArray|PlaceArray|ResetArray|GetArrayRead|RestoreArrayRead|GetArrayWrite|RestoreArrayWrite|Destroy)\
+    |Mat(CreateShell|ShellSetOperation|ShellGetContext|CreateAIJ|SetValues|ZeroEntries|AssemblyBegin|AssemblyEnd|Destroy)\
+    |PC(SetType|ShellSetApply|ShellSetContext|ShellGetContext|ShellSetName)\
+    |KSP(Create|SetType|SetOptionsPrefix|SetOperators|GetPC|GMRESSetRestart|GetTolerances|SetTolerances|SetFromOptions|Solve\
+    |GetConvergedReason|GetConvergedReasonString|SetConvergenceTest|ConvergedDefault|ConvergedDefaultCreate\
+    |Destroy)";
+
+fn main() {
+    if let Err(message) = bind_petsc() {
+        for line in message.lines() {
+            println!("cargo::error={line}");
+        }
+    }
+}
+
+/// A PETSc that was built from source describes itself in `$PETSC_DIR/$PETSC_ARCH/lib/pkgconfig`.
+fn find_petsc() -> Result<pkg_config::Library, String> {
+    println!("cargo::rerun-if-env-changed=PETSC_DIR");
+    println!("cargo::rerun-if-env-changed=PETSC_ARCH");
+    let mut config = pkg_config::Config::new();
+    config.atleast_version("3.18");
+    let Some(directory) = env::var_os("PETSC_DIR").filter(|directory| !directory.is_empty()) else {
+        return config.probe("PETSc").or_else(|_| config.probe("petsc")).map_err(|cause| {
+            format!(
+                "PETSc 3.18 or later was not found. Install it (Debian: libpetsc-real-dev and pkg-config), \
+                 or set PETSC_DIR and PETSC_ARCH.\n{cause}"
+            )
+        });
+    };
+    let folder =
+        PathBuf::from(directory).join(env::var_os("PETSC_ARCH").unwrap_or_default()).join("lib/pkgconfig");
+    let file = ["PETSc.pc", "petsc.pc"].iter().map(|name| folder.join(name)).find(|file| file.exists());
+    let file =
+        file.ok_or(format!("There is no PETSc.pc in {}. Check PETSC_DIR and PETSC_ARCH.", folder.display()))?;
+    let petsc = config
+        .probe(&file.to_string_lossy())
+        .map_err(|cause| format!("{} is unusable.\n{cause}", file.display()))?;
+    for path in &petsc.link_paths {
+        println!("cargo::rustc-link-arg=-Wl,-rpath,{}", path.display());
+    }
+    Ok(petsc)
+}
+
+/// From the compiler wrapper, which is what the `mpi` crate asks too, or else from pkg-config.
+fn mpi_include_paths() -> Vec<PathBuf> {
+    println!("cargo::rerun-if-env-changed=MPICC");
+    let wrapper =
+        std::process::Command::new(env::var_os("MPICC").unwrap_or("mpicc".into())).arg("-show").output();
+    let line = wrapper.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default();
+    let paths: Vec<PathBuf> =
+        line.split_whitespace().filter_map(|word| word.strip_prefix("-I")).map(Into::into).collect();
+    if !paths.is_empty() {
+        return paths;
+    }
+    let probe = |name: &str| pkg_config::Config::new().cargo_metadata(false).probe(name).ok();
+    ["mpi-c", "ompi", "mpich"].into_iter().find_map(probe).map(|mpi| mpi.include_paths).unwrap_or_default()
+}
+
+fn bind_petsc() -> Result<(), String> {
+    println!("cargo::rerun-if-changed=build.rs");
+    let includes = find_petsc()?.include_paths.into_iter().chain(mpi_include_paths());
+    let header = "#include <petscksp.h>
+        #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+        #error hyperboloid needs a PETSc with real double-precision scalars
+        #endif";
+    let builder = bindgen::Builder::default()
+        .header_contents("petsc.h", header)
+        .clang_args(includes.map(|path| format!("-I{}", path.display())))
+        .allowlist_function(FUNCTIONS)
+        .allowlist_var("PETSC_(COMM_WORLD|STDOUT|STDERR)|PetscTrFree")
+        .blocklist_type("MPI_Comm")
+        .opaque_type("FILE|_IO_FILE")
+        .prepend_enum_name(false)
+        .generate_comments(false)
+        .layout_tests(false);
+    // bindgen panics when it cannot load libclang.
+    let bindings = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| builder.generate()))
+        .map_err(|_| "libclang was not found. Install it (Debian: libclang-dev), or set LIBCLANG_PATH.")?
+        .map_err(|cause| {
+            format!("The PETSc and MPI headers could not be read. Is mpicc on the PATH?\n{cause}")
+        })?;
+    let path = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?).join("petsc.rs");
+    bindings.write_to_file(path).map_err(|cause| cause.to_string())
+}

@@ -1,0 +1,109 @@
+//! The command line. Each command has a file, and none holds numerics.
+
+mod check;
+mod divide;
+mod eval;
+mod example;
+mod export;
+mod info;
+mod output;
+mod solve;
+
+use crate::error::Result;
+use crate::parallel::launch;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use std::process::ExitCode;
+
+const AFTER_HELP: &str = "\
+Examples:
+  hyperboloid example two-scri > two-scri.toml
+  mpirun -n 2 hyperboloid solve two-scri.toml --grid auto
+  hyperboloid eval two-scri.h5 --points points.csv --fields Omega,E_uu
+  hyperboloid export two-scri.h5 --grid 128x200 --ghosts 3 -o uniform.h5
+
+Exit status:
+  0   done
+  2   bad input or usage, or the output exists
+  3   the iteration did not converge
+  4   a file could not be written
+  75  stopped by SIGTERM or SIGUSR1, with a checkpoint to resume from";
+
+/// Hyperboloidal initial data for the conformal Einstein equations.
+#[derive(Parser)]
+#[command(name = "hyperboloid", after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Solve),
+    Check(check::Check),
+    Info(info::Info),
+    Eval(eval::Eval),
+    Export(export::Export),
+    Divide(divide::Divide),
+    Example(example::Example),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(hyperboloid completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+fn version() -> String {
+    let mpi = mpi::environment::library_version().unwrap_or_default();
+    let mpi = mpi.split([',', '\n', '\0']).next().unwrap_or_default();
+    format!(
+        "{}\nMPI: {mpi}\nPETSc: {}\nHDF5: {}",
+        env!("CARGO_PKG_VERSION"),
+        crate::petsc::version(),
+        crate::store::hdf5_version()
+    )
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "hyperboloid", &mut script);
+    output::print(|out| out.write_all(&script))
+}
+
+/// The whole program.
+pub fn main() -> ExitCode {
+    // Only rank 0 speaks. The others end quietly, or the launcher might kill rank 0 before it has.
+    let is_first = launch::launcher_rank().is_none_or(|rank| rank == 0);
+    output::start_log(is_first);
+    let matches = Arguments::command().version(version()).try_get_matches();
+    let outcome = match matches
+        .and_then(|matches| Arguments::from_arg_matches(&matches))
+        .map(|arguments| arguments.command)
+    {
+        Ok(Command::Solve(command)) => return command.run(),
+        Ok(Command::Export(command)) => return command.run(),
+        _ if !is_first => Ok(()),
+        Ok(Command::Check(command)) => command.run(),
+        Ok(Command::Info(command)) => command.run(),
+        Ok(Command::Eval(command)) => command.run(),
+        Ok(Command::Divide(command)) => command.run(),
+        Ok(Command::Example(command)) => command.run(),
+        Ok(Command::Completions { shell }) => completions(shell),
+        Err(usage) => usage.exit(),
+    };
+    output::conclude(outcome)
+}
+
+/// Runs a command on all ranks, and lets rank 0 report its error.
+fn on_all_ranks(command: impl FnOnce(&mpi::topology::SimpleCommunicator) -> Result<()>) -> ExitCode {
+    let universe = match launch::start() {
+        Ok(universe) => universe,
+        Err(error) => return output::conclude(Err(error)),
+    };
+    let world = universe.world();
+    output::start_log(mpi::traits::Communicator::rank(&world) == 0);
+    let outcome = command(&world);
+    if let Err(error) = &outcome {
+        launch::abort_unless_shared(&world, error);
+    }
+    output::conclude(outcome)
+}

@@ -1,0 +1,152 @@
+//! `hyperboloid solve`.
+
+use super::output::{print_json, print_summary};
+use crate::error::{Error, ErrorKind, Result};
+use crate::parallel::Team;
+use crate::problem::{self, Problem};
+use crate::run::{GridChoice, Options, Solver};
+use crate::spectral::division::Division;
+use crate::store::Precision;
+use crate::yamabe::Method;
+use mpi::topology::SimpleCommunicator;
+use signal_hook::consts::{SIGTERM, SIGUSR1};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+/// The problem, as `solve` and `check` take it.
+#[derive(clap::Args)]
+pub struct ProblemArguments {
+    /// The problem file; `hyperboloid example` has some
+    #[arg(value_name = "PROBLEM.toml")]
+    pub problem: PathBuf,
+    /// Overrides [grid]. NV is the Chebyshev degree. `auto` grows the grid until the tolerance is met,
+    /// up to 2048 a direction in 2D and 256 in 3D
+    #[arg(long, value_name = "NUxNV[xNW]|auto")]
+    pub grid: Option<GridChoice>,
+    /// Overrides a name in [define] or [data]; repeatable
+    #[arg(long, value_name = "NAME=EXPR")]
+    pub set: Vec<String>,
+    /// The working precision
+    #[arg(long, value_enum, default_value_t)]
+    pub precision: Precision,
+}
+
+/// Solve a problem and write the initial data
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  mpirun -n 4 hyperboloid solve two-scri.toml --grid 96x80 -o data.h5
+  hyperboloid solve ripples.toml --grid auto --set amplitude=0.02 --json
+  hyperboloid solve two-scri.toml --start data.h5 --grid 128x96 -o finer.h5
+  hyperboloid solve two-scri.toml -- -fd_ksp_type gmres -fd_pc_type hypre -log_view"
+)]
+pub struct Solve {
+    #[command(flatten)]
+    input: ProblemArguments,
+    /// The result file [default: the problem's name with .h5, in the working directory]
+    #[arg(short, long, value_name = "OUT.h5")]
+    output: Option<PathBuf>,
+    /// The outer iteration
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    /// The fraction of each correction that richardson adds [default: 0.5]
+    #[arg(long, value_name = "X")]
+    relaxation: Option<f64>,
+    /// How to divide by the boundary function
+    #[arg(long, value_enum, default_value_t)]
+    division: Division,
+    /// The accuracy of E, relative to max |E|, that `resolved` and `--grid auto` aim at
+    #[arg(long, value_name = "X", default_value = "1e-10")]
+    tolerance: f64,
+    /// Give up after this many outer steps, on all grids together
+    #[arg(long, value_name = "N")]
+    max_iterations: Option<usize>,
+    /// Begin from a result or checkpoint of any grid and rank count
+    #[arg(long, value_name = "FILE.h5")]
+    start: Option<PathBuf>,
+    /// Keep OUT.checkpoint.h5 this fresh; 0 means after each outer step
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    checkpoint_every: Option<Duration>,
+    /// Replace an existing output
+    #[arg(long)]
+    force: bool,
+    /// Print the summary as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Options for PETSc; the prefix -fd_ reaches the finite-difference solver
+    #[arg(last = true, value_name = "PETSC OPTIONS")]
+    petsc: Vec<String>,
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds, 0 or more")
+}
+
+impl Solve {
+    pub fn run(self) -> ExitCode {
+        let options = Options {
+            grid: self.input.grid.unwrap_or_default(),
+            precision: self.input.precision,
+            method: self.method,
+            relaxation: self.relaxation.unwrap_or(Options::default().relaxation),
+            division: self.division,
+            tolerance: self.tolerance,
+            max_iterations: self.max_iterations,
+            start: self.start.clone(),
+            checkpoint_every: self.checkpoint_every,
+            force: self.force,
+            progress_bar: true,
+            ..Options::default()
+        };
+        for signal in [SIGTERM, SIGUSR1] {
+            signal_hook::flag::register(signal, options.stop.clone()).expect("these signals can be caught");
+        }
+        super::on_all_ranks(|world| self.solve(world, &options))
+    }
+
+    fn solve(&self, world: &SimpleCommunicator, options: &Options) -> Result<()> {
+        let (team, path) = (Team::new(world), &self.input.problem);
+        // One rank reads, so that the file may be a pipe and a thousand ranks do not open it at once.
+        let text =
+            team.all_await_root(|| problem::text::read(path, problem::MOST_BYTES))?.unwrap_or_default();
+        let text = String::from_utf8_lossy(&team.all_gather(text.as_bytes())).into_owned();
+        let problem = Problem::from_text(text, Some(path), &self.input.set)?;
+        if self.relaxation.is_some() && self.method != Method::Richardson {
+            log::warn!("--relaxation applies to --method richardson only");
+        }
+        let output =
+            self.output.clone().or_else(|| Some(PathBuf::from(path.file_name()?).with_extension("h5")));
+        let output = output.ok_or_else(|| Error::input("name the output with -o"))?;
+
+        let solver = Solver::new(world, &self.petsc)?;
+        if self.json {
+            solver.petsc.print_to_stderr();
+        }
+        let outcome = solver.solve(&problem, options, &output);
+        if outcome.is_ok() {
+            solver
+                .petsc
+                .unused_options()?
+                .iter()
+                .for_each(|option| log::warn!("PETSc did not use the option {option}"));
+            log::info!("wrote {}", output.display());
+        }
+        match &outcome {
+            _ if !team.is_root() => {}
+            Ok(summary) => print_summary(summary, self.json)?,
+            Err(error) if self.json && error.kind() == ErrorKind::NotConverged => {
+                print_json(
+                    &serde_json::json!({ "converged": false, "resolved": false, "error": error.to_string() }),
+                )?;
+            }
+            Err(_) => {}
+        }
+        outcome.map(drop)
+    }
+}

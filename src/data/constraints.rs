@@ -1,0 +1,97 @@
+//! The conformal constraints, from the finished fields by spectral differentiation.
+
+use super::fields::{Fields, bind, bind_tensor};
+use crate::expr::{Graph, Term};
+use crate::geometry::{Patch, dot, sum};
+use crate::real::{Real, larger, max_abs};
+
+/// The largest component of each constraint at any point, scri included.
+///
+/// With Ω_a = ∇_aΩ, N_a = E_ab Ωᵇ and L_ab = Φ_ab + R h_ab/12. Those that hold Φ or E are `None`
+/// where these are left out.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Constraints {
+    /// 2Ωs + 1 − Ω_a Ωᵃ.
+    pub hamiltonian: Option<f64>,
+    /// ∇_a Ω_b + Ω L_ab − s h_ab.
+    pub hessian: Option<f64>,
+    /// ∇_a s + L_ab Ωᵇ.
+    pub scalar: Option<f64>,
+    /// R_ab − R h_ab/4 − Ω E_ab − L_ab.
+    pub gauss: Option<f64>,
+    /// ∇_a L_bc − ∇_b L_ac − (E_bc Ω_a − E_ac Ω_b + h_bc N_a − h_ac N_b).
+    pub codazzi: Option<f64>,
+    /// ∇ᵃ E_ab.
+    pub divergence: Option<f64>,
+}
+
+impl Constraints {
+    fn from_array([hamiltonian, hessian, scalar, gauss, codazzi, divergence]: [Option<f64>; 6]) -> Self {
+        Self { hamiltonian, hessian, scalar, gauss, codazzi, divergence }
+    }
+
+    pub(crate) fn named(self) -> [(&'static str, Option<f64>); 6] {
+        [
+            ("hamiltonian", self.hamiltonian),
+            ("hessian", self.hessian),
+            ("scalar", self.scalar),
+            ("gauss", self.gauss),
+            ("codazzi", self.codazzi),
+            ("divergence", self.divergence),
+        ]
+    }
+
+    /// The larger of each.
+    pub(crate) fn worst(self, other: Self) -> Self {
+        Self::from_array(std::array::from_fn(|n| {
+            self.named()[n].1.into_iter().chain(other.named()[n].1).reduce(larger)
+        }))
+    }
+
+    /// Collective.
+    pub(crate) fn measure<T: Real>(patch: &Patch<'_, T>, fields: &Fields<T>) -> Self {
+        let graph = Graph::default();
+        let mut formulas = patch.formulas(&graph);
+        let (metric, h) = (formulas.metric, formulas.metric.h);
+        let [factor, s, curvature] = [&fields.conformal_factor, &fields.friedrich, &fields.curvature]
+            .map(|field| bind(&mut formulas, field));
+        let gradient = fields.gradient.each_ref().map(|field| bind(&mut formulas, field));
+        let raised = metric.raise(gradient);
+        let mut groups: Vec<Vec<Term<'_>>> = vec![vec![2.0 * factor * s + 1.0 - dot(gradient, raised)]];
+        if let Some([trace_free_ricci, weyl]) = &fields.tensors {
+            let schouten = bind_tensor(&mut formulas, trace_free_ricci) + h * (curvature / 12.0);
+            let weyl = bind_tensor(&mut formulas, weyl);
+            let (ricci, d_schouten, d_weyl, n) =
+                (metric.ricci(), metric.derivative(schouten), metric.derivative(weyl), weyl.apply(raised));
+            let pairs = || (0..9).map(|index| (index / 3, index % 3));
+            let hessian = |(a, b)| {
+                metric.derivative_of_covector(gradient, a, b) + factor * schouten[(a, b)] - s * h[(a, b)]
+            };
+            let half_codazzi = |a: usize, b: usize, c: usize| {
+                d_schouten[a][(b, c)] - weyl[(b, c)] * gradient[a] - h[(b, c)] * n[a]
+            };
+            groups.extend([
+                pairs().map(hessian).collect(),
+                (0..3).map(|a| metric.gradient(s)[a] + schouten.apply(raised)[a]).collect(),
+                (ricci - h * (metric.trace(ricci) / 4.0) - weyl * factor - schouten).0.to_vec(),
+                pairs()
+                    .map(|(a, c)| half_codazzi(a, (a + 1) % 3, c) - half_codazzi((a + 1) % 3, a, c))
+                    .collect(),
+                (0..3).map(|b| sum(|c| sum(|a| metric.inverse[(c, a)] * d_weyl[c][(a, b)]))).collect(),
+            ]);
+        }
+        let numbered =
+            groups.iter().enumerate().flat_map(|(group, terms)| terms.iter().map(move |&term| (group, term)));
+        let (owners, terms): (Vec<usize>, Vec<Term<'_>>) = numbered.filter(|(_, term)| !term.is(0.0)).unzip();
+        let mut norms = vec![0.0; groups.len()];
+        formulas.visit(&terms, |_, terms| {
+            owners
+                .iter()
+                .zip(terms)
+                .for_each(|(&group, values)| norms[group] = larger(norms[group], max_abs(values)));
+        });
+        patch.grid.team.all_max_each(&mut norms);
+        Self::from_array(std::array::from_fn(|group| norms.get(group).copied()))
+    }
+}

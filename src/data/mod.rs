@@ -1,0 +1,9 @@
+//! From φ to the whole data set, with its constraints and an estimate of its error.
+
+mod constraints;
+mod estimate;
+mod fields;
+
+pub use constraints::Constraints;
+pub use estimate::{Estimate, estimate};
+pub use fields::{Fields, NamedField, Spectra};

@@ -1,0 +1,73 @@
+//! The functions of the expression language, in terms of the graph's few primitives.
+
+use super::graph::{Binary, Term, Unary};
+use crate::real::Dd;
+
+pub type Function = for<'g> fn(Term<'g>) -> Term<'g>;
+
+pub const FUNCTIONS: [(&str, Function); 14] = [
+    ("sin", |x| x.unary(Unary::Sin)),
+    ("cos", |x| x.unary(Unary::Cos)),
+    ("tan", |x| x.unary(Unary::Sin) / x.unary(Unary::Cos)),
+    ("exp", |x| x.exp()),
+    ("log", |x| x.unary(Unary::Log)),
+    ("ln", |x| x.unary(Unary::Log)),
+    ("sqrt", |x| x.sqrt()),
+    ("sinh", |x| (x.exp() - (-x).exp()) / 2.0),
+    ("cosh", |x| (x.exp() + (-x).exp()) / 2.0),
+    ("tanh", tanh),
+    ("asin", asin),
+    ("acos", |x| x.graph.constant(Dd::PI) / 2.0 - asin(x)),
+    ("atan", |x| x.unary(Unary::Atan)),
+    ("abs", |x| x.abs()),
+];
+
+/// In a form that cannot overflow.
+fn tanh(x: Term<'_>) -> Term<'_> {
+    let decay = (-2.0 * x.abs()).exp();
+    x.unary(Unary::Sign) * (1.0 - decay) / (1.0 + decay)
+}
+
+/// By the half angle, which stays finite at ±1.
+fn asin(x: Term<'_>) -> Term<'_> {
+    2.0 * (x / (1.0 + ((1.0 - x) * (1.0 + x)).sqrt())).unary(Unary::Atan)
+}
+
+impl Term<'_> {
+    pub fn sqrt(self) -> Self {
+        self.unary(Unary::Sqrt)
+    }
+
+    fn exp(self) -> Self {
+        self.unary(Unary::Exp)
+    }
+
+    fn abs(self) -> Self {
+        self * self.unary(Unary::Sign)
+    }
+
+    pub fn powi(self, exponent: i32) -> Self {
+        match exponent {
+            ..0 => 1.0 / self.powi(-exponent),
+            0 => self.graph.number(1.0),
+            _ => {
+                let half = self.powi(exponent / 2);
+                if exponent % 2 == 1 { half * half * self } else { half * half }
+            }
+        }
+    }
+
+    pub fn pow(self, exponent: Self) -> Self {
+        let general = || (exponent * self.unary(Unary::Log)).exp();
+        let Some(power) = exponent.value() else { return general() };
+        // An exponent such as 3*(2/3) is whole but for rounding.
+        let whole = power.hi.round();
+        if whole.abs() < 1e9 && (power - Dd::new(whole)).hi.abs() <= 1e-30 * whole.abs() {
+            self.powi(whole as i32)
+        } else if power.hi > 0.0 {
+            self.binary(Binary::ZeroWith, general())
+        } else {
+            general()
+        }
+    }
+}

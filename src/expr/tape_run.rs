@@ -1,0 +1,121 @@
+//! The vectorised interpreter of a [`Tape`].
+
+use super::graph::{Binary, Unary};
+use super::tape::{Instruction, Tape};
+use crate::real::{LANES, Number, Real, elementary, vectorised};
+use fearless_simd::Simd;
+
+/// Where a leaf's values are, for rows of equal length.
+#[derive(Clone, Copy)]
+pub enum Source<'a, T> {
+    /// A value for each point, row after row.
+    Points(&'a [T]),
+    /// One row that serves for all.
+    EveryRow(&'a [T]),
+    /// One value for each row.
+    PerRow(&'a [T]),
+}
+
+impl<T: Real> Tape<T> {
+    pub(super) fn fill(&mut self, register: usize, value: T) {
+        let pack = vectorised!(simd => T::pack(value.splat(simd)));
+        self.registers[register * self.block..][..self.block].fill(pack);
+    }
+
+    /// Evaluates `rows` rows of `len` points into `outputs`.
+    pub fn run(&mut self, rows: usize, len: usize, sources: &[Source<'_, T>], outputs: &mut [&mut [T]]) {
+        let vectors = len.div_ceil(LANES);
+        let step = vectors.div_ceil(vectors.div_ceil(self.block).max(1)).max(1);
+        for row in 0..rows {
+            for first in (0..vectors).step_by(step) {
+                let block = Block { row, len, first, count: step.min(vectors - first) };
+                vectorised!(simd => self.run_block(simd, block, sources, outputs));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run_block<S: Simd>(
+        &mut self,
+        simd: S,
+        block: Block,
+        sources: &[Source<'_, T>],
+        outputs: &mut [&mut [T]],
+    ) {
+        let (registers, size) = (&mut self.registers[..], self.block);
+        let Block { row, len, count, .. } = block;
+        macro_rules! each {
+            ($to:ident = |$($operand:ident),*| $value:expr) => {
+                for i in 0..count {
+                    $(let $operand = T::load(simd, &registers[$operand * size + i]);)*
+                    registers[$to * size + i] = T::pack($value);
+                }
+            };
+        }
+        for instruction in &self.instructions {
+            match *instruction {
+                Instruction::Load { leaf, to } => {
+                    let target = &mut registers[to * size..][..count];
+                    let values = match sources[leaf] {
+                        Source::Points(values) => &values[row * len..][..len],
+                        Source::EveryRow(values) => &values[..len],
+                        Source::PerRow(values) => {
+                            target.fill(T::pack(values[row].splat(simd)));
+                            continue;
+                        }
+                    };
+                    for (i, pack) in target.iter_mut().enumerate() {
+                        *pack = T::pack(T::read_some(simd, &values[block.start(i)..]));
+                    }
+                }
+                Instruction::Store { a, output } => {
+                    let values = &mut outputs[output][row * len..][..len];
+                    for (i, pack) in registers[a * size..][..count].iter().enumerate() {
+                        T::write_some(T::load(simd, pack), &mut values[block.start(i)..]);
+                    }
+                }
+                Instruction::Binary { operation, a, b, to } => match operation {
+                    Binary::Add => each!(to = |a, b| a + b),
+                    Binary::Sub => each!(to = |a, b| a - b),
+                    Binary::Mul => each!(to = |a, b| a * b),
+                    Binary::Div => each!(to = |a, b| a / b),
+                    Binary::ZeroWith => each!(to = |a, b| elementary::zero_with(a, b)),
+                },
+                Instruction::Unary { operation, a, to } => match operation {
+                    Unary::Neg => each!(to = |a| -a),
+                    Unary::Sqrt => each!(to = |a| a.square_root()),
+                    Unary::Exp => each!(to = |a| elementary::exp(a)),
+                    Unary::Log => each!(to = |a| elementary::log(a)),
+                    Unary::Atan => each!(to = |a| elementary::atan(a)),
+                    Unary::Sign => each!(to = |a| elementary::sign(a)),
+                    Unary::Sin => each!(to = |a| elementary::sin_cos(a).0),
+                    Unary::Cos => each!(to = |a| elementary::sin_cos(a).1),
+                },
+                Instruction::SinCos { a, sin, cos } => {
+                    for i in 0..count {
+                        let (sine, cosine) = elementary::sin_cos(T::load(simd, &registers[a * size + i]));
+                        registers[sin * size + i] = T::pack(sine);
+                        registers[cos * size + i] = T::pack(cosine);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// `count` vectors of a row of `len` points, from the vector `first` on.
+#[derive(Clone, Copy)]
+struct Block {
+    row: usize,
+    len: usize,
+    first: usize,
+    count: usize,
+}
+
+impl Block {
+    /// The last vector of a row overlaps the one before it, so that it needs no padding.
+    #[inline(always)]
+    fn start(self, vector: usize) -> usize {
+        ((self.first + vector) * LANES).min(self.len.saturating_sub(LANES))
+    }
+}

@@ -1,0 +1,109 @@
+//! Looks for a point where ω and dω both vanish. Scri is no smooth surface there.
+
+use super::free_data::FreeData;
+use super::pieces::neighbours;
+use crate::expr::{Axis, Graph, Term};
+use crate::real::max_abs;
+use crate::spectral::{Grid, Interpolator, Program, evaluate};
+
+/// How many of the most suspect points of the grid are followed, and for how many steps.
+const CANDIDATES: usize = 48;
+const STEPS: usize = 60;
+
+/// f, ∂_a f and ∂_a∂_b f.
+fn jet(f: Term<'_>) -> Vec<Term<'_>> {
+    let first = Axis::ALL.map(|axis| f.derivative(axis));
+    [f].into_iter()
+        .chain(first)
+        .chain(first.into_iter().flat_map(|d| Axis::ALL.map(|axis| d.derivative(axis))))
+        .collect()
+}
+
+/// `factor` is all of ω/(1 − v²) on `grid`, which belongs to this rank alone. With simple zeros at
+/// v = ±1, ω and dω vanish together where the factor and its gradient do.
+pub fn find(data: &FreeData, grid: &Grid, factor: &[f64]) -> Option<[f64; 3]> {
+    let (size, len) = (max_abs(factor), grid.size.row());
+    // On the boundary, the factor is ∓∂_v ω/2: it must neither vanish nor change sign.
+    let ends = || (0..grid.rows()).flat_map(|row| [row * len, row * len + len - 1]);
+    let is_flat = |&point: &usize| {
+        let mut beside = neighbours(grid.size, point).into_iter().filter(|other| other % len == point % len);
+        factor[point].abs() <= 1e-10 * size || beside.any(|other| factor[other] * factor[point] < 0.0)
+    };
+    if let Some(point) = ends().find(is_flat) {
+        return Some(grid.place(point));
+    }
+
+    let nodes = grid.nodes::<f64>(Axis::V);
+    let steps = [grid.size.nu, 0, grid.size.nw].map(|n| std::f64::consts::TAU / n as f64);
+    let suspicion: Vec<f64> = (0..factor.len())
+        .map(|point| {
+            let around = neighbours(grid.size, point);
+            let step = |a: usize| {
+                if a == 1 { nodes[around[2] % len] - nodes[around[3] % len] } else { 2.0 * steps[a] }
+            };
+            let slope: f64 =
+                (0..3).map(|a| ((factor[around[2 * a]] - factor[around[2 * a + 1]]) / step(a)).abs()).sum();
+            factor[point].abs() + 0.1 * slope
+        })
+        .collect();
+    let is_dip = |&point: &usize| {
+        neighbours(grid.size, point).iter().all(|&other| suspicion[point] <= suspicion[other])
+    };
+    let mut suspects: Vec<usize> =
+        (0..factor.len()).filter(|&point| suspicion[point] < 0.5 * size).filter(is_dip).collect();
+    suspects.sort_by(|&a, &b| suspicion[a].total_cmp(&suspicion[b]));
+    let mut points: Vec<[f64; 3]> =
+        suspects.iter().take(CANDIDATES).map(|&point| grid.place(point)).collect();
+
+    let graph = Graph::default();
+    let omega = data.terms(&graph)[0];
+    let sampled = omega.has_input().then(|| {
+        points.truncate(4);
+        let v = graph.coordinate(Axis::V);
+        Program::new(grid, &jet(graph.input(0, grid.size.axes()) * (1.0 - v * v)), &[]).fields(&[factor])
+    });
+    let ids: Vec<usize> = jet(omega).iter().map(|term| term.id).collect();
+    for _ in 0..if points.is_empty() { 0 } else { STEPS } {
+        let jets: Vec<Vec<f64>> = match &sampled {
+            Some(fields) => {
+                let interpolator = Interpolator::new(grid.size, &points, false);
+                fields.iter().map(|field| interpolator.apply(field).0).collect()
+            }
+            None => {
+                let [u, v, w] = [0, 1, 2].map(|a| points.iter().map(|point| point[a]).collect::<Vec<f64>>());
+                evaluate(&graph, &ids, [&u, &v, &w])
+            }
+        };
+        for (index, point) in points.iter_mut().enumerate() {
+            let jet: Vec<f64> = jets.iter().map(|values| values[index] / size).collect();
+            if jet[0].abs() < 1e-13 && max_abs(&jet[1..4]) < 1e-7 {
+                return Some(*point);
+            }
+            descend(point, &jet);
+        }
+    }
+    None
+}
+
+/// One Gauss–Newton step for the four equations ω = 0, ∂_a ω = 0, whose Jacobian is `jet[1..]`.
+fn descend(point: &mut [f64; 3], jet: &[f64]) {
+    let jacobian = |equation: usize, a: usize| jet[1 + 3 * equation + a];
+    let mut system: [[f64; 4]; 3] = std::array::from_fn(|a| {
+        std::array::from_fn(|b| {
+            (0..4).map(|e| jacobian(e, a) * if b < 3 { jacobian(e, b) } else { jet[e] }).sum()
+        })
+    });
+    // The zeros may form a line or a surface, along which the system is singular.
+    let damping = 1e-12 * (0..3).map(|a| system[a][a]).sum::<f64>() + f64::MIN_POSITIVE;
+    (0..3).for_each(|a| system[a][a] += damping);
+    for a in 0..3 {
+        let pivot = system[a].map(|entry| entry / system[a][a]);
+        system = std::array::from_fn(|b| {
+            if b == a { pivot } else { std::array::from_fn(|c| system[b][c] - system[b][a] * pivot[c]) }
+        });
+    }
+    for (a, x) in point.iter_mut().enumerate().filter(|(a, _)| system[*a][3].is_finite()) {
+        let moved = *x - system[a][3].clamp(-0.2, 0.2);
+        *x = if a == 1 { moved.clamp(-1.0, 1.0) } else { moved.rem_euclid(std::f64::consts::TAU) };
+    }
+}

@@ -1,0 +1,70 @@
+//! A problem together with its samples, on a team of ranks.
+
+use super::chart::Chart;
+use super::metric::Metric;
+use super::tensor::Symmetric;
+use crate::error::Result;
+use crate::expr::{Axes, Axis, Graph, Term};
+use crate::parallel::Team;
+use crate::problem::Problem;
+use crate::real::{Buffer, Dd};
+use crate::spectral::{Band, Envelope, Grid, resample};
+
+/// One sampled name, with the noisy tail of its series cut off.
+pub struct Samples {
+    pub grid: Grid,
+    pub values: Buffer<Dd>,
+    pub band: Band,
+    /// The size of what the samples do not determine, relative to their largest mode.
+    pub uncertainty: f64,
+}
+
+impl Samples {
+    pub fn axes(&self) -> Axes {
+        self.band.map(|band| band > 0)
+    }
+}
+
+pub struct FreeData {
+    pub problem: Problem,
+    pub team: Team,
+    /// Input n of the terms is `samples[n]`.
+    pub samples: Vec<Samples>,
+}
+
+impl FreeData {
+    /// Collective: each rank reads its block of any samples.
+    pub fn load(problem: &Problem, team: &Team) -> Result<Self> {
+        let mut samples = Vec::new();
+        for (file, place) in problem.samples() {
+            let (grid, values, epsilon) = team.all_agree(file.read(team).map_err(|cause| {
+                place
+                    .error(format!("cannot read `{}` from {}: {cause}", file.name, file.path.display()), None)
+            }))?;
+            let values = Buffer::mapped(&values, Dd::new);
+            let (mut band, mut uncertainty) = ([0; 3], 0.0_f64);
+            for axis in Axis::ALL.into_iter().filter(|&axis| grid.size.along(axis) > 1) {
+                let envelope = Envelope::of(&grid, &[&values], axis);
+                let (last, noise) = envelope.cut(epsilon);
+                band[axis as usize] = last;
+                // A series of a few modes is taken as exact; a longer one may have been cut short.
+                let tail = if envelope.0.len() > 4 { envelope.before(usize::MAX, 2) } else { 0.0 };
+                uncertainty = uncertainty.max(noise.max(tail) / envelope.peak());
+            }
+            let values = resample(&values, &grid, grid.size, band);
+            samples.push(Samples { grid, values, band, uncertainty });
+        }
+        Ok(Self { problem: problem.clone(), team: team.clone(), samples })
+    }
+
+    /// ω and the six components of h, in the coordinates (u, v, w).
+    pub fn terms<'g>(&self, graph: &'g Graph) -> [Term<'g>; 7] {
+        self.problem.terms(graph, |number| graph.input(number, self.samples[number].axes()))
+    }
+
+    /// ω and h, in the coordinates (u, v, w).
+    pub(super) fn geometry<'g>(&self, graph: &'g Graph) -> (Term<'g>, Metric<'g>) {
+        let [omega, h @ ..] = self.terms(graph);
+        (omega, Metric::new(Symmetric(h), Chart { height: graph.coordinate(Axis::V) }))
+    }
+}

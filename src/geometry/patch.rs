@@ -1,0 +1,147 @@
+//! One region of the slice on one grid, and formulas evaluated there.
+
+use super::chart::Chart;
+use super::free_data::FreeData;
+use super::heights::{Probe, crossings, inner_factor, inner_zeros};
+use super::metric::Metric;
+use super::scri::Survey;
+use super::tensor::Symmetric;
+use crate::error::Result;
+use crate::expr::{Axes, Axis, Graph, Node, Term};
+use crate::real::{Buffer, Dd, Real};
+use crate::spectral::{Band, Envelope, FULL_BAND, Grid, GridSize, Program, resample};
+
+pub struct Patch<'d, T> {
+    pub data: &'d FreeData,
+    pub grid: Grid,
+    /// v on the upper and on the lower edge of each row, if there is more than one region.
+    pub edges: Option<[Vec<Dd>; 2]>,
+    /// The samples at the grid's points, then the middle and the half-width of a region.
+    inputs: Vec<(Buffer<T>, Band, Axes)>,
+}
+
+impl<'d, T: Real> Patch<'d, T> {
+    /// Collective.
+    pub fn new(data: &'d FreeData, survey: &Survey, region: usize, size: GridSize) -> Result<Self> {
+        let grid = Grid::new(size, &data.team);
+        let edges = (survey.regions() > 1).then(|| find_edges(data, survey, region, size)).transpose()?;
+        let (graph, mut inputs) = (Graph::default(), Vec::new());
+        let mut add = |values: &[Dd], band: Band, axes: Axes| {
+            inputs.push((
+                Buffer::mapped(values, T::narrow),
+                band,
+                [0, 1, 2].map(|a| axes[a] && size.axes()[a]),
+            ));
+        };
+        let spread = edges.as_ref().map(|[upper, lower]| {
+            [1.0, -1.0].map(|sign| {
+                let per_row = upper.iter().zip(lower).map(|(&a, &b)| (a + b * Dd::new(sign)) * Dd::new(0.5));
+                per_row.flat_map(|value| std::iter::repeat_n(value, size.row())).collect::<Vec<Dd>>()
+            })
+        });
+        let nodes = grid.nodes::<Dd>(Axis::V);
+        for (number, samples) in data.samples.iter().enumerate() {
+            let Some([middle, half]) = &spread else {
+                let mut values = resample(&samples.values, &samples.grid, size, samples.band);
+                let mut band = samples.band;
+                if matches!(data.terms(&graph)[0].node(), Node::Input { field, .. } if field == number) {
+                    values.chunks_mut(size.row()).for_each(|row| pin_ends(row, &nodes));
+                    band[1] = band[1].max(1);
+                }
+                add(&values, band, samples.axes());
+                continue;
+            };
+            let heights: Vec<Dd> =
+                middle.iter().zip(half).zip(nodes.iter().cycle()).map(|((&m, &h), &y)| m + h * y).collect();
+            let values = Probe::<Dd>::new(data, &grid, &[graph.input(number, samples.axes())])
+                .at(&heights, size.row())
+                .remove(0);
+            add(&values, Envelope::band_of(&grid, &values, T::EPSILON), [true; 3]);
+        }
+        for values in spread.iter().flatten() {
+            let band = Envelope::band_of(&grid, values, T::EPSILON);
+            add(values, band, [band[0] > 0, false, band[2] > 0]);
+        }
+        Ok(Self { data, grid, edges, inputs })
+    }
+
+    pub fn formulas<'a>(&'a self, graph: &'a Graph) -> Formulas<'a, T> {
+        let input = |number: usize| graph.input(number, self.inputs[number].2);
+        let (y, count) = (graph.coordinate(Axis::V), self.data.samples.len());
+        let mut terms = self.data.problem.terms(graph, input);
+        if !terms[0].has_input() {
+            // The equation needs ω = 0 at v = ±1 exactly, and a typed constant may miss it by rounding.
+            let [upper, lower] = [1.0, -1.0].map(|end| terms[0].substitute(Axis::V, graph.number(end)));
+            terms[0] = terms[0] - (upper * (1.0 + y) + lower * (1.0 - y)) / 2.0;
+        }
+        let height = if self.edges.is_some() { input(count) + y * input(count + 1) } else { y };
+        let [omega, h @ ..] =
+            terms.map(|term| if height.id == y.id { term } else { term.substitute(Axis::V, height) });
+        Formulas {
+            omega,
+            metric: Metric::new(Symmetric(h), Chart { height }),
+            grid: &self.grid,
+            inputs: self.inputs.iter().map(|(values, ..)| &values[..]).collect(),
+            bands: self.inputs.iter().map(|(_, band, _)| *band).collect(),
+        }
+    }
+}
+
+/// Subtracts the affine function through a row's two ends.
+fn pin_ends(row: &mut [Dd], nodes: &[Dd]) {
+    let (upper, lower, half) = (row[0], row[row.len() - 1], Dd::new(0.5));
+    row.iter_mut()
+        .zip(nodes)
+        .for_each(|(value, &v)| *value = *value - (upper + lower + (upper - lower) * v) * half);
+}
+
+/// Collective: the pieces `region` and `region + 1` of scri, on the rows of a grid of this size.
+fn find_edges(data: &FreeData, survey: &Survey, region: usize, size: GridSize) -> Result<[Vec<Dd>; 2]> {
+    let (grid, count) = (Grid::new(GridSize { nv: survey.degree, ..size }, &data.team), survey.regions() - 1);
+    let factor = inner_factor(data, &grid);
+    let odd_row = factor.chunks(grid.size.row()).position(|row| crossings(row).count() != count);
+    data.team.all_agree(odd_row.map_or(Ok(()), |row| {
+        let [u, _, w] = grid.place(row * grid.size.row());
+        let message =
+            format!("the zeros of `omega` near u = {u:.4}, w = {w:.4} are too fine to be told apart");
+        Err(data.problem.place("omega").error(message, None))
+    }))?;
+    let zeros = inner_zeros(data, &grid, &factor, count);
+    Ok([region, region + 1].map(|piece| {
+        let height = |row: &[Dd]| {
+            if piece == 0 { Dd::new(1.0) } else { row.get(piece - 1).copied().unwrap_or(Dd::new(-1.0)) }
+        };
+        zeros.chunks(count).map(height).collect()
+    }))
+}
+
+/// The geometry of a patch as terms, to which fields can be added. Evaluating is collective.
+pub struct Formulas<'a, T> {
+    pub omega: Term<'a>,
+    pub metric: Metric<'a>,
+    grid: &'a Grid,
+    inputs: Vec<&'a [T]>,
+    bands: Vec<Band>,
+}
+
+impl<'a, T: Real> Formulas<'a, T> {
+    /// A term for a field, whose derivatives ignore its modes past `band`.
+    pub fn banded(&mut self, values: &'a [T], band: Band) -> Term<'a> {
+        self.inputs.push(values);
+        self.bands.push(band);
+        self.omega.graph.input(self.inputs.len() - 1, self.grid.size.axes())
+    }
+
+    pub fn field(&mut self, values: &'a [T]) -> Term<'a> {
+        self.banded(values, FULL_BAND)
+    }
+
+    pub fn evaluate(&self, terms: &[Term<'a>]) -> Vec<Buffer<T>> {
+        Program::new(self.grid, terms, &self.bands).fields(&self.inputs)
+    }
+
+    /// Shows `visitor` the terms on one range of points after another.
+    pub fn visit(&self, terms: &[Term<'a>], visitor: impl FnMut(std::ops::Range<usize>, &[&mut [T]])) {
+        Program::new(self.grid, terms, &self.bands).visit(&self.inputs, visitor);
+    }
+}

@@ -1,0 +1,47 @@
+//! The connected pieces of the zero set of a function on a grid.
+
+use super::heights::crossings;
+use crate::spectral::GridSize;
+
+/// The points before and after along u, v and w. At the ends of a row the point itself stands in.
+pub fn neighbours(size: GridSize, point: usize) -> [usize; 6] {
+    let (len, slab, all) = (size.row(), size.slab(), size.points());
+    let (k, slab_start) = (point % len, point - point % slab);
+    [
+        (point + all - slab) % all,
+        (point + slab) % all,
+        point - usize::from(k > 0),
+        point + usize::from(k < size.nv),
+        slab_start + (point + slab - len) % slab,
+        slab_start + (point + len) % slab,
+    ]
+}
+
+/// For each row, the number of the piece at each of its [`crossings`].
+///
+/// Every closed surface cuts T² × I in two, so a piece is known by the two domains of one sign
+/// that it separates.
+pub fn label(size: GridSize, values: &[f64]) -> Vec<Vec<usize>> {
+    let mut domains = vec![usize::MAX; values.len()];
+    let has_zeros = values.iter().any(|&value| (value < 0.0) != (values[0] < 0.0));
+    for seed in (0..values.len()).filter(|_| has_zeros) {
+        let mut pending = vec![seed];
+        while let Some(point) = pending.pop() {
+            if domains[point] == usize::MAX && (values[point] < 0.0) == (values[seed] < 0.0) {
+                domains[point] = seed;
+                pending.extend(neighbours(size, point));
+            }
+        }
+    }
+    let mut pieces: Vec<(usize, usize)> = Vec::new();
+    let mut number = |a: usize, b: usize| {
+        let pair = (a.min(b), a.max(b));
+        pieces.iter().position(|&known| known == pair).unwrap_or_else(|| {
+            pieces.push(pair);
+            pieces.len() - 1
+        })
+    };
+    (values.chunks(size.row()).zip(domains.chunks(size.row())))
+        .map(|(row, domains)| crossings(row).map(|k| number(domains[k], domains[k + 1])).collect())
+        .collect()
+}

@@ -1,0 +1,52 @@
+//! Hyperboloidal initial data for the conformal Einstein equations.
+//!
+//! Load a [`Problem`], solve it with a [`Solver`] on an MPI communicator, and read the
+//! [`ResultFile`]:
+//!
+//! ```no_run
+#![doc = include_str!("../examples/library.rs")]
+//! ```
+//!
+//! [`divide`] is the division of Chebyshev series on its own.
+
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+
+// Each module uses only those in the groups above it.
+mod error;
+mod real;
+
+mod expr;
+mod parallel;
+
+mod petsc;
+mod spectral;
+
+mod problem;
+
+mod geometry;
+
+mod yamabe;
+
+mod data;
+
+mod store;
+
+mod run;
+
+mod cli;
+
+pub use data::Constraints;
+pub use error::{Error, ErrorKind, Result};
+pub use geometry::{Scri, Shape};
+/// The MPI bindings whose communicators [`Solver`] takes.
+pub use mpi;
+pub use problem::Problem;
+pub use run::{GridChoice, Options, Solver};
+pub use spectral::GridSize;
+pub use spectral::division::{Division, Projector, Quotient, divide};
+pub use store::{Communication, Precision, ResultFile, Summary};
+pub use yamabe::Method;
+
+/// The entry point of the binary; not part of the API.
+#[doc(hidden)]
+pub use cli::main as command_line;

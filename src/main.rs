@@ -1,0 +1,5 @@
+//! The `hyperboloid` command.
+
+fn main() -> std::process::ExitCode {
+    hyperboloid::command_line()
+}

@@ -1,0 +1,8 @@
+//! Who owns what, and every message that the program itself sends.
+
+mod ghosts;
+pub mod launch;
+mod team;
+
+pub use ghosts::Ghosts;
+pub use team::{Team, block};

@@ -1,0 +1,191 @@
+//! PETSc's lifetime, options, errors and logging stages.
+
+use super::{raw_communicator, sys};
+use crate::error::{Error, Result};
+use crate::parallel::Team;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ptr::{null, null_mut};
+
+thread_local! {
+    /// What PETSc said about the error that is on its way up.
+    static MESSAGE: RefCell<Option<String>> = const { RefCell::new(None) };
+    static STAGES: RefCell<HashMap<&'static str, sys::PetscLogStage>> = RefCell::default();
+}
+
+/// Our calls are fixed and tested, so an error in one comes from the user's PETSc options.
+pub(super) fn check(code: sys::PetscErrorCode) -> Result<()> {
+    if code == 0 {
+        return Ok(());
+    }
+    let message = MESSAGE.take().unwrap_or_else(|| format!("error code {code}"));
+    Err(Error::input(format!("PETSc failed; check the options after `--`: {}", message.trim())))
+}
+
+unsafe extern "C" fn remember_error(
+    _: mpi::ffi::MPI_Comm,
+    _line: c_int,
+    _function: *const c_char,
+    _file: *const c_char,
+    code: sys::PetscErrorCode,
+    kind: sys::PetscErrorType,
+    message: *const c_char,
+    _: *mut c_void,
+) -> sys::PetscErrorCode {
+    if kind == sys::PETSC_ERROR_INITIAL && !message.is_null() {
+        // SAFETY: PETSc passes a C string that lives through the call.
+        MESSAGE.set(Some(unsafe { CStr::from_ptr(message) }.to_string_lossy().into_owned()));
+    }
+    code
+}
+
+/// Keeps PETSc initialised. It must be dropped before MPI is finalised.
+pub struct Library {
+    /// `argv`, which PETSc keeps pointers into; `None` if the caller had initialised PETSc.
+    arguments: Option<(Vec<CString>, Vec<*mut c_char>)>,
+    _team: Team,
+}
+
+impl Library {
+    /// Collective.
+    pub fn start(team: &Team, options: &[String]) -> Result<Self> {
+        let mut running = sys::PETSC_FALSE;
+        // SAFETY: this call is allowed at any time.
+        check(unsafe { sys::PetscInitialized(&mut running) })?;
+        let mut arguments = None;
+        if running == sys::PETSC_FALSE {
+            use_one_blas_thread();
+            // Signals are ours: SIGTERM must lead to a checkpoint, not to an abort.
+            let words =
+                ["hyperboloid", "-no_signal_handler"].into_iter().chain(options.iter().map(String::as_str));
+            let words: Vec<CString> = words
+                .map(CString::new)
+                .collect::<std::result::Result<_, _>>()
+                .map_err(|_| Error::input("a PETSc option holds a NUL"))?;
+            let mut pointers: Vec<*mut c_char> =
+                words.iter().map(|word| word.as_ptr().cast_mut()).chain([null_mut()]).collect();
+            let (mut count, mut list) = (words.len() as c_int, pointers.as_mut_ptr());
+            // SAFETY: MPI is running; the communicator and argv outlive PETSc, in `Self`.
+            check(unsafe {
+                sys::PETSC_COMM_WORLD = raw_communicator(team);
+                sys::PetscInitialize(&mut count, &mut list, null(), null())
+            })?;
+            arguments = Some((words, pointers));
+        } else if !options.is_empty() {
+            return Err(Error::input("PETSc is already running, so its options cannot be given here"));
+        }
+        // SAFETY: PETSc is running, and the handler needs no context.
+        check(unsafe { sys::PetscPushErrorHandler(Some(remember_error), null_mut()) })?;
+        Ok(Self { arguments, _team: team.clone() })
+    }
+
+    /// Sends monitors and `-log_view` to standard error, to keep standard output for JSON.
+    pub fn print_to_stderr(&self) {
+        // SAFETY: both are plain globals of a running PETSc, which one thread uses.
+        unsafe { sys::PETSC_STDOUT = sys::PETSC_STDERR };
+    }
+
+    /// The options that nothing has asked for so far.
+    pub fn unused_options(&self) -> Result<Vec<String>> {
+        let (mut count, mut names, mut values) = (0, null_mut(), null_mut());
+        // SAFETY: PETSc lends `count` C strings until they are restored.
+        unsafe {
+            check(sys::PetscOptionsLeftGet(null_mut(), &mut count, &mut names, &mut values))?;
+            let unused = (0..count as usize)
+                .map(|i| format!("-{}", CStr::from_ptr(*names.add(i)).to_string_lossy()))
+                .collect();
+            check(sys::PetscOptionsLeftRestore(null_mut(), &mut count, &mut names, &mut values))?;
+            Ok(unused)
+        }
+    }
+}
+
+impl Drop for Library {
+    fn drop(&mut self) {
+        if mpi::environment::is_finalized() {
+            return;
+        }
+        // SAFETY: PETSc is running, and every object of ours has been dropped.
+        unsafe {
+            sys::PetscPopErrorHandler();
+            if self.arguments.is_some() {
+                sys::PetscFinalize();
+                STAGES.take();
+            }
+        }
+    }
+}
+
+/// Ranks already fill the cores. A thread count in the environment is the user's choice, and stands.
+fn use_one_blas_thread() {
+    let setters = [
+        ("OPENBLAS_NUM_THREADS", c"openblas_set_num_threads"),
+        ("MKL_NUM_THREADS", c"MKL_Set_Num_Threads"),
+        ("OMP_NUM_THREADS", c"omp_set_num_threads"),
+    ];
+    for (variable, symbol) in setters {
+        if [variable, "OMP_NUM_THREADS"].iter().all(|name| std::env::var_os(name).is_none()) {
+            // SAFETY: where one of these symbols exists, it is a function of one int.
+            unsafe {
+                let address = libc::dlsym(libc::RTLD_DEFAULT, symbol.as_ptr());
+                if let Some(set) = std::mem::transmute::<*mut c_void, Option<extern "C" fn(c_int)>>(address) {
+                    set(1);
+                }
+            }
+        }
+    }
+}
+
+pub fn has_option(name: &CStr) -> Result<bool> {
+    let mut found = sys::PETSC_FALSE;
+    // SAFETY: null means the global database and no prefix.
+    check(unsafe { sys::PetscOptionsHasName(null_mut(), null(), name.as_ptr(), &mut found) })?;
+    Ok(found != sys::PETSC_FALSE)
+}
+
+pub fn has_option_starting(prefix: &str) -> Result<bool> {
+    let mut all = null_mut();
+    // SAFETY: PETSc allocates a C string, which goes back to its own allocator.
+    unsafe {
+        check(sys::PetscOptionsGetAll(null_mut(), &mut all))?;
+        let found = CStr::from_ptr(all).to_string_lossy().split(' ').any(|word| word.starts_with(prefix));
+        if let Some(free) = sys::PetscTrFree {
+            check(free(all.cast(), 0, c"".as_ptr(), c"".as_ptr()))?;
+        }
+        Ok(found)
+    }
+}
+
+pub fn version() -> String {
+    let (mut major, mut minor, mut patch) = (0, 0, 0);
+    // SAFETY: allowed before initialisation; null skips the last output.
+    unsafe { sys::PetscGetVersionNumber(&mut major, &mut minor, &mut patch, null_mut()) };
+    format!("{major}.{minor}.{patch} with {}-bit indices", 8 * size_of::<sys::PetscInt>())
+}
+
+/// A stage of `-log_view`, which lasts as long as this value.
+pub struct Stage(());
+
+impl Stage {
+    pub fn enter(name: &'static str) -> Result<Self> {
+        let stage = STAGES.with_borrow_mut(|stages| {
+            if let Some(&stage) = stages.get(name) {
+                return Ok(stage);
+            }
+            let (label, mut stage) = (CString::new(name).unwrap_or_default(), 0);
+            // SAFETY: PETSc copies the name.
+            check(unsafe { sys::PetscLogStageRegister(label.as_ptr(), &mut stage) })?;
+            Ok(*stages.entry(name).or_insert(stage))
+        })?;
+        // SAFETY: the stage is registered.
+        check(unsafe { sys::PetscLogStagePush(stage) }).map(|()| Self(()))
+    }
+}
+
+impl Drop for Stage {
+    fn drop(&mut self) {
+        // SAFETY: this value stands for one push.
+        unsafe { sys::PetscLogStagePop() };
+    }
+}

@@ -1,0 +1,21 @@
+//! The built-in problems: the files in `examples/`.
+
+macro_rules! examples {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../../examples/", $name, ".toml")))),*]
+    };
+}
+
+/// Each name with its text, whose first line describes it.
+pub const EXAMPLES: [(&str, &str); 10] = examples![
+    "two-scri",
+    "flat",
+    "exact-2d",
+    "ripples",
+    "waves-3d",
+    "exact-3d",
+    "ripples-3d",
+    "flat-split",
+    "inner-scri",
+    "sheared-scri"
+];

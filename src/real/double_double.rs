@@ -1,0 +1,136 @@
+//! Double-double arithmetic from the error-free sum and product of Knuth and Dekker.
+//!
+//! It is generic over the word, so that the same lines serve scalars and SIMD vectors; the
+//! double-double crates are scalar only. A sum is accurate to 2⁻¹⁰⁴ of its larger operand.
+
+use super::{Number, Word};
+use bytemuck::{Pod, Zeroable};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// The unevaluated sum hi + lo, with |lo| at most half an ulp of hi.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+#[repr(C)]
+pub struct Dd<W = f64> {
+    pub hi: W,
+    pub lo: W,
+}
+
+// SAFETY: two float64 under repr(C) have no padding, and every bit pattern is a value.
+unsafe impl Zeroable for Dd {}
+// SAFETY: as for Zeroable.
+unsafe impl Pod for Dd {}
+
+impl Dd {
+    pub const PI: Dd = Dd { hi: std::f64::consts::PI, lo: 1.2246467991473532e-16 };
+
+    pub const fn new(value: f64) -> Self {
+        Dd { hi: value, lo: 0.0 }
+    }
+}
+
+impl<W: Word> Dd<W> {
+    /// hi + lo exactly, given |hi| ≥ |lo|.
+    #[inline(always)]
+    fn normalised(hi: W, lo: W) -> Self {
+        let sum = hi + lo;
+        Dd { hi: sum, lo: lo - (sum - hi) }
+    }
+
+    #[inline(always)]
+    fn raw_product(self, other: Self) -> Self {
+        let hi = self.hi * other.hi;
+        let error = self.hi.fma(other.hi, -hi);
+        Dd { hi, lo: self.hi.fma(other.lo, self.lo.fma(other.hi, error)) }
+    }
+}
+
+impl<W: Word> Add for Dd<W> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let sum = self.hi + other.hi;
+        let part = sum - self.hi;
+        let error = (self.hi - (sum - part)) + (other.hi - part);
+        Self::normalised(sum, error + (self.lo + other.lo))
+    }
+}
+
+impl<W: Word> Sub for Dd<W> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        let difference = self.hi - other.hi;
+        let part = difference - self.hi;
+        let error = (self.hi - (difference - part)) - (other.hi + part);
+        Self::normalised(difference, error + (self.lo - other.lo))
+    }
+}
+
+impl<W: Word> Mul for Dd<W> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        let product = self.raw_product(other);
+        Self::normalised(product.hi, product.lo)
+    }
+}
+
+impl<W: Word> Div for Dd<W> {
+    type Output = Self;
+    #[inline(always)]
+    fn div(self, other: Self) -> Self {
+        let first = self.hi / other.hi;
+        let remainder = (-first).fma(other.lo, (-first).fma(other.hi, self.hi) + self.lo);
+        Self::normalised(first, remainder / other.hi)
+    }
+}
+
+impl<W: Word> Neg for Dd<W> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Dd { hi: -self.hi, lo: -self.lo }
+    }
+}
+
+impl<W: Word> Number for Dd<W> {
+    type Word = W;
+    const EXTENDED: bool = true;
+
+    #[inline(always)]
+    fn lead(self) -> W {
+        self.hi
+    }
+    #[inline(always)]
+    fn from_word(word: W) -> Self {
+        Dd { hi: word, lo: word.fill(0.0) }
+    }
+    #[inline(always)]
+    fn constant(self, value: Dd) -> Self {
+        Dd { hi: self.hi.fill(value.hi), lo: self.hi.fill(value.lo) }
+    }
+    #[inline(always)]
+    fn scaled(self, factor: W) -> Self {
+        Dd { hi: self.hi * factor, lo: self.lo * factor }
+    }
+    #[inline(always)]
+    fn times_plus(self, a: Self, b: Self) -> Self {
+        self.raw_product(a) + b
+    }
+    #[inline(always)]
+    fn minus_product(self, a: W, b: W) -> Self {
+        let hi = a * b;
+        // Two steps, so that cancellation in the leading words loses nothing.
+        (self - Self::from_word(hi)) - Self::from_word(a.fma(b, -hi))
+    }
+    #[inline(always)]
+    fn square_root(self) -> Self {
+        let root = self.hi.root();
+        let correction = ((-root).fma(root, self.hi) + self.lo) / (root + root);
+        Self::normalised(root, root.choose(f64::MIN_POSITIVE, root.fill(0.0), correction))
+    }
+    #[inline(always)]
+    fn pick(test: W, limit: f64, below: Self, otherwise: Self) -> Self {
+        Dd { hi: test.choose(limit, below.hi, otherwise.hi), lo: test.choose(limit, below.lo, otherwise.lo) }
+    }
+}

@@ -1,0 +1,41 @@
+//! Scalars: float64 and double-double, one at a time or eight to a SIMD vector.
+//!
+//! A [`Word`] is one float64 or a vector of them. A [`Number`] is a word or a pair of words, [`Dd`].
+//! A [`Real`] is a number that fields are made of, and knows its vector form.
+
+mod buffer;
+mod decimal;
+mod double_double;
+pub mod elementary;
+mod number;
+mod scalar;
+#[cfg(test)]
+mod tests;
+
+pub use buffer::Buffer;
+pub use decimal::parse_decimal;
+pub use double_double::Dd;
+pub use number::{Number, Word};
+pub use scalar::{LANES, Real};
+
+/// Evaluates the body with the best vector instructions of this processor. Whatever it calls with
+/// the token must be `#[inline(always)]`, or it is compiled without those instructions.
+macro_rules! vectorised {
+    ($simd:ident => $body:expr) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
+    };
+}
+pub(crate) use vectorised;
+
+/// The larger of two magnitudes. NaN counts as infinite, where `f64::max` would drop it.
+#[inline(always)]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a.is_nan() || b.is_nan() { f64::INFINITY } else { a.max(b) }
+}
+
+/// The maximum norm; infinite if any value is NaN.
+pub fn max_abs<T: Real>(values: &[T]) -> f64 {
+    // Magnitudes order as their bit patterns do, with NaN above infinity.
+    let bits = vectorised!(_simd => values.iter().fold(0, |most, x| x.lead().abs().to_bits().max(most)));
+    larger(f64::from_bits(bits), 0.0)
+}

@@ -1,0 +1,96 @@
+//! What a run tells its user as it goes, and the time of each phase.
+
+use crate::error::Result;
+use crate::parallel::Team;
+use crate::petsc::Stage;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+const BAR_STEPS: u64 = 100;
+
+/// Speaks on rank 0 only.
+pub struct Journal {
+    is_root: bool,
+    began: Instant,
+    bar: ProgressBar,
+    seconds: RefCell<BTreeMap<String, f64>>,
+    warnings: RefCell<Vec<String>>,
+}
+
+/// Counts its own lifetime towards a phase, which is also a stage of PETSc's `-log_view`.
+pub struct Phase<'j> {
+    journal: &'j Journal,
+    name: &'static str,
+    began: Instant,
+    _stage: Stage,
+}
+
+impl Drop for Phase<'_> {
+    fn drop(&mut self) {
+        *self.journal.seconds.borrow_mut().entry(self.name.into()).or_default() +=
+            self.began.elapsed().as_secs_f64();
+    }
+}
+
+impl Journal {
+    /// The bar shows only if standard error is a terminal.
+    pub fn new(team: &Team, with_bar: bool) -> Self {
+        let bar =
+            if with_bar && team.is_root() { ProgressBar::new(BAR_STEPS) } else { ProgressBar::hidden() };
+        bar.set_style(
+            ProgressStyle::with_template("{msg:12} [{bar:40}] {elapsed}")
+                .expect("a valid template")
+                .progress_chars("=> "),
+        );
+        Self {
+            is_root: team.is_root(),
+            began: Instant::now(),
+            bar,
+            seconds: RefCell::default(),
+            warnings: RefCell::default(),
+        }
+    }
+
+    pub fn phase(&self, name: &'static str) -> Result<Phase<'_>> {
+        self.bar.set_message(name);
+        Ok(Phase { journal: self, name, began: Instant::now(), _stage: Stage::enter(name)? })
+    }
+
+    pub fn show_progress(&self, fraction: f64) {
+        self.bar.set_position((fraction * BAR_STEPS as f64) as u64);
+    }
+
+    pub fn note(&self, message: std::fmt::Arguments<'_>) {
+        if self.is_root {
+            self.bar.suspend(|| log::info!("{message}"));
+        }
+    }
+
+    pub fn warn(&self, message: String) {
+        if self.is_root {
+            self.bar.suspend(|| log::warn!("{message}"));
+        }
+        self.warnings.borrow_mut().push(message);
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.borrow().clone()
+    }
+
+    /// Collective: the slowest rank's time in each phase that has ended, and in all.
+    pub fn seconds(&self, team: &Team) -> BTreeMap<String, f64> {
+        self.bar.finish_and_clear();
+        let mut seconds = self.seconds.borrow().clone();
+        seconds.insert("total".into(), self.began.elapsed().as_secs_f64());
+        seconds.values_mut().for_each(|value| *value = (team.all_max(*value) * 1e6).round() / 1e6);
+        seconds
+    }
+}
+
+impl Drop for Journal {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,53 @@
+//! A whole solve: checks, grids, regions, checkpoints and the result.
+
+mod journal;
+mod options;
+mod pipeline;
+mod progress;
+mod refinement;
+mod region;
+pub mod resources;
+
+pub use options::{GridChoice, Options};
+pub use pipeline::inspect;
+
+use crate::error::Result;
+use crate::parallel::Team;
+use crate::petsc::Library;
+use crate::problem::Problem;
+use crate::real::Dd;
+use crate::store::{Precision, Summary};
+use mpi::traits::Communicator;
+use std::path::Path;
+
+/// Solves problems on an MPI communicator. All its ranks must make each call together.
+///
+/// It keeps PETSc initialised, so have one at a time, and drop it before MPI is finalised.
+pub struct Solver {
+    pub(crate) petsc: Library,
+    team: Team,
+}
+
+impl Solver {
+    /// Starts PETSc with `petsc_options`, which are words as on a command line.
+    ///
+    /// # Errors
+    /// If PETSc refuses the options.
+    pub fn new(communicator: &impl Communicator, petsc_options: &[String]) -> Result<Self> {
+        let team = Team::new(communicator);
+        Ok(Self { petsc: Library::start(&team, petsc_options)?, team })
+    }
+
+    /// Solves `problem` and writes the result to `output`. Steps and warnings go to the `log`
+    /// crate, on rank 0.
+    ///
+    /// # Errors
+    /// The same on every rank; see [`ErrorKind`](crate::ErrorKind). No result file appears then.
+    pub fn solve(&self, problem: &Problem, options: &Options, output: impl AsRef<Path>) -> Result<Summary> {
+        options.check()?;
+        match options.precision {
+            Precision::Extended => pipeline::solve::<Dd>(&self.team, problem, options, output.as_ref()),
+            Precision::Double => pipeline::solve::<f64>(&self.team, problem, options, output.as_ref()),
+        }
+    }
+}

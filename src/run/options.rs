@@ -1,0 +1,124 @@
+//! What can be chosen about a solve.
+
+use crate::error::{Error, Result};
+use crate::problem::Problem;
+use crate::spectral::GridSize;
+use crate::spectral::division::Division;
+use crate::store::Precision;
+use crate::yamabe::Method;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+/// Which grid to solve on. It parses from `auto` or a [`GridSize`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GridChoice {
+    /// The problem's own, or [`GridChoice::Auto`] if it has none.
+    #[default]
+    FromProblem,
+    /// Grow each direction until the tolerance is met.
+    Auto,
+    /// This one.
+    Fixed(GridSize),
+}
+
+impl GridChoice {
+    /// The size, unless it is to be found.
+    pub(crate) fn fixed(self, problem: &Problem) -> Option<GridSize> {
+        match self {
+            Self::FromProblem => problem.grid(),
+            Self::Auto => None,
+            Self::Fixed(size) => Some(size),
+        }
+    }
+}
+
+impl std::str::FromStr for GridChoice {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("auto") { Ok(Self::Auto) } else { text.parse().map(Self::Fixed) }
+    }
+}
+
+/// The options of `hyperboloid solve`. Begin with [`Options::default`] and set what differs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The grid.
+    pub grid: GridChoice,
+    /// The working precision.
+    pub precision: Precision,
+    /// The outer iteration.
+    pub method: Method,
+    /// The fraction of each Richardson correction that is added.
+    pub relaxation: f64,
+    /// The division by ω.
+    pub division: Division,
+    /// The accuracy of E, relative to max |E|, that counts as resolved.
+    pub tolerance: f64,
+    /// A limit on the outer steps of all grids and regions together.
+    pub max_iterations: Option<usize>,
+    /// A result or checkpoint to begin from.
+    pub start: Option<PathBuf>,
+    /// How often to write `OUT.checkpoint.h5`.
+    pub checkpoint_every: Option<Duration>,
+    /// Whether an existing output is replaced.
+    pub force: bool,
+    /// Once this is set on any rank, the solve writes a checkpoint and returns
+    /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted).
+    pub stop: Arc<AtomicBool>,
+    pub(crate) progress_bar: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            grid: GridChoice::default(),
+            precision: Precision::default(),
+            method: Method::default(),
+            // Spectral and finite-difference second derivatives differ by up to π²/4, so the
+            // iteration diverges from 0.8 on, and sooner with mixed derivatives.
+            relaxation: 0.5,
+            division: Division::default(),
+            tolerance: 1e-10,
+            max_iterations: None,
+            start: None,
+            checkpoint_every: None,
+            force: false,
+            stop: Arc::default(),
+            progress_bar: false,
+        }
+    }
+}
+
+impl Options {
+    pub(super) fn check(&self) -> Result<()> {
+        if let GridChoice::Fixed(size) = self.grid {
+            size.checked()?;
+        }
+        if !(self.tolerance > 0.0 && self.tolerance.is_finite()) {
+            return Err(Error::input(format!(
+                "--tolerance must be a positive number, not {}",
+                self.tolerance
+            )));
+        }
+        if !(self.relaxation > 0.0 && self.relaxation <= 2.0) {
+            return Err(Error::input(format!(
+                "--relaxation must be above 0 and at most 2, not {}",
+                self.relaxation
+            )));
+        }
+        Ok(())
+    }
+
+    /// The steps after which one solve has failed, if the user sets no limit.
+    pub(super) fn patience(&self) -> usize {
+        match self.method {
+            Method::Newton => 60,
+            Method::Richardson => (500.0 / self.relaxation.clamp(0.005, 1.0)) as usize,
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! What a grid needs, checked before any time is spent on it.
+
+use crate::error::{Error, Result};
+use crate::parallel::Team;
+use crate::petsc::MOST_UNKNOWNS;
+use crate::spectral::{Grid, GridSize};
+use crate::store::Precision;
+use std::path::Path;
+
+/// MPI counts in 32 bits, and one transpose carries up to twelve words of each point.
+const MOST_POINTS_PER_RANK: usize = i32::MAX as usize / 12;
+/// What MPI, PETSc and the program take before any field.
+const BYTES_PER_RANK: u64 = 60 << 20;
+/// The datasets on each grid of a result.
+const STORED_FIELDS: u64 = 26;
+
+/// The peak memory of all ranks together, rounded up from the figures in `docs/performance.md`.
+pub fn memory_bytes(size: GridSize, precision: Precision, regions: usize) -> u64 {
+    let solving = match (precision, size.nw > 1) {
+        (Precision::Extended, false) => 600,
+        (Precision::Extended, true) => 850,
+        (Precision::Double, false) => 450,
+        (Precision::Double, true) => 550,
+    };
+    size.points() as u64 * (solving + (regions as u64 - 1) * (8 * STORED_FIELDS + 16))
+}
+
+/// The size of a result, a little rounded up.
+pub fn file_bytes(size: GridSize, regions: usize) -> u64 {
+    let copies = if regions == 1 { 1 } else { regions as u64 + 1 };
+    copies * (8 * STORED_FIELDS * size.points() as u64 + (96 << 10))
+}
+
+fn kilobytes(file: &str, key: &str) -> Option<u64> {
+    let text = std::fs::read_to_string(file).ok()?;
+    let line = text.lines().find_map(|line| line.strip_prefix(key))?;
+    Some(line.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+}
+
+/// The most that this process has had resident; 0 where the system does not say.
+pub fn peak_memory_bytes() -> u64 {
+    kilobytes("/proc/self/status", "VmHWM:").unwrap_or(0)
+}
+
+/// The tightest limit of this process's control groups, which is how SLURM enforces `--mem`.
+fn control_group_limit() -> Option<u64> {
+    let groups = std::fs::read_to_string("/proc/self/cgroup").ok()?;
+    let limits = groups
+        .lines()
+        .filter_map(|line| line.splitn(3, ':').nth(2))
+        .flat_map(|group| Path::new(group).ancestors())
+        .flat_map(|group| {
+            let group = group.display();
+            [
+                format!("/sys/fs/cgroup{group}/memory.max"),
+                format!("/sys/fs/cgroup/memory{group}/memory.limit_in_bytes"),
+            ]
+        });
+    limits.filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok()).min()
+}
+
+/// The memory that each of the `neighbours` ranks on this node can count on.
+fn available_bytes(neighbours: u64) -> Option<u64> {
+    let own = kilobytes("/proc/self/status", "VmRSS:").unwrap_or(0);
+    let free = kilobytes("/proc/meminfo", "MemAvailable:").map(|free| free + own * neighbours);
+    let allocated = std::env::var("SLURM_MEM_PER_NODE")
+        .ok()
+        .and_then(|text| text.parse::<u64>().ok())
+        .filter(|&megabytes| megabytes > 0);
+    let shared =
+        [free, control_group_limit(), allocated.map(|megabytes| megabytes << 20)].into_iter().flatten().min();
+    let address_space = rustix::process::getrlimit(rustix::process::Resource::As).current;
+    let mapped = kilobytes("/proc/self/status", "VmSize:").unwrap_or(0);
+    [shared.map(|bytes| bytes / neighbours), address_space.map(|limit| (limit + own).saturating_sub(mapped))]
+        .into_iter()
+        .flatten()
+        .min()
+}
+
+pub fn readable(bytes: u64) -> String {
+    if bytes < 1_000_000_000 {
+        format!("{:.1} MB", bytes as f64 / 1e6)
+    } else {
+        format!("{:.1} GB", bytes as f64 / 1e9)
+    }
+}
+
+pub fn check_indices(size: GridSize) -> Result<()> {
+    if size.points() <= MOST_UNKNOWNS {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "the grid {size} has {} points, but PetscInt counts only to {MOST_UNKNOWNS}; take a smaller grid, or a \
+         PETSc configured --with-64-bit-indices",
+        size.points()
+    )))
+}
+
+/// Collective: refuses a grid on which the ranks would need `bytes` in all and do not have them.
+pub fn check_memory(team: &Team, size: GridSize, bytes: u64) -> Result<()> {
+    let (points, neighbours) = (Grid::new(size, team).points(), team.all_on_this_node());
+    // Ranks on one node share its memory, and their blocks differ by a slab at most.
+    let needed = BYTES_PER_RANK + bytes / team.size().min(size.nu) as u64 * u64::from(points > 0);
+    team.all_agree(match available_bytes(neighbours.min(size.nu) as u64) {
+        Some(available) if needed > available => Err(Error::input(format!(
+            "the grid {size} needs about {} of memory on each rank, but {} is available; use more nodes or a smaller grid",
+            readable(needed),
+            readable(available)
+        ))),
+        _ if points > MOST_POINTS_PER_RANK => Err(Error::input(format!(
+            "the grid {size} puts {points} points on one rank, and MPI's counts allow {MOST_POINTS_PER_RANK}; use more ranks"
+        ))),
+        _ => Ok(()),
+    })
+}

@@ -1,0 +1,65 @@
+//! Checkpoints: φ of each region that has been begun, in double-double.
+
+use super::layout::{Layout, Table};
+use super::reader::Stored;
+use super::result::provenance;
+use super::writer::Writer;
+use super::{Destination, region_group};
+use crate::error::Result;
+use crate::parallel::Team;
+use crate::problem::Problem;
+use crate::real::{Buffer, Dd};
+use crate::spectral::Grid;
+use std::path::Path;
+
+/// For each region, the latest φ, on whatever grid that was.
+pub type State = Vec<Option<(Grid, Buffer<Dd>)>>;
+
+/// φ is the sum of these two.
+const WORDS: [&str; 2] = ["phi", "phi_low"];
+
+/// Collective.
+pub fn write(team: &Team, destination: &Destination, problem: &Problem, state: &State) -> Result<()> {
+    let begun = || {
+        state
+            .iter()
+            .enumerate()
+            .filter_map(|(index, phi)| Some((region_group(index, state.len()), phi.as_ref()?)))
+    };
+    let tables =
+        begun().map(|(group, (grid, _))| Table::new(group, grid, WORDS.map(String::from).into())).collect();
+    let layout = Layout {
+        kind: "checkpoint",
+        regions: state.len(),
+        texts: provenance(problem),
+        lists: Vec::new(),
+        tables,
+    };
+    let writer = Writer::create(team, destination, &layout)?;
+    for (group, (_, phi)) in begun() {
+        writer.write(&format!("{group}/{}", WORDS[0]), &Buffer::mapped(phi, |value| value.hi))?;
+        writer.write(&format!("{group}/{}", WORDS[1]), &Buffer::mapped(phi, |value| value.lo))?;
+    }
+    writer.finish(None)
+}
+
+/// Collective: from a checkpoint or a result.
+pub fn read(team: &Team, path: &Path) -> Result<State> {
+    team.all_agree(Stored::open(path, &["result", "checkpoint"]).and_then(|stored| {
+        let region = |index: usize| {
+            let [high, low] = WORDS.map(|name| format!("{}/{name}", region_group(index, stored.regions)));
+            if stored.regions > 1 && !stored.has(&high) {
+                return Ok(None);
+            }
+            let (grid, values) = stored.block(&high, team)?;
+            let mut phi = Buffer::mapped(&values, Dd::new);
+            if stored.has(&low) {
+                phi.iter_mut()
+                    .zip(stored.block(&low, team)?.1.iter())
+                    .for_each(|(phi, &low)| *phi = *phi + Dd::new(low));
+            }
+            Ok(Some((grid, phi)))
+        };
+        (0..stored.regions).map(region).collect()
+    }))
+}

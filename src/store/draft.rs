@@ -1,0 +1,165 @@
+//! Files appear whole or not at all: each is written under a temporary name and then renamed.
+
+use crate::error::{Error, Result};
+use rustix::io::Errno;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+const DRAFT_PREFIX: &str = ".hyperboloid-";
+
+/// Where a file is to appear.
+#[derive(Clone)]
+pub struct Destination {
+    pub path: PathBuf,
+    pub replace: bool,
+}
+
+impl Destination {
+    /// `OUT.suffix` for `OUT.h5`.
+    pub fn beside(&self, suffix: &str) -> Self {
+        let is_hdf5 = self.path.extension().is_some_and(|extension| extension == "h5" || extension == "hdf5");
+        let mut path =
+            if is_hdf5 { self.path.with_extension("") } else { self.path.clone() }.into_os_string();
+        path.push(format!(".{suffix}"));
+        Self { path: path.into(), replace: true }
+    }
+
+    /// The file that is really replaced: a symbolic link keeps pointing at the result.
+    fn resolved(&self) -> PathBuf {
+        fs::canonicalize(&self.path).unwrap_or_else(|_| self.path.clone())
+    }
+
+    fn exists_error(&self) -> Error {
+        Error::input(format!(
+            "{} exists; give --force to replace it, or another name with -o",
+            self.path.display()
+        ))
+    }
+
+    /// Refuses to replace one of `inputs`, even by force.
+    pub fn check_spares<'a>(&self, mut inputs: impl Iterator<Item = &'a Path>) -> Result<()> {
+        match inputs.find(|input| fs::canonicalize(input).is_ok_and(|input| input == self.resolved())) {
+            Some(input) => {
+                Err(Error::input(format!("the output would replace the input {}", input.display())))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Begins the file, with room for `bytes`.
+    pub fn draft(&self, bytes: u64) -> Result<Draft> {
+        let target = self.resolved();
+        let fail = |cause: &dyn std::fmt::Display| Error::unwritable(&self.path, cause);
+        match fs::symlink_metadata(&target) {
+            Ok(_) if !self.replace => return Err(self.exists_error()),
+            Ok(metadata) if !metadata.is_file() && !metadata.is_symlink() => {
+                return Err(fail(&"it is not a regular file"));
+            }
+            Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => return Err(fail(&cause)),
+            _ if target.file_name().is_none() || self.path.to_string_lossy().ends_with('/') => {
+                return Err(fail(&"it names a folder"));
+            }
+            _ => {}
+        }
+        let folder =
+            target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let prefix = format!("{DRAFT_PREFIX}{}-", rustix::system::uname().nodename().to_string_lossy());
+        let file = tempfile::Builder::new()
+            .prefix(&format!("{prefix}{}-", std::process::id()))
+            .suffix(".part")
+            .permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666))
+            .tempfile_in(folder)
+            .map_err(|cause| fail(&std::io::Error::from(cause.kind())))?;
+        remove_abandoned(folder, &prefix);
+        let draft = Draft { file, target, destination: self.clone() };
+        draft.reserve(bytes)?;
+        draft.file.as_file().set_len(0).map_err(|cause| fail(&cause))?;
+        Ok(draft)
+    }
+}
+
+/// Removes the drafts of this host whose process was killed.
+fn remove_abandoned(folder: &Path, prefix: &str) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let rest = name.to_str().and_then(|name| name.strip_prefix(prefix)?.strip_suffix(".part"));
+        let owner = rest.and_then(|rest| {
+            rustix::process::Pid::from_raw(
+                rest.split_once('-').filter(|(_, tag)| !tag.contains('-'))?.0.parse().ok()?,
+            )
+        });
+        if owner.is_some_and(|owner| rustix::process::test_kill_process(owner) == Err(Errno::SRCH)) {
+            // If it cannot be removed, it is only in the way.
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// A file under its temporary name. Dropping it removes it.
+pub struct Draft {
+    file: tempfile::NamedTempFile,
+    target: PathBuf,
+    destination: Destination,
+}
+
+impl Draft {
+    pub fn path(&self) -> &Path {
+        self.file.path()
+    }
+
+    pub fn file(&self) -> &File {
+        self.file.as_file()
+    }
+
+    /// Claims the disk space, since MPI-IO does not always report a full disk. Returns whether the
+    /// file system can do that; if not, only the free space has been checked.
+    pub fn reserve(&self, bytes: u64) -> Result<bool> {
+        let fail = |cause: Errno| {
+            Error::unwritable(
+                &self.destination.path,
+                format!("it needs {:.1} MB: {}", bytes as f64 / 1e6, std::io::Error::from(cause)),
+            )
+        };
+        if rustix::process::getrlimit(rustix::process::Resource::Fsize)
+            .current
+            .is_some_and(|limit| limit < bytes)
+        {
+            return Err(fail(Errno::FBIG));
+        }
+        let free = rustix::fs::fstatvfs(self.file()).ok().filter(|disk| disk.f_blocks > 0);
+        if free.is_some_and(|disk| disk.f_bfree.saturating_mul(disk.f_frsize) < bytes) {
+            return Err(fail(Errno::NOSPC));
+        }
+        match rustix::fs::fallocate(self.file(), rustix::fs::FallocateFlags::KEEP_SIZE, 0, bytes.max(1)) {
+            Ok(()) => Ok(true),
+            Err(cause @ (Errno::NOSPC | Errno::DQUOT | Errno::FBIG)) => Err(fail(cause)),
+            Err(_) => Ok(false),
+        }
+    }
+
+    /// Gives the file its name.
+    pub fn publish(self) -> Result<()> {
+        let Self { file, target, destination } = self;
+        let fail = |cause: std::io::Error| Error::unwritable(&destination.path, cause);
+        if destination.replace {
+            // The new file must be on the disk before the old one goes.
+            if target.exists() {
+                file.as_file().sync_data().map_err(fail)?;
+            }
+            return file.persist(&target).map(drop).map_err(|refusal| fail(refusal.error));
+        }
+        let Err(refusal) = file.persist_noclobber(&target) else { return Ok(()) };
+        if !target.exists() {
+            // Some file systems know neither links nor a rename that refuses to replace.
+            return refusal.file.persist(&target).map(drop).map_err(|refusal| fail(refusal.error));
+        }
+        // Another run took the name meanwhile. Both results are worth keeping.
+        let kept = destination.beside(&format!("{}.h5", std::process::id())).path;
+        refusal.file.persist(&kept).map_err(|refusal| fail(refusal.error))?;
+        Err(Error::input(format!(
+            "{} appeared during the run, so this result is in {}",
+            destination.path.display(),
+            kept.display()
+        )))
+    }
+}

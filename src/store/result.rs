@@ -1,0 +1,100 @@
+//! Writes the result of a solve.
+
+use super::heights::{Part, at_heights};
+use super::layout::{Layout, Table};
+use super::writer::Writer;
+use super::{Destination, Summary, region_group, xdmf};
+use crate::data::NamedField;
+use crate::error::Result;
+use crate::expr::Axis;
+use crate::problem::Problem;
+use crate::spectral::Grid;
+use crate::yamabe::Step;
+
+/// This rank's part of one solved region. Pairs are for its upper and its lower edge.
+pub struct Region {
+    pub fields: Vec<NamedField>,
+    pub edges: Option<[Vec<f64>; 2]>,
+    pub mass_aspect: Option<[Vec<f64>; 2]>,
+}
+
+pub(super) const EDGES: [&str; 2] = ["upper", "lower"];
+
+/// The attributes that say what was solved.
+pub(super) fn provenance(problem: &Problem) -> Vec<(&'static str, String)> {
+    vec![
+        ("problem", problem.text().to_owned()),
+        ("overrides", serde_json::json!(problem.overrides()).to_string()),
+    ]
+}
+
+/// Each dataset with one value for each row.
+fn surfaces(regions: &[Region]) -> Vec<(String, &[f64])> {
+    let mut surfaces = Vec::new();
+    for (index, region) in regions.iter().enumerate() {
+        for (name, edge) in EDGES.iter().zip(region.edges.iter().flatten()) {
+            surfaces.push((format!("/regions/{index}/{name}"), &edge[..]));
+        }
+        for ((piece, side), values) in
+            [(index, "_below"), (index + 1, "_above")].into_iter().zip(region.mass_aspect.iter().flatten())
+        {
+            let side = if piece == 0 || piece == regions.len() { "" } else { side };
+            surfaces.push((format!("/scri/{piece}/mass_aspect{side}"), &values[..]));
+        }
+    }
+    surfaces
+}
+
+/// Collective. `summary` is called once the fields are written, so that it can count their time.
+pub fn write(
+    destination: &Destination,
+    problem: &Problem,
+    grid: &Grid,
+    regions: &[Region],
+    history: &[Step],
+    summary: impl FnOnce() -> Summary,
+) -> Result<Summary> {
+    let names: Vec<String> = regions[0].fields.iter().map(|(name, _)| name.clone()).collect();
+    let surfaces = surfaces(regions);
+    let mut tables = vec![Table::new("/fields".into(), grid, names.clone())];
+    if regions.len() > 1 {
+        tables.extend(
+            (0..regions.len())
+                .map(|index| Table::new(region_group(index, regions.len()), grid, names.clone())),
+        );
+    }
+    tables[regions.len() * usize::from(regions.len() > 1)].surfaces =
+        surfaces.iter().map(|(path, _)| path.clone()).collect();
+    let lists = vec![
+        ("/history/residual", history.iter().map(|step| step.residual).collect()),
+        ("/history/update", history.iter().map(|step| step.update).collect()),
+        ("/history/operator_applications", history.iter().map(|step| step.applications as f64).collect()),
+    ];
+    let layout = Layout { kind: "result", regions: regions.len(), texts: provenance(problem), lists, tables };
+
+    let writer = Writer::create(&grid.team, destination, &layout)?;
+    let zeros = crate::real::Buffer::zeros(grid.points());
+    for (number, name) in names.iter().enumerate() {
+        let mut parts = Vec::new();
+        for (index, region) in regions.iter().enumerate() {
+            let values = region.fields[number].1.as_deref();
+            if let Some(values) = values {
+                writer.write(&format!("{}/{name}", region_group(index, regions.len())), values)?;
+            }
+            parts.push(Part {
+                grid,
+                edges: region.edges.as_ref(),
+                values: values.unwrap_or(&zeros),
+                band: usize::MAX,
+            });
+        }
+        if regions.len() > 1 {
+            writer.write(&format!("/fields/{name}"), &at_heights(&parts, &grid.nodes(Axis::V)))?;
+        }
+    }
+    surfaces.iter().try_for_each(|(path, values)| writer.write(path, values))?;
+    let summary = summary();
+    writer.finish(Some(&serde_json::json!(summary).to_string()))?;
+    xdmf::write_beside(&grid.team, destination, &layout.tables[0]);
+    Ok(summary)
+}

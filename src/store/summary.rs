@@ -1,0 +1,85 @@
+//! What a run says about itself, on standard output and in the result file.
+
+use crate::data::Constraints;
+use crate::geometry::Scri;
+use crate::spectral::GridSize;
+use crate::spectral::division::Division;
+use crate::yamabe::Method;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The working precision. Results are stored in float64 either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Precision {
+    /// Double-double: E is right to the last digits on any grid that resolves it.
+    #[default]
+    Extended,
+    /// Float64: quicker, with about six digits of E.
+    Double,
+}
+
+/// The transposes and halo exchanges of a solve, summed over all ranks.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Communication {
+    /// Messages sent.
+    pub messages: u64,
+    /// Bytes sent.
+    pub bytes: u64,
+}
+
+/// The summary of a run. Its fields are the keys of the JSON form.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Whether the iteration converged; true in every result file.
+    pub converged: bool,
+    /// Whether `error_estimate` is at most `tolerance` times `max_abs`.
+    pub resolved: bool,
+    /// The finest grid.
+    pub grid: GridSize,
+    /// MPI ranks.
+    pub ranks: usize,
+    /// The regions between pieces of scri that were solved one by one.
+    pub regions: usize,
+    /// The working precision.
+    pub precision: Precision,
+    /// The outer iteration.
+    pub method: Method,
+    /// The division by ω.
+    pub division: Division,
+    /// Outer steps on the finest grid.
+    pub steps: usize,
+    /// Outer steps on all grids.
+    pub steps_in_all: usize,
+    /// Products with the spectral Jacobian on the finest grid.
+    pub operator_applications: usize,
+    /// The maximum norm of the Yamabe equation.
+    pub residual: f64,
+    /// The estimated largest absolute error of the field `estimate_of`.
+    pub error_estimate: f64,
+    /// `E`, or `Omega` where E is left out.
+    pub estimate_of: String,
+    /// The largest absolute value of that field.
+    pub max_abs: f64,
+    /// The relative accuracy that was asked for.
+    pub tolerance: f64,
+    /// The directions, of `u`, `v` and `w`, that need more points.
+    pub refine: Vec<String>,
+    /// The maximum norms of the constraints.
+    pub constraints: Constraints,
+    /// Each connected piece of scri, from v = 1 down to v = −1.
+    pub scri: Vec<Scri>,
+    /// Why Φ, L and E are left out, if they are.
+    pub left_out: Option<String>,
+    /// The warnings of the run.
+    pub warnings: Vec<String>,
+    /// Wall time of each phase, and the `total`.
+    pub seconds: BTreeMap<String, f64>,
+    /// What the ranks sent each other.
+    pub communication: Communication,
+    /// The largest resident memory of any rank.
+    pub peak_memory_bytes: u64,
+}

@@ -1,0 +1,53 @@
+//! When the outer iteration stops, and how well each linear system is solved.
+//!
+//! The measure is the relative error of φ as the finite-difference system sees it,
+//! max |M⁻¹F|/φ. Unlike the residual, it does not grow with the grid.
+
+use crate::real::Real;
+
+/// The error of φ at which further steps change nothing in E on a grid of the degree `nv`.
+pub fn target_for<T: Real>(nv: usize) -> f64 {
+    // An error of φ grows by up to nv⁶ on its way into E.
+    (1e-14 / (nv as f64).powi(6)).max(8.0 * T::EPSILON)
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Verdict {
+    Converged,
+    Continue,
+    Diverged,
+}
+
+pub struct Criterion {
+    target: f64,
+    /// Below this, an error that has stopped falling is rounding.
+    floor: f64,
+    /// The steps that it may take to halve the error.
+    patience: usize,
+    best: f64,
+    idle: usize,
+}
+
+impl Criterion {
+    pub fn new<T: Real>(target: f64, patience: usize) -> Self {
+        Self { target, floor: 1e4 * T::EPSILON, patience, best: f64::INFINITY, idle: 0 }
+    }
+
+    pub fn judge(&mut self, error: f64) -> Verdict {
+        (self.best, self.idle) =
+            if error < 0.5 * self.best { (error, 0) } else { (self.best, self.idle + 1) };
+        if error <= self.target || (error <= self.floor && self.idle >= self.patience) {
+            Verdict::Converged
+        } else if error.is_finite() {
+            Verdict::Continue
+        } else {
+            Verdict::Diverged
+        }
+    }
+
+    /// Newton leaves an error near error², so a step gains no more from a tighter solve. Nor can
+    /// float64 give a correction more than about nine digits.
+    pub fn linear_tolerance(&self, error: f64) -> f64 {
+        (0.2 * self.target / error).max(error).clamp(1e-9, 0.1)
+    }
+}

@@ -1,0 +1,15 @@
+//! The Yamabe equation for φ, and the iterations that solve it.
+
+mod convergence;
+mod equation;
+mod finite_difference;
+mod iteration;
+mod level;
+mod multigrid;
+mod preconditioner;
+mod transfer;
+mod tridiagonal;
+
+pub use convergence::target_for;
+pub use equation::Equation;
+pub use iteration::{Method, Outcome, Plan, Step, Watcher, solve};

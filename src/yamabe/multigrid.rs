@@ -1,0 +1,91 @@
+//! One V(1,1) cycle for the finite-difference Jacobian, in float32.
+//!
+//! Relaxing whole rows deals with v, so only u and w are coarsened, down to a single row, which
+//! is solved exactly. A coarse grid has half the points, rounded up, and averaged coefficients.
+
+use super::equation::{Coefficients, Orders};
+use super::level::{Level, Operator};
+use super::transfer::Transfer;
+use crate::real::{Buffer, max_abs, vectorised};
+use crate::spectral::{Grid, GridSize};
+
+/// Relaxation does not smooth along a direction that is coupled more weakly than this fraction of
+/// the other, so that direction waits.
+const WEAK_COUPLING: f64 = 0.4;
+
+pub struct Multigrid {
+    grid: Grid,
+    levels: Vec<Level>,
+    /// From each level to the next coarser one, and back.
+    transfers: Vec<[Transfer; 2]>,
+    /// The operator is divided by this, to keep it in the range of float32.
+    scale: f64,
+}
+
+/// `strengths` are the means of a_uu and a_ww.
+fn coarser(size: GridSize, strengths: [f64; 2]) -> GridSize {
+    let coupling = |n: usize, strength: f64| if n > 1 { strength * (n * n) as f64 } else { 0.0 };
+    let (along_u, along_w) = (coupling(size.nu, strengths[0]), coupling(size.nw, strengths[1]));
+    let halve = |n: usize, own: f64, other: f64| match n {
+        _ if own < WEAK_COUPLING * other => n,
+        ..=4 => 1,
+        _ => n.div_ceil(2),
+    };
+    GridSize { nu: halve(size.nu, along_u, along_w), nv: size.nv, nw: halve(size.nw, along_w, along_u) }
+}
+
+impl Multigrid {
+    /// Collective.
+    pub fn new(grid: &Grid, coefficients: &Coefficients<'_>, diagonal: &[f64]) -> Self {
+        let scale = grid.team.all_max(max_abs(diagonal));
+        let strengths = [[2, 0, 0], [0, 0, 2]].map(|wanted: Orders| {
+            grid.team.all_sum(
+                coefficients.iter().filter(|(orders, _)| *orders == wanted).flat_map(|(_, a)| *a).sum(),
+            )
+        });
+        let mut operator: Operator = (coefficients.iter().chain(&[([0; 3], diagonal)]))
+            .map(|&(orders, a)| (orders, Buffer::mapped(a, |value| (value * scale.recip()) as f32)))
+            .collect();
+        let (mut fine, mut levels, mut transfers) = (grid.clone(), Vec::new(), Vec::new());
+        while fine.size.nu * fine.size.nw > 1 {
+            let coarse = Grid::new(coarser(fine.size, strengths), &grid.team);
+            let mut down = Transfer::new(&fine, &coarse);
+            let averaged = (operator.iter())
+                .map(|(orders, a)| {
+                    let mut average = Buffer::zeros(coarse.points());
+                    down.add(a, &mut average);
+                    (*orders, average)
+                })
+                .collect();
+            levels.push(Level::new(&fine, std::mem::replace(&mut operator, averaged)));
+            transfers.push([down, Transfer::new(&coarse, &fine)]);
+            fine = coarse;
+        }
+        levels.push(Level::new(&fine, operator));
+        Self { grid: grid.clone(), levels, transfers, scale }
+    }
+
+    /// Collective.
+    pub fn cycle(&mut self, rhs: &[f64], solution: &mut [f64]) {
+        let size = self.grid.team.all_max(max_abs(rhs)).max(1e-300);
+        let (inward, outward) = (size.recip(), size / self.scale);
+        vectorised!(_simd => for (narrow, wide) in self.levels[0].rhs.iter_mut().zip(rhs) {
+            *narrow = (wide * inward) as f32;
+        });
+        descend(&mut self.levels, &mut self.transfers);
+        vectorised!(_simd => for (wide, &narrow) in solution.iter_mut().zip(self.levels[0].solution.iter()) {
+            *wide = f64::from(narrow) * outward;
+        });
+    }
+}
+
+fn descend(levels: &mut [Level], transfers: &mut [[Transfer; 2]]) {
+    let [fine, coarser @ ..] = levels else { return };
+    fine.smooth_from_zero();
+    let [[down, up], transfers @ ..] = transfers else { return };
+    coarser[0].rhs.fill(0.0);
+    down.add(&fine.residual, &mut coarser[0].rhs);
+    descend(coarser, transfers);
+    up.add(&coarser[0].solution, &mut fine.solution);
+    fine.smooth();
+}

@@ -1,0 +1,64 @@
+//! The finite-difference system, behind the PETSc `KSP` with the options prefix `fd_`.
+
+use super::equation::Coefficients;
+use super::finite_difference::{Differences, WIDTH};
+use super::multigrid::Multigrid;
+use crate::error::{Error, ErrorKind, Result};
+use crate::petsc::{Krylov, Matrix, Stop, has_option_starting};
+use crate::spectral::Grid;
+
+pub struct Preconditioner<'a> {
+    grid: &'a Grid,
+    coefficients: Coefficients<'a>,
+    solver: Krylov,
+    /// Assembled only if some solver or preconditioner of PETSc's needs the entries.
+    pub matrix: Option<Matrix>,
+    multigrid: Option<Multigrid>,
+}
+
+impl<'a> Preconditioner<'a> {
+    /// Collective. By default one multigrid cycle; if `iterated`, a Krylov solve around it.
+    pub fn new(grid: &'a Grid, coefficients: Coefficients<'a>, iterated: bool) -> Result<Self> {
+        let (first, total) = (grid.own.start * grid.size.slab(), grid.size.points());
+        let is_assembled = iterated || has_option_starting("-fd_")? || has_option_starting("-pc_")?;
+        let matrix = is_assembled
+            .then(|| Matrix::new(&grid.team, first..first + grid.points(), total, WIDTH))
+            .transpose()?;
+        let method = if iterated { c"fgmres" } else { c"preonly" };
+        let mut solver =
+            Krylov::new(&grid.team, [grid.points(), total], c"fd_", (method, 30), false, matrix.as_ref())?;
+        solver.set_limits(1e-3, 200)?;
+        solver.read_options()?;
+        Ok(Self { grid, coefficients, solver, matrix, multigrid: None })
+    }
+
+    /// Collective: takes a new D.
+    pub fn update(&mut self, diagonal: &[f64]) -> Result<()> {
+        if let Some(matrix) = &mut self.matrix {
+            let differences = Differences::new(self.grid);
+            matrix.fill(|point, entry| {
+                differences.row(self.grid, &self.coefficients, diagonal, point, entry)
+            })?;
+        }
+        // The old one goes first, so that two never take memory at once.
+        self.multigrid = None;
+        self.multigrid = Some(Multigrid::new(self.grid, &self.coefficients, diagonal));
+        Ok(())
+    }
+
+    /// Collective.
+    pub fn solve(&mut self, rhs: &[f64], solution: &mut [f64]) -> Result<()> {
+        let multigrid = self.multigrid.as_mut().expect("updated before the first solve");
+        let mut cycle = |rhs: &[f64], solution: &mut [f64]| {
+            multigrid.cycle(rhs, solution);
+            Ok(())
+        };
+        match self.solver.solve(rhs, solution, None, &mut cycle, &|| false)? {
+            Stop::Failed(reason) => Err(Error::new(
+                ErrorKind::NotConverged,
+                format!("the finite-difference solver did not converge: {reason}"),
+            )),
+            Stop::Converged | Stop::Early => Ok(()),
+        }
+    }
+}
