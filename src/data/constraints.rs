@@ -1,7 +1,7 @@
 //! The conformal constraints, from the finished fields by spectral differentiation.
 
 use super::fields::{Fields, bind, bind_tensor};
-use crate::expr::{Graph, Term};
+use crate::expr::{Axis, Graph, Term};
 use crate::geometry::{Patch, dot, sum};
 use crate::real::{Real, larger, max_abs};
 
@@ -49,8 +49,9 @@ impl Constraints {
         }))
     }
 
-    /// Collective.
-    pub(crate) fn measure<T: Real>(patch: &Patch<'_, T>, fields: &Fields<T>) -> Self {
+    /// Collective: the constraints, and ∇·E in the units of E's components for each unit of the
+    /// grid's Chebyshev coordinate, which no rescaling of h or of a region changes.
+    pub(crate) fn measure<T: Real>(patch: &Patch<'_, T>, fields: &Fields<T>) -> (Self, f64) {
         let graph = Graph::default();
         let mut formulas = patch.formulas(&graph);
         let (metric, h) = (formulas.metric, formulas.metric.h);
@@ -71,6 +72,9 @@ impl Constraints {
             let half_codazzi = |a: usize, b: usize, c: usize| {
                 d_schouten[a][(b, c)] - weyl[(b, c)] * gradient[a] - h[(b, c)] * n[a]
             };
+            let divergence = [0, 1, 2].map(|b| sum(|c| sum(|a| metric.inverse[(c, a)] * d_weyl[c][(a, b)])));
+            let across = metric.gradient(graph.coordinate(Axis::V));
+            let unit = sum(|a| h[(a, a)]) / 3.0;
             groups.extend([
                 pairs().map(hessian).collect(),
                 (0..3).map(|a| metric.gradient(s)[a] + schouten.apply(raised)[a]).collect(),
@@ -78,7 +82,8 @@ impl Constraints {
                 pairs()
                     .map(|(a, c)| half_codazzi(a, (a + 1) % 3, c) - half_codazzi((a + 1) % 3, a, c))
                     .collect(),
-                (0..3).map(|b| sum(|c| sum(|a| metric.inverse[(c, a)] * d_weyl[c][(a, b)]))).collect(),
+                divergence.to_vec(),
+                vec![unit * unit * metric.inner(divergence, divergence) / metric.inner(across, across)],
             ]);
         }
         let numbered =
@@ -92,6 +97,9 @@ impl Constraints {
                 .for_each(|(&group, values)| norms[group] = larger(norms[group], max_abs(values)));
         });
         patch.grid.team.all_max_each(&mut norms);
-        Self::from_array(std::array::from_fn(|group| norms.get(group).copied()))
+        (
+            Self::from_array(std::array::from_fn(|group| norms.get(group).copied())),
+            norms.get(6).map_or(0.0, |square| square.sqrt()),
+        )
     }
 }

@@ -1,9 +1,8 @@
-//! The error of E, or of Ω where E is left out, from the spectra.
+//! The error of E, from its spectra and its divergence; or that of Ω, where E is left out.
 
-use super::constraints::Constraints;
-use super::fields::{Fields, Spectra, blend};
+use super::fields::{Field, Fields, Spectra, blend};
 use crate::expr::Axis;
-use crate::geometry::Patch;
+use crate::geometry::{Patch, Samples};
 use crate::real::{Real, larger, max_abs};
 use crate::spectral::Envelope;
 
@@ -36,23 +35,95 @@ impl Estimate {
     }
 }
 
+/// Collective. `divergence` is the error of E that its divergence stands for, times the degree.
 pub fn estimate<T: Real>(
     patch: &Patch<'_, T>,
     spectra: &Spectra,
     fields: &Fields<T>,
-    constraints: &Constraints,
+    divergence: f64,
 ) -> Estimate {
-    let grid = &patch.grid;
-    let Some([_, weyl]) = &fields.tensors else { return Estimate::default() };
-    let size = grid.team.all_max(weyl.iter().flatten().map(|f| max_abs(f)).fold(0.0, larger));
-    let b = blend(patch, weyl);
-    let e = Axis::ALL.map(|axis| Envelope::of(grid, &[&b], axis).before(usize::MAX, 2));
-    let p = [0, 1, 2].map(|a| spectra.envelopes[a].before(usize::MAX, 2));
-    eprintln!(
-        "CAL {{\"e\":{e:?},\"p\":{p:?},\"band\":{:?},\"noise\":{:?},\"size\":{size},\"div\":{:?}}}",
-        spectra.band,
-        spectra.noise,
-        constraints.divergence.unwrap()
-    );
-    Estimate { size, ..Default::default() }
+    let uncertainty = |power: i32| {
+        let grown = |samples: &Samples| samples.uncertainty * (samples.band[1] as f64 + 2.0).powi(power);
+        patch.data.samples.iter().map(grown).fold(0.0, larger)
+    };
+    let largest = |fields: &[Field<T>]| {
+        patch.grid.team.all_max(fields.iter().flatten().map(|field| max_abs(field)).fold(0.0, larger))
+    };
+    match &fields.tensors {
+        Some([_, weyl]) => {
+            let size = largest(weyl);
+            let start = Estimate {
+                size,
+                rounding: 2.0 * f64::EPSILON * size,
+                sampling: 0.3 * uncertainty(5) * size,
+                ..Estimate::default()
+            };
+            of_weyl(patch, spectra, &blend(patch, weyl), fields.band, divergence, start)
+        }
+        None => {
+            let size = largest(std::slice::from_ref(&fields.conformal_factor));
+            let truncation = Axis::ALL.map(|axis| size * relative_tail(spectra, axis));
+            Estimate {
+                truncation,
+                rounding: 8.0 * f64::EPSILON * size,
+                sampling: 10.0 * uncertainty(0) * size,
+                size,
+            }
+        }
+    }
+}
+
+/// The relative error of Ω = ω/φ². With shear or a closed scri, φ is not smooth and its modes fall
+/// off slowly, so the last eighth of them stands for those that are missing.
+fn relative_tail(spectra: &Spectra, axis: Axis) -> f64 {
+    let (envelope, band) = (&spectra.envelopes[axis as usize], spectra.band[axis as usize]);
+    let first = (envelope.0.len() - (envelope.0.len() / 8).max(2).min(envelope.0.len())).max(1);
+    envelope.0.iter().take(band + 1).skip(first).sum::<f64>() * 4.0 / envelope.peak()
+}
+
+/// The factors are set so that the exact solutions get some 2 to 30 times their true error.
+fn of_weyl<T: Real>(
+    patch: &Patch<'_, T>,
+    spectra: &Spectra,
+    weyl: &[T],
+    band: usize,
+    divergence: f64,
+    mut estimate: Estimate,
+) -> Estimate {
+    let (size, degree) = (patch.grid.size, band.max(8) as f64);
+    // The most that the noise of φ can grow to on scri.
+    let noise = 1e3 * spectra.noise[1] / spectra.envelopes[1].peak() * degree.powi(5) * estimate.size;
+    let mut is_open = [false; 3];
+    for axis in Axis::ALL.into_iter().filter(|&axis| size.along(axis) > 1) {
+        let (a, envelope) = (axis as usize, Envelope::of(&patch.grid, &[weyl], axis));
+        let last = envelope.0.len() - 1;
+        // Division lowers the degree by two, and a mode missing from the dividend counts nv times on scri.
+        let tail = match axis {
+            Axis::V => envelope.before(last - 2, 2) * degree / 8.0,
+            _ => 4.0 * envelope.before(last, 2.min(last)),
+        };
+        is_open[a] = spectra.band[a] + 2 > last || tail > noise || (axis == Axis::V && band + 2 > last);
+        if is_open[a] {
+            estimate.truncation[a] = tail;
+        } else {
+            estimate.rounding += tail;
+        }
+    }
+
+    // The divergence sees errors that no tail shows, but not which direction they come from.
+    let (seen, periodic) = (8.0 * divergence / degree, estimate.truncation[0] + estimate.truncation[2]);
+    let unexplained = (seen - estimate.total()).max(0.0);
+    if seen < 100.0 * periodic {
+        [0, 2].into_iter().for_each(|a| estimate.truncation[a] *= 1.0 + unexplained / periodic);
+    } else if is_open[1] {
+        estimate.truncation[1] += unexplained;
+    } else if seen < noise {
+        estimate.rounding += unexplained;
+    } else if estimate.sampling > 0.0 {
+        estimate.sampling += unexplained;
+    } else {
+        // Waves so short that they vanish at every node.
+        (0..3).filter(|&a| size.axes()[a]).for_each(|a| estimate.truncation[a] += unexplained);
+    }
+    estimate
 }

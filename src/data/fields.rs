@@ -40,6 +40,8 @@ pub struct Fields<T> {
     pub curvature: Field<T>,
     /// Φ_ab and E_ab, where they have a limit on scri.
     pub tensors: Option<[[Field<T>; 6]; 2]>,
+    /// The highest mode along v that went into E.
+    pub band: usize,
 }
 
 /// Each term as a field.
@@ -98,6 +100,7 @@ impl<T: Real> Fields<T> {
         let mut fields = evaluate(&formulas, &terms);
         let ([conformal_factor, friedrich, curvature], gradient) = (take(&mut fields), take(&mut fields));
 
+        let mut band = 0;
         let tensors = division.map(|division| {
             let (mut trace_free_ricci, spatial_ricci, [omega]) =
                 (take(&mut fields), take(&mut fields), take(&mut fields));
@@ -106,8 +109,8 @@ impl<T: Real> Fields<T> {
                 Envelope::of(&patch.grid, &[field], Axis::V).cut_below(T::EPSILON, 1e3 * T::EPSILON).0
             };
             let divider = RowDivider::new(division, &omega, patch.grid.size.row(), band_of(&omega));
-            let divide = |tensor: &mut [Field<T>; 6]| {
-                let band = band_of(&blend(patch, tensor));
+            let mut divide = |tensor: &mut [Field<T>; 6]| {
+                band = band_of(&blend(patch, tensor));
                 divider.divide(&mut tensor.iter_mut().flatten().collect::<Vec<_>>(), band);
             };
             divide(&mut trace_free_ricci);
@@ -119,7 +122,7 @@ impl<T: Real> Fields<T> {
             divide(&mut weyl);
             [trace_free_ricci, weyl]
         });
-        Self { conformal_factor, gradient, friedrich, curvature, tensors }
+        Self { conformal_factor, gradient, friedrich, curvature, tensors, band }
     }
 
     /// Collective: the fields of a result file, rounded to float64, and the mass aspect of each

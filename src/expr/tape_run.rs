@@ -2,8 +2,9 @@
 
 use super::graph::{Binary, Unary};
 use super::tape::{Instruction, Tape};
-use crate::real::{LANES, Number, Real, elementary, vectorised};
+use crate::real::{LANES, Number, Real, elementary, prefetch, vectorised};
 use fearless_simd::Simd;
+use std::cell::Cell;
 
 /// Where a leaf's values are, for rows of equal length.
 #[derive(Clone, Copy)]
@@ -42,36 +43,42 @@ impl<T: Real> Tape<T> {
         sources: &[Source<'_, T>],
         outputs: &mut [&mut [T]],
     ) {
-        let (registers, size) = (&mut self.registers[..], self.block);
+        // Cells, so that one instruction can name several registers without a check for each vector.
+        let (cells, size) = (Cell::from_mut(&mut self.registers[..]).as_slice_of_cells(), self.block);
         let Block { row, len, count, .. } = block;
+        let register = |number: usize| &cells[number * size..][..count];
         macro_rules! each {
-            ($to:ident = |$($operand:ident),*| $value:expr) => {
+            ($to:ident = |$($operand:ident),*| $value:expr) => {{
+                let $to = register($to);
+                $(let $operand = register($operand);)*
                 for i in 0..count {
-                    $(let $operand = T::load(simd, &registers[$operand * size + i]);)*
-                    registers[$to * size + i] = T::pack($value);
+                    $(let $operand = T::load(simd, &$operand[i].get());)*
+                    $to[i].set(T::pack($value));
                 }
-            };
+            }};
         }
         for instruction in &self.instructions {
             match *instruction {
                 Instruction::Load { leaf, to } => {
-                    let target = &mut registers[to * size..][..count];
                     let values = match sources[leaf] {
                         Source::Points(values) => &values[row * len..][..len],
                         Source::EveryRow(values) => &values[..len],
                         Source::PerRow(values) => {
-                            target.fill(T::pack(values[row].splat(simd)));
+                            let value = T::pack(values[row].splat(simd));
+                            register(to).iter().for_each(|pack| pack.set(value));
                             continue;
                         }
                     };
-                    for (i, pack) in target.iter_mut().enumerate() {
-                        *pack = T::pack(T::read_some(simd, &values[block.start(i)..]));
+                    for (i, pack) in register(to).iter().enumerate() {
+                        prefetch(values, block.start(i) + count * LANES, LANES);
+                        pack.set(T::pack(T::read_some(simd, &values[block.start(i)..])));
                     }
                 }
                 Instruction::Store { a, output } => {
                     let values = &mut outputs[output][row * len..][..len];
-                    for (i, pack) in registers[a * size..][..count].iter().enumerate() {
-                        T::write_some(T::load(simd, pack), &mut values[block.start(i)..]);
+                    for (i, pack) in register(a).iter().enumerate() {
+                        prefetch(values, block.start(i) + count * LANES, LANES);
+                        T::write_some(T::load(simd, &pack.get()), &mut values[block.start(i)..]);
                     }
                 }
                 Instruction::Binary { operation, a, b, to } => match operation {
@@ -92,10 +99,10 @@ impl<T: Real> Tape<T> {
                     Unary::Cos => each!(to = |a| elementary::sin_cos(a).1),
                 },
                 Instruction::SinCos { a, sin, cos } => {
-                    for i in 0..count {
-                        let (sine, cosine) = elementary::sin_cos(T::load(simd, &registers[a * size + i]));
-                        registers[sin * size + i] = T::pack(sine);
-                        registers[cos * size + i] = T::pack(cosine);
+                    for ((a, sin), cos) in register(a).iter().zip(register(sin)).zip(register(cos)) {
+                        let (sine, cosine) = elementary::sin_cos(T::load(simd, &a.get()));
+                        sin.set(T::pack(sine));
+                        cos.set(T::pack(cosine));
                     }
                 }
             }

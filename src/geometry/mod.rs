@@ -11,7 +11,7 @@ mod scri;
 mod tensor;
 mod validate;
 
-pub use free_data::FreeData;
+pub use free_data::{FreeData, Samples};
 pub use patch::{Formulas, Patch};
 pub use scri::{Scri, Shape, Survey};
 pub use tensor::{COMPONENTS, Symmetric, dot, sum};

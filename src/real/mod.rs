@@ -27,6 +27,22 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// Asks for the cache lines of the `len` values that lie `ahead` past the start of `values`, which
+/// need not exist. Kernels that visit many arrays in short runs defeat the processor's own guess.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], ahead: usize, len: usize) {
+    let start = values.as_ptr().wrapping_add(ahead).cast::<i8>();
+    for address in (0..len * size_of::<T>()).step_by(64).map(|offset| start.wrapping_add(offset)) {
+        // SAFETY: a prefetch is a hint that never faults, and every x86-64 processor has it.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address);
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = address;
+    }
+}
+
 /// The larger of two magnitudes. NaN counts as infinite, where `f64::max` would drop it.
 #[inline(always)]
 pub fn larger(a: f64, b: f64) -> f64 {

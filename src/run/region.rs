@@ -60,8 +60,8 @@ pub fn solve_region<T: Real>(
     drop(phase);
     progress.safe_point()?;
     let phase = journal.phase("constraints")?;
-    let constraints = Constraints::measure(&patch, &fields);
-    let estimate = estimate(&patch, &spectra, &fields, &constraints);
+    let (constraints, divergence) = Constraints::measure(&patch, &fields);
+    let estimate = estimate(&patch, &spectra, &fields, divergence);
     drop(phase);
     progress.safe_point()?;
 

@@ -2,7 +2,7 @@
 //!
 //! Every operation on lines here is real and linear, so the two parts never need untangling.
 
-use crate::real::{LANES, Number, Real, vectorised};
+use crate::real::{LANES, Number, Real, prefetch, vectorised};
 use fearless_simd::Simd;
 use std::ops::{Add, Sub};
 
@@ -98,6 +98,7 @@ impl<N: Number> Complex<N> {
 /// Lines that lie side by side in memory: entry k is `values[k·stride..][..width]`.
 pub fn gather_columns<T: Real>(values: &[T], stride: usize, width: usize, batch: &mut [Entry<T>]) {
     vectorised!(simd => for (k, entry) in batch.iter_mut().enumerate() {
+        prefetch(values, k * stride + 2 * LINES, LINES);
         let (re, im) = values[k * stride..][..width].split_at(width.min(LANES));
         *entry = [T::pack(T::read_some(simd, re)), T::pack(T::read_some(simd, im))];
     });
@@ -105,6 +106,7 @@ pub fn gather_columns<T: Real>(values: &[T], stride: usize, width: usize, batch:
 
 pub fn scatter_columns<T: Real>(batch: &[Entry<T>], values: &mut [T], stride: usize, width: usize) {
     vectorised!(simd => for (k, entry) in batch.iter().enumerate() {
+        prefetch(values, k * stride + 2 * LINES, LINES);
         let (re, im) = values[k * stride..][..width].split_at_mut(width.min(LANES));
         T::write_some(T::load(simd, &entry[0]), re);
         T::write_some(T::load(simd, &entry[1]), im);
@@ -125,7 +127,9 @@ pub fn gather_rows<T: Real>(values: &[T], batch: &mut [Entry<T>]) {
         for start in tiles(len) {
             let mut tile = [T::default().splat(simd); LANES];
             for (line, vector) in tile.iter_mut().enumerate() {
-                *vector = T::read_some(simd, &values[(part * LANES + line).min(last) * len + start..][..width]);
+                let values = &values[(part * LANES + line).min(last) * len + start..][..width];
+                prefetch(values, LINES * len, LANES);
+                *vector = T::read_some(simd, values);
             }
             for (entry, vector) in batch[start..][..width].iter_mut().zip(&T::transpose(tile)) {
                 entry[part] = T::pack(*vector);

@@ -83,7 +83,15 @@ impl Envelope {
         tail.sort_by(f64::total_cmp);
         let plateau = tail[tail.len() / 2];
         let level = if plateau < (30.0 * rounding).max(ceiling * self.peak()) { 3.0 * plateau } else { 0.0 }
-            .max(rounding / 4.0);
-        (self.0.iter().rposition(|&amplitude| amplitude > level).unwrap_or(0), level)
+            .max(rounding);
+        let above: Vec<usize> = (0..len).filter(|&k| self.0[k] > level).collect();
+        // Noise has spikes too. What is faint, and far past the last strong mode, is one of them.
+        let mut band = above.iter().rfind(|&&k| self.0[k] > 8.0 * level).copied().unwrap_or(0);
+        for &k in &above {
+            if k > band && k - band <= 3 + band / 8 {
+                band = k;
+            }
+        }
+        (band, level)
     }
 }

@@ -8,7 +8,7 @@ use super::layout::{Layout, succeeded, write_text};
 use crate::error::{Error, Result};
 use crate::parallel::Team;
 use hdf5::{Dataspace, File, FileBuilder, H5Type, Hyperslab, Selection, SliceOrIndex};
-use hdf5_sys::h5p::{self, H5FD_mpio_collective_opt_t, H5FD_mpio_xfer_t};
+use hdf5_sys::h5p::{self, H5FD_mpio_xfer_t};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -85,7 +85,6 @@ impl Writer {
             let mut status = 0;
             if self.team.size() > 1 {
                 status |= h5p::H5Pset_dxpl_mpio(transfer, H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE);
-                let _ = H5FD_mpio_collective_opt_t::H5FD_MPIO_COLLECTIVE_IO;
             }
             status |= hdf5_sys::h5d::H5Dwrite(
                 dataset.id(),

@@ -7,7 +7,7 @@ use super::finite_difference::Differences;
 use super::tridiagonal::{Across, GROUP, Tridiagonals};
 use crate::expr::Axis;
 use crate::parallel::{Ghosts, block};
-use crate::real::{Buffer, vectorised};
+use crate::real::{Buffer, prefetch, vectorised};
 use crate::spectral::Grid;
 
 /// The a_α, and D under the orders (0, 0, 0).
@@ -37,31 +37,32 @@ impl Level {
     pub fn new(grid: &Grid, operator: Operator) -> Self {
         let (size, differences, len) = (grid.size, Differences::new(grid), grid.size.row());
         // The part of each term that stays in the row, for each point of a row.
-        let within: Vec<(&[f32], Vec<[f64; 3]>)> = (operator.iter())
-            .map(|&(orders, ref a)| {
+        let within: Vec<(&[f32], [Vec<f64>; 3])> = (operator.iter())
+            .filter_map(|&(orders, ref a)| {
                 let centre =
                     differences.along(Axis::U, orders, 0)[1] * differences.along(Axis::W, orders, 0)[1];
                 let factor = if orders == [0; 3] { 1.0 } else { -centre };
-                (
-                    &a[..],
-                    (0..len)
-                        .map(|k| differences.along(Axis::V, orders, k).map(|weight| factor * weight))
-                        .collect::<Vec<_>>(),
-                )
+                let band =
+                    |n: usize| (0..len).map(|k| factor * differences.along(Axis::V, orders, k)[n]).collect();
+                (factor != 0.0).then(|| (&a[..], [0, 1, 2].map(band)))
             })
-            .filter(|(_, weights)| weights[1] != [0.0; 3])
             .collect();
-        let bands = |row: usize, k: usize| {
-            within.iter().fold([0.0; 3], |sum, (a, weights)| {
-                [0, 1, 2].map(|n| sum[n] + f64::from(a[row * len + k]) * weights[k][n])
-            })
+        let bands = |row: usize, bands: &mut [Vec<f64>; 3]| {
+            for (n, band) in bands.iter_mut().enumerate() {
+                band.fill(0.0);
+                for (a, weights) in &within {
+                    for ((sum, &a), weight) in band.iter_mut().zip(&a[row * len..]).zip(&weights[n]) {
+                        *sum += f64::from(a) * weight;
+                    }
+                }
+            }
         };
         let groups = [0, 1].map(|colour| {
             let rows: Vec<usize> = (0..grid.rows())
                 .filter(|row| (grid.own.start + row / size.nw + row % size.nw) % 2 == colour)
                 .collect();
             let factor =
-                |rows: &[usize]| Tridiagonals::factor(rows.len(), len, |lane, k| bands(rows[lane], k));
+                |rows: &[usize]| Tridiagonals::factor(rows.len(), len, |lane, into| bands(rows[lane], into));
             rows.chunks(GROUP).map(|rows| (rows.to_vec(), factor(rows))).collect()
         });
 
@@ -118,6 +119,9 @@ impl Level {
         }
         for (rows, factors) in &self.groups[colour] {
             for (lane, &row) in rows.iter().enumerate() {
+                for field in [&self.rhs, &self.residual] {
+                    prefetch(field, (row + 2) * len, len.min(256));
+                }
                 self.row.fill(0.0);
                 if !from_zero {
                     self.coupling.add(&self.solution, row, &mut self.row);
@@ -156,6 +160,7 @@ impl Coupling {
         let central = &self.central[..len];
         vectorised!(_simd => for &(orders, ref a, weight) in &self.terms {
             let a = &a[row * len..][..len];
+            prefetch(a, 2 * len, len.min(256));
             let (before, after) = if orders[0] > 0 { (at(0, 1), at(2, 1)) } else { (at(1, 0), at(1, 2)) };
             match orders {
                 [1, 0, 1] => {

@@ -11,16 +11,19 @@ pub type Across = [f32; GROUP];
 pub struct Tridiagonals(Vec<[Across; 3]>);
 
 impl Tridiagonals {
-    /// `bands(lane, k)` gives the lower, main and upper entry. Spare lanes are left zero.
-    pub fn factor(rows: usize, len: usize, bands: impl Fn(usize, usize) -> [f64; 3]) -> Self {
+    /// `fill` gives the lower, main and upper band of each of `rows` lanes. Spare lanes are left zero.
+    pub fn factor(rows: usize, len: usize, fill: impl Fn(usize, &mut [Vec<f64>; 3])) -> Self {
         let mut factors = vec![[[0.0; GROUP]; 3]; len];
+        let mut bands = vec![[vec![0.0; len], vec![0.0; len], vec![0.0; len]]; rows];
+        bands.iter_mut().enumerate().for_each(|(lane, bands)| fill(lane, bands));
         let mut previous = [[0.0; 2]; GROUP];
         for (k, [multipliers, inverses, uppers]) in factors.iter_mut().enumerate() {
-            for (lane, [inverse, ratio]) in previous[..rows].iter_mut().enumerate() {
-                let [lower, main, upper] = bands(lane, k);
-                multipliers[lane] = (lower * *inverse) as f32;
-                *inverse = 1.0 / (main - lower * *ratio);
-                *ratio = upper * *inverse;
+            for (lane, ([inverse, ratio], [lower, main, upper])) in
+                previous.iter_mut().zip(&bands).enumerate()
+            {
+                multipliers[lane] = (lower[k] * *inverse) as f32;
+                *inverse = 1.0 / (main[k] - lower[k] * *ratio);
+                *ratio = upper[k] * *inverse;
                 (inverses[lane], uppers[lane]) = (*inverse as f32, *ratio as f32);
             }
         }
