@@ -35,6 +35,9 @@ mod run;
 
 mod cli;
 
+#[cfg(test)]
+mod testing;
+
 pub use data::Constraints;
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Scri, Shape};

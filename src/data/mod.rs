@@ -3,6 +3,8 @@
 mod constraints;
 mod estimate;
 mod fields;
+#[cfg(test)]
+mod tests;
 
 pub use constraints::Constraints;
 pub use estimate::{Estimate, estimate};

@@ -1,1 +1,177 @@
-//! Tests.
+use super::*;
+use crate::real::{Dd, Real};
+use crate::spectral::evaluate;
+use proptest::prelude::*;
+
+/// Any name but u, v and w is pi.
+fn build<'g>(graph: &'g Graph, text: &str) -> Term<'g> {
+    Expression::parse(text).unwrap().build(graph, |name| {
+        match Axis::ALL.iter().find(|axis| axis.name() == name) {
+            Some(&axis) => graph.coordinate(axis),
+            None => graph.constant(Dd::PI),
+        }
+    })
+}
+
+fn at<T: Real>(term: Term<'_>, [u, v, w]: [T; 3]) -> T {
+    evaluate(term.graph, &[term.id], [&[u], &[v], &[w]])[0][0]
+}
+
+#[test]
+#[allow(clippy::approx_constant)]
+fn functions_match_mpmath_to_thirty_digits() {
+    // Each value, computed with 60 digits, as the sum of two float64.
+    let table = [
+        ("sin(0.1)", 0.09983341664682815, -2.443367540153075e-18),
+        ("sin(12.345)", -0.21956699673793312, -3.0996494265613385e-18),
+        ("sin(-700.25)", -0.319462064680722, -1.1459205387340291e-17),
+        ("cos(0.7853)", 0.707176189783577, 9.810153884489976e-19),
+        ("cos(3.3)", -0.9874797699088649, -4.468066928317542e-18),
+        ("cos(-55.5)", 0.49872621790648564, -1.814049382370861e-17),
+        ("tan(1.2)", 2.5721516221263188, 1.7581198714506155e-16),
+        ("exp(0.34)", 1.4049475905635938, 4.568945894156693e-17),
+        ("exp(-20.7)", 1.0235385977594154e-09, 3.5070947753246957e-26),
+        ("exp(9.01)", 8184.521274944554, -2.683021952026029e-13),
+        ("log(0.3)", -1.203972804325936, -9.568195493682166e-17),
+        ("log(1234.5)", 7.118421308785234, -1.865350488379875e-16),
+        ("sqrt(2.0)", 1.4142135623730951, -9.667293313452913e-17),
+        ("sinh(1.5)", 2.1292794550948173, 1.8859829935660394e-16),
+        ("cosh(0.2)", 1.020066755619076, -4.703993080560039e-17),
+        ("tanh(-0.8)", -0.664036770267849, 5.5471058877428436e-17),
+        ("tanh(900.0)", 1.0, 0.0),
+        ("asin(0.6)", 0.6435011087932844, 1.5834785051444286e-17),
+        ("asin(1.0)", 1.5707963267948966, 6.123233995736766e-17),
+        ("acos(-0.25)", 1.8234765819369754, -9.871709403898677e-17),
+        ("atan(7.5)", 1.4382447944982226, -2.4930199102645656e-17),
+        ("pi/3.0", 1.0471975511965979, -1.072081766451091e-16),
+        ("2.7**1.3", 3.6372478296535995, -1.0013274502968326e-16),
+        ("1.5e-3/7.0", 0.00021428571428571427, 1.1027884954423988e-20),
+    ];
+    for (text, hi, lo) in table {
+        let graph = Graph::default();
+        let folded = build(&graph, text).value().unwrap();
+        // The same through the vectorised tape, with v = 1 in the argument.
+        let on_tape =
+            at(build(&graph, &text.replacen('(', "(v*", 1).replace("2.7", "(v*2.7)")), [Dd::new(1.0); 3]);
+        // A decimal argument is itself rounded, by 1e-32 of its size.
+        let tolerance = if text.contains("700") { 2e-29 } else { 1e-30 };
+        for value in [folded, on_tape] {
+            assert!((value - Dd { hi, lo }).hi.abs() < tolerance * hi.abs(), "{text}: {value:?}");
+        }
+    }
+}
+
+#[test]
+fn precedence_is_that_of_mathematics() {
+    let table = [
+        ("-v^2", -9.0),
+        ("2^v^2", 512.0),
+        ("2**-1*v", 1.5),
+        ("1 - v - 1", -3.0),
+        ("12/v/2", 2.0),
+        ("2*-v + +1", -5.0),
+        ("(-v)^3", -27.0),
+        ("−v² × 2", -18.0),
+        ("2^v²", 512.0),
+        (".5e1 + 1.", 6.0),
+        ("abs(1 - v)", 2.0),
+        ("(v - 3)^1.5", 0.0),
+    ];
+    for (text, expected) in table {
+        let value = at(build(&Graph::default(), text), [0.0, 3.0, 0.0]);
+        assert!((value - expected).abs() < 1e-12, "{text} gave {value}");
+    }
+}
+
+#[test]
+fn mistakes_are_marked_where_they_are() {
+    let table = [
+        ("2u", "u"),
+        ("1 + (v", "("),
+        ("v)", ")"),
+        ("sine(v)", "sine"),
+        ("sin v", "sin"),
+        ("0,5", ","),
+        ("v * * 2", "*"),
+    ];
+    for (text, marked) in table {
+        assert_eq!(&text[Expression::parse(text).unwrap_err().span], marked, "{text}");
+    }
+    for opening in ["(", "-", "v^", "sin("] {
+        assert!(Expression::parse(&opening.repeat(100_000)).unwrap_err().message.contains("nested"));
+    }
+}
+
+#[test]
+fn a_long_sum_needs_no_deep_stack_and_a_graph_of_its_own_length() {
+    let graph = Graph::default();
+    let terms: Vec<String> = (1..=20_000).map(|k| format!("sin({k}*v)")).collect();
+    let slope = build(&graph, &terms.join("+")).derivative(Axis::V);
+    assert_eq!(at(slope, [0.0; 3]), 20_000.0 * 20_001.0 / 2.0);
+    assert!(graph.size() < 10 * terms.len());
+}
+
+/// Smooth and bounded on all of R³.
+fn smooth_text() -> impl Strategy<Value = String> {
+    let leaf = prop_oneof![Just("u"), Just("v"), Just("w"), Just("0.3"), Just("2")].prop_map(String::from);
+    let unary = [
+        "sin(@)",
+        "cos(@)",
+        "atan(@)",
+        "tanh(@)",
+        "-(@)",
+        "(@)^2",
+        "exp(sin(@))",
+        "log(2 + cos(@))",
+        "sqrt(1 + (@)^2)",
+        "tan(sin(@))",
+        "asin(sin(@)/2)",
+        "acos(cos(@)/2)",
+        "sinh(cos(@))",
+        "cosh(sin(@))",
+        "(2 + sin(@))^-1.5",
+        "abs(sin(@) - 2)",
+    ];
+    let binary = ["(@) + (#)", "(@) - (#)", "(@)*(#)", "(@)/(2 + sin(#))", "(2 + cos(@))^sin(#)"];
+    leaf.prop_recursive(4, 24, 2, move |inner| {
+        let form =
+            prop::sample::select(unary.iter().chain(&binary).chain(&binary).copied().collect::<Vec<_>>());
+        (form, inner.clone(), inner).prop_map(|(form, a, b)| form.replace('@', &a).replace('#', &b))
+    })
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(400))]
+
+    #[test]
+    fn derivatives_match_difference_quotients(text in smooth_text(), point in prop::array::uniform3(-1.0..1.0_f64), a in 0..3_usize, b in 0..3_usize) {
+        let graph = Graph::default();
+        let f = build(&graph, &text);
+        for (term, axis) in [(f, a), (f.derivative(Axis::ALL[a]), b)] {
+            let moved = |step: f64| at(term, [0, 1, 2].map(|n| Dd::new(point[n]) + Dd::new(if n == axis { step } else { 0.0 })));
+            let quotient = (moved(1e-11) - moved(-1e-11)) / Dd::new(2e-11);
+            let exact = at(term.derivative(Axis::ALL[axis]), point.map(Dd::new));
+            prop_assert!((quotient - exact).hi.abs() < 1e-14 * (1.0 + exact.hi.abs()), "{quotient:?} against {exact:?}");
+        }
+    }
+
+    #[test]
+    fn the_tape_agrees_with_constant_folding(text in smooth_text(), point in prop::array::uniform3(-1.0..1.0_f64)) {
+        let graph = Graph::default();
+        let f = build(&graph, &text);
+        let folded = (0..3).fold(f, |f, n| f.substitute(Axis::ALL[n], graph.number(point[n]))).value().unwrap();
+        prop_assert!((at(f, point.map(Dd::new)) - folded).hi.abs() < 1e-27 * (1.0 + folded.hi.abs()));
+    }
+
+    #[test]
+    fn any_text_is_refused_at_a_place_or_can_be_evaluated(text in r"(\PC|[-+*/^().,eE0-9 −²]|[-+*/^()]|u|v|sin\(|log\(|1e308|0){0,24}") {
+        match Expression::parse(&text) {
+            Err(error) => prop_assert!(text.get(error.span).is_some()),
+            Ok(_) => {
+                let graph = Graph::default();
+                let slope = build(&graph, &text).derivative(Axis::V);
+                prop_assert_eq!(evaluate(&graph, &[slope.id], [&[0.5_f64][..]; 3])[0].len(), 1);
+            }
+        }
+    }
+}

@@ -3,6 +3,8 @@
 mod ghosts;
 pub mod launch;
 mod team;
+#[cfg(test)]
+mod tests;
 
 pub use ghosts::Ghosts;
 pub use team::{Team, block};

@@ -1,0 +1,124 @@
+//! The smaller commands, and what every command promises.
+
+use crate::harness::*;
+
+#[test]
+fn every_example_is_built_in_and_solves_within_its_expected_error() {
+    let scratch = Scratch::new();
+    let table = [
+        ("exact-2d", 1e-13),
+        ("exact-3d", 1e-12),
+        ("flat", 1e-10),
+        ("flat-split", 1e-12),
+        ("inner-scri", 1e-3),
+        ("ripples", 1e-4),
+        ("ripples-3d", 1e-3),
+        ("sheared-scri", 1e-10),
+        ("two-scri", 1e-2),
+        ("waves-3d", 1e-12),
+    ];
+    let files = std::fs::read_dir(project_file("examples")).unwrap().flatten();
+    assert_eq!(
+        files.filter(|file| file.file_name().to_string_lossy().ends_with(".toml")).count(),
+        table.len()
+    );
+    let listing = scratch.run("example").ok().out;
+    for (name, error) in table {
+        assert!(listing.contains(name));
+        assert_eq!(scratch.run(&format!("example {name}")).ok().out, example(name));
+        let summary = scratch.solve(2, &format!("{name}.toml"));
+        assert!(number(&summary["error_estimate"]) < error, "{name}: {summary}");
+    }
+    scratch.run("example two-scry").fails(2, &["did you mean `two-scri`"]);
+}
+
+#[test]
+fn results_are_printed_once_under_mpirun() {
+    let scratch = Scratch::new();
+    let summary = scratch.solve(2, "flat.toml");
+    assert_eq!(scratch.mpirun(3, "info out.h5 --json").json(), summary);
+    scratch.write("points.csv", "1,0.5");
+    for command in [
+        "example flat",
+        "info out.h5",
+        "check flat.toml",
+        "eval out.h5 --points points.csv",
+        "divide x x --degree 2",
+        "--version",
+    ] {
+        assert_eq!(scratch.mpirun(3, command).ok().out, scratch.run(command).ok().out, "{command}");
+    }
+    scratch.mpirun(3, "info absent.h5").fails(2, &["absent.h5"]);
+}
+
+#[test]
+fn a_result_has_the_documented_layout() {
+    let scratch = Scratch::new();
+    for (grid, shape) in [("6x8", &[6, 9][..]), ("6x8x5", &[6, 5, 9])] {
+        let outcome =
+            scratch.mpirun(2, &format!("solve flat.toml --grid {grid} --force --set 'h_uu = 2'")).ok();
+        assert!(outcome.log.contains("step 1: residual") && outcome.out.contains("constraints"));
+        let file = hdf5::File::with_options()
+            .with_fapl(|list| list.file_locking(false))
+            .open(scratch.path("flat.h5"))
+            .unwrap();
+        let tensors = ["h", "Phi", "E"]
+            .into_iter()
+            .flat_map(|stem| crate::exact::COMPONENTS.map(|(ab, ..)| format!("{stem}_{ab}")));
+        for name in tensors.chain(["omega", "phi", "Omega", "s"].map(String::from)) {
+            assert_eq!(file.dataset(&format!("fields/{name}")).unwrap().shape(), shape);
+        }
+        let text = |name: &str| {
+            file.attr(name).unwrap().read_scalar::<hdf5::types::VarLenUnicode>().unwrap().to_string()
+        };
+        assert_eq!(file.attr("format_version").unwrap().read_scalar::<i64>().unwrap(), 1);
+        assert_eq!(
+            (text("problem"), text("program_version")),
+            (example("flat"), env!("CARGO_PKG_VERSION").into())
+        );
+        assert!(text("command_line").ends_with("--set 'h_uu = 2'"));
+        assert!(
+            distance(
+                &scratch.dataset("flat.h5", "fields/v")[..3],
+                &[1.0, 0.9238795325112867, 0.5_f64.sqrt()]
+            ) < 2e-16
+        );
+    }
+}
+
+#[test]
+fn check_estimates_the_memory_of_a_solve() {
+    let scratch = Scratch::new();
+    for arguments in ["ripples.toml", "ripples.toml --precision double", "waves-3d.toml --grid 64x64x64"] {
+        let estimate = number(&scratch.run(&format!("check {arguments} --json")).json()["memory_bytes"]);
+        let peak = |arguments: &str| number(&scratch.solve(1, arguments)["peak_memory_bytes"]);
+        let used = peak(arguments) - peak("flat.toml");
+        assert!((0.5..1.25).contains(&(used / estimate)), "{arguments}: {used:e} of {estimate:e}");
+    }
+}
+
+#[test]
+fn help_version_and_completions_say_what_they_should() {
+    let scratch = Scratch::new();
+    for command in ["", "solve", "check", "info", "eval", "export", "divide", "example"] {
+        assert!(scratch.run(&format!("{command} --help")).ok().out.contains("Example"), "{command}");
+    }
+    let version = scratch.run("--version").ok().out;
+    assert!(["MPI: ", "PETSc: 3.", "HDF5: "].iter().all(|library| version.contains(library)), "{version}");
+    assert!(scratch.run("completions bash").ok().out.contains("--checkpoint-every"));
+}
+
+#[test]
+fn a_progress_bar_shows_on_a_terminal_only() {
+    let scratch = Scratch::new();
+    let solve = "solve two-scri.toml --grid 128x128 --force";
+    assert!(
+        scratch
+            .start(&format!("env TERM=xterm script -qec '{BINARY} {solve}' /dev/null"))
+            .finish()
+            .ok()
+            .out
+            .contains("[==")
+    );
+    assert!(!scratch.run(solve).ok().log.contains("[=="));
+}

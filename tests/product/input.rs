@@ -1,0 +1,144 @@
+//! Files as people save and type them give the clean result.
+
+use crate::exact::*;
+use crate::harness::*;
+
+fn utf_16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+/// The same text under other encodings and line ends.
+fn saved_forms(text: &str) -> Vec<Vec<u8>> {
+    let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    vec![
+        marked.clone().into(),
+        text.replace('\n', "\r").into(),
+        text.trim_end().into(),
+        utf_16(&marked, u16::to_le_bytes),
+        utf_16(&marked, u16::to_be_bytes),
+        utf_16(text, u16::to_le_bytes),
+        [b"# Chru\x9cciel, caf\xe9\n", text.as_bytes()].concat(),
+    ]
+}
+
+#[test]
+fn every_form_of_a_problem_file_gives_the_closed_form() {
+    let (scratch, clean) =
+        (Scratch::new(), example("exact-2d").replace("nu = 96", "nu = 48").replace("nv = 80", "nv = 64"));
+    let typed = [
+        clean.replace('^', "**"),
+        clean.replace(" - ", " − "),
+        clean.replace("^2", "²"),
+        clean.replace("h_uv", "h_vu"),
+        clean.clone() + "h_vu = \"h_uv\"\n",
+        clean.clone() + "h_vu = \"theta**2 * (q*z_u*z_v+b)\"\n",
+        clean
+            .replace("a = 0.15", "a = \"0.15\"")
+            .replace("nu = 48", "nu = \"48\"")
+            .replace("nv = 64", "nv = 64.0"),
+        clean
+            .replace("a = 0.15", "a = .15 # no zero")
+            .replace("ku = 1", "ku = 1.")
+            .replace("kv = 0", "kv = −0"),
+        clean.replace("a = 0.15", "a = +1_5e-2").replace('"', "'"),
+        clean.replace("= \"", "=\u{a0}“").replace("\"\n", "”\n"),
+    ];
+    for (index, form) in saved_forms(&clean).into_iter().chain(typed.map(String::into_bytes)).enumerate() {
+        scratch.write("form.toml", form);
+        let outcome = scratch.run("solve form.toml -o out.h5 --force");
+        assert_eq!(outcome.status, Some(0), "form {index}: {}", outcome.log);
+        assert_within(errors_in_file(&scratch, "out.h5", exact_2d()), 1e-14, 1e-12);
+    }
+}
+
+#[test]
+fn every_form_of_a_list_gives_the_same_points() {
+    let scratch = Scratch::new();
+    scratch.solve(1, "flat.toml");
+    let typed = [
+        "1.5,-0.25,2\n3,0.5,0\n",
+        "u;v;w\n1.5;-0.25;2\n3;0.5;0\n",
+        "sep=;\nU;V;W\n1,5;-0,25;2\n3;0,5;0\n",
+        "u\tv\tw\n1,5\t-0,25\t2\n3\t0,5\t0\n",
+        "  1.5   -0.25  2\n\n  3.    .5 \t 0  # last\n",
+        "1,5 -0,25 2\n3 0,5 0\n",
+        "1.5, −0.25, 2,\n3,\t5e-1,\t0,\n,,,\n",
+        "v,w,u\n-0.25,2,1.5\n0.5,0,3\n",
+        "# made by numpy\n# w v u\n2 -0.25 1.5\n0 0.5 3\n",
+        "# the points of u and v\n1.5 -0.25 2\n3 5.0D-1 0\n",
+        ",u,v,w,note\n0,1.5,-0.25,2,\"a, b # c\"\n1,3,0.5,0,\n",
+        "\tu\tv\tw\n0\t1.5\t-0.25\t2\n1\t3\t0.5\t0\n",
+        "\"u\",\"v\",\"w\"\n\"1,5\",\"-0,25\",\"2\"\n\"3\",\"0,5\",\"0\"\n",
+        "u,v,w\n1.5,-0.25,2\nu,v,w\n3,0.5,0\n",
+    ];
+    for (index, form) in
+        saved_forms("u,v,w\n1.5,-0.25,2\n3,0.5,0\n").into_iter().chain(typed.map(Into::into)).enumerate()
+    {
+        scratch.write("points.csv", form);
+        let outcome = scratch.run("eval out.h5 --points points.csv --fields h_uv");
+        assert_eq!(
+            outcome.out, "u,v,w,h_uv\n1.5,-0.25,2.0,0.0\n3.0,0.5,0.0,0.0\n",
+            "form {index}: {}",
+            outcome.log
+        );
+    }
+}
+
+#[test]
+fn a_long_chain_of_definitions_in_any_order_is_solved() {
+    let scratch = Scratch::new();
+    // Each link uses the next one twice, so a tree would double with every line.
+    let links: String = (0..20_000).map(|n| format!("a{n} = \"(a{0} + a{0})/2\"\n", n + 1)).collect();
+    scratch.write("chain.toml", format!("[data]\nomega = 'a0'\n[define]\n{links}a20000 = '1 - v^2'\n"));
+    scratch.solve(1, "chain.toml --grid 1x32");
+    assert_within(errors_in_file(&scratch, "out.h5", flat), 1e-14, 1e-11);
+}
+
+/// Writes `data/p.toml`, which takes `names` from the samples in an earlier result.
+fn sample(scratch: &Scratch, arguments: &str, names: &[&str]) {
+    std::fs::create_dir_all(scratch.path("data")).unwrap();
+    scratch.run(&format!("solve {arguments} -o data/samples.h5 --force")).ok();
+    let lines = names
+        .iter()
+        .map(|name| format!("{name} = {{ file = \"samples.h5\", dataset = \"/fields/{name}\" }}\n"));
+    scratch.write("data/p.toml", format!("[data]\n{}", lines.collect::<String>()));
+}
+
+#[test]
+fn sampled_data_give_the_closed_form_and_an_estimate_that_admits_their_limit() {
+    let scratch = Scratch::new();
+    sample(&scratch, "exact-2d.toml --grid 96x256", &["omega", "h_uu", "h_uv", "h_vv", "h_ww"]);
+    for (ranks, options) in [
+        (3, "--grid 96x256"),
+        (1, "--grid 63x70"),
+        (2, "--grid 96x256 --precision double"),
+        (2, "--grid auto"),
+    ] {
+        let summary = scratch.solve(ranks, &format!("data/p.toml {options}"));
+        let (errors, estimate) =
+            (errors_in_file(&scratch, "out.h5", exact_2d()), number(&summary["error_estimate"]));
+        assert_within(errors, 1e-12, 1e-5);
+        assert!(
+            errors.1 <= estimate && estimate < 1000.0 * errors.1,
+            "{options}: {errors:?} estimated as {estimate:e}"
+        );
+        assert!(summary["resolved"] == false && summary["warnings"].to_string().contains("sampled"));
+    }
+    scratch.run("check data/p.toml --set omega=(1-v^2)*(h_ww-1)^2").fails(2, &["double zero"]);
+
+    sample(
+        &scratch,
+        "exact-3d.toml --grid 32x48x32",
+        &["omega", "h_uu", "h_uv", "h_uw", "h_vv", "h_vw", "h_ww"],
+    );
+    scratch.solve(2, "data/p.toml --grid 30x44x30");
+    assert_within(errors_in_file(&scratch, "out.h5", exact_3d()), 1e-12, 1e-5);
+    scratch.run("solve data/p.toml --grid 16x16").fails(2, &["nw"]);
+
+    sample(&scratch, "flat-split.toml", &["omega"]);
+    assert_eq!(scratch.solve(2, "data/p.toml --grid 4x48")["regions"], 2);
+    assert!(
+        distance(&scratch.eval(&[[0.0, 0.6, 0.0], [0.0, -0.4, 0.0]], "")["Omega"], &[0.4 / B, -0.6 / B])
+            < 1e-13
+    );
+}

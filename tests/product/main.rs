@@ -1,0 +1,14 @@
+//! Tests of the real binary, alone and under the real `mpirun`.
+
+mod accuracy;
+mod commands;
+mod exact;
+mod hand_over;
+mod harness;
+mod inner_scri;
+mod input;
+mod mistakes;
+mod published;
+mod safety;
+mod solver;
+mod three_dimensions;
