@@ -49,44 +49,29 @@ fn find_petsc() -> Result<pkg_config::Library, String> {
     Ok(petsc)
 }
 
-/// From the compiler wrapper, which is what the `mpi` crate asks too, or else from pkg-config.
-fn mpi_include_paths() -> Vec<PathBuf> {
-    println!("cargo::rerun-if-env-changed=MPICC");
-    let wrapper =
-        std::process::Command::new(env::var_os("MPICC").unwrap_or("mpicc".into())).arg("-show").output();
-    let line = wrapper.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default();
-    let paths: Vec<PathBuf> =
-        line.split_whitespace().filter_map(|word| word.strip_prefix("-I")).map(Into::into).collect();
-    if !paths.is_empty() {
-        return paths;
-    }
-    let probe = |name: &str| pkg_config::Config::new().cargo_metadata(false).probe(name).ok();
-    ["mpi-c", "ompi", "mpich"].into_iter().find_map(probe).map(|mpi| mpi.include_paths).unwrap_or_default()
-}
-
 fn bind_petsc() -> Result<(), String> {
     println!("cargo::rerun-if-changed=build.rs");
-    let includes = find_petsc()?.include_paths.into_iter().chain(mpi_include_paths());
+    // The probe of the `mpi` crate itself, so that both find the same MPI.
+    let mpi =
+        build_probe_mpi::probe().map_err(|_| "MPI was not found. Put mpicc on the PATH, or set MPICC.")?;
+    let includes = find_petsc()?.include_paths.into_iter().chain(mpi.include_paths);
     let header = "#include <petscksp.h>
-        #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
-        #error hyperboloid needs a PETSc with real double-precision scalars
+        #if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE) || !defined(PETSC_USE_LOG)
+        #error hyperboloid needs a PETSc with real double-precision scalars and with logging
         #endif";
     let builder = bindgen::Builder::default()
         .header_contents("petsc.h", header)
         .clang_args(includes.map(|path| format!("-I{}", path.display())))
         .allowlist_function(FUNCTIONS)
-        .allowlist_var("PETSC_(COMM_WORLD|STDOUT|STDERR)|PetscTrFree")
+        .allowlist_var("PETSC_COMM_WORLD|PetscTrFree")
         .blocklist_type("MPI_Comm")
-        .opaque_type("FILE|_IO_FILE")
         .prepend_enum_name(false)
         .generate_comments(false)
         .layout_tests(false);
     // bindgen panics when it cannot load libclang.
     let bindings = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| builder.generate()))
         .map_err(|_| "libclang was not found. Install it (Debian: libclang-dev), or set LIBCLANG_PATH.")?
-        .map_err(|cause| {
-            format!("The PETSc and MPI headers could not be read. Is mpicc on the PATH?\n{cause}")
-        })?;
+        .map_err(|cause| format!("The PETSc and MPI headers could not be read.\n{cause}"))?;
     let path = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?).join("petsc.rs");
     bindings.write_to_file(path).map_err(|cause| cause.to_string())
 }

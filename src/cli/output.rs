@@ -3,8 +3,10 @@
 use crate::error::{Error, Result};
 use crate::geometry::{Scri, Shape};
 use crate::store::Summary;
+use std::fs::File;
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 struct StandardError;
 
@@ -44,9 +46,24 @@ pub fn conclude(outcome: Result<()>) -> ExitCode {
     )
 }
 
+/// The real standard output, once [`reserve_stdout`] has set it aside.
+static RESERVED: OnceLock<File> = OnceLock::new();
+
+/// Keeps standard output for [`print`] alone. What PETSc and its solvers print goes to standard error.
+pub fn reserve_stdout() -> Result<()> {
+    let fail = |cause: rustix::io::Errno| Error::unwritable("standard output".as_ref(), cause);
+    let copy = rustix::io::fcntl_dupfd_cloexec(io::stdout(), 3).map_err(fail)?;
+    RESERVED.get_or_init(|| copy.into());
+    rustix::stdio::dup2_stdout(io::stderr()).map_err(fail)
+}
+
 /// A reader that has had enough, as `head` does, is no error.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = io::BufWriter::new(io::stdout().lock());
+    let stream: Box<dyn Write> = match RESERVED.get() {
+        Some(file) => Box::new(file),
+        None => Box::new(io::stdout().lock()),
+    };
+    let mut out = io::BufWriter::new(stream);
     match write(&mut out).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::unwritable("standard output".as_ref(), cause))

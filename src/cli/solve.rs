@@ -1,8 +1,8 @@
 //! `hyperboloid solve`.
 
-use super::output::{print_json, print_summary};
+use super::output::{print_json, print_summary, reserve_stdout};
 use crate::error::{Error, ErrorKind, Result};
-use crate::parallel::Team;
+use crate::parallel::{Team, launch};
 use crate::problem::{self, Problem};
 use crate::run::{GridChoice, Options, Solver};
 use crate::spectral::division::Division;
@@ -124,11 +124,15 @@ impl Solve {
             self.output.clone().or_else(|| Some(PathBuf::from(path.file_name()?).with_extension("h5")));
         let output = output.ok_or_else(|| Error::input("name the output with -o"))?;
 
-        let solver = Solver::new(world, &self.petsc)?;
         if self.json {
-            solver.petsc.print_to_stderr();
+            reserve_stdout()?;
         }
+        let solver = Solver::new(world, &self.petsc)?;
         let outcome = solver.solve(&problem, options, &output);
+        // Before the solver is dropped, which is collective.
+        if let Err(error) = &outcome {
+            launch::abort_unless_shared(world, error);
+        }
         if outcome.is_ok() {
             solver
                 .petsc

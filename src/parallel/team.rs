@@ -133,9 +133,15 @@ impl Team {
         let mut lengths = vec![0_u64; self.size()];
         world.all_gather_into(&(size_of_val(values) as u64), &mut lengths[..]);
         let mut all: Vec<T> = bytemuck::zeroed_vec(lengths.iter().sum::<u64>() as usize / size_of::<T>());
+        if all.is_empty() {
+            return all;
+        }
+        // The address of an empty byte slice is 1, which Open MPI takes for MPI_IN_PLACE.
+        let (spare, bytes) = ([0_u8], bytemuck::cast_slice::<T, u8>(values));
+        let bytes = if bytes.is_empty() { &spare[..0] } else { bytes };
         let (counts, starts) = layout(lengths.iter().map(|&length| length as usize));
         let mut parts = PartitionMut::new(bytemuck::cast_slice_mut::<T, u8>(&mut all), counts, starts);
-        world.all_gather_varcount_into(bytemuck::cast_slice::<T, u8>(values), &mut parts);
+        world.all_gather_varcount_into(bytes, &mut parts);
         all
     }
 

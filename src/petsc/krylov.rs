@@ -155,8 +155,9 @@ impl Krylov {
         let ([b, x], mut reason, mut name) = (self.vectors, sys::KSP_CONVERGED_ITERATING, null());
         // SAFETY: the arrays are lent for the solve only; KSPSolve does not write to the right-hand side.
         unsafe {
-            check(sys::VecPlaceArray(b, rhs.as_ptr()))?;
-            check(sys::VecPlaceArray(x, solution.as_mut_ptr()))?;
+            // A debugging PETSc reads through any pointer but null, and an empty slice has a dangling one.
+            check(sys::VecPlaceArray(b, if self.len == 0 { null() } else { rhs.as_ptr() }))?;
+            check(sys::VecPlaceArray(x, if self.len == 0 { null_mut() } else { solution.as_mut_ptr() }))?;
             self.context.set((&raw mut calls).cast());
             let solved = check(sys::KSPSolve(self.ksp, b, x));
             self.context.set(null_mut());

@@ -2,11 +2,15 @@
 
 use super::{raw_communicator, sys};
 use crate::error::{Error, Result};
-use crate::parallel::Team;
+use crate::parallel::{Team, launch};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
+
+/// `PetscBool` is an enumeration in older releases and a C `bool` in newer ones.
+// SAFETY: zero is false in both.
+const FALSE: sys::PetscBool = unsafe { std::mem::zeroed() };
 
 thread_local! {
     /// What PETSc said about the error that is on its way up.
@@ -44,17 +48,17 @@ unsafe extern "C" fn remember_error(
 pub struct Library {
     /// `argv`, which PETSc keeps pointers into; `None` if the caller had initialised PETSc.
     arguments: Option<(Vec<CString>, Vec<*mut c_char>)>,
-    _team: Team,
+    team: Team,
 }
 
 impl Library {
     /// Collective.
     pub fn start(team: &Team, options: &[String]) -> Result<Self> {
-        let mut running = sys::PETSC_FALSE;
+        let mut running = FALSE;
         // SAFETY: this call is allowed at any time.
         check(unsafe { sys::PetscInitialized(&mut running) })?;
         let mut arguments = None;
-        if running == sys::PETSC_FALSE {
+        if running == FALSE {
             use_one_blas_thread();
             // Signals are ours: SIGTERM must lead to a checkpoint, not to an abort.
             let words =
@@ -77,13 +81,7 @@ impl Library {
         }
         // SAFETY: PETSc is running, and the handler needs no context.
         check(unsafe { sys::PetscPushErrorHandler(Some(remember_error), null_mut()) })?;
-        Ok(Self { arguments, _team: team.clone() })
-    }
-
-    /// Sends monitors and `-log_view` to standard error, to keep standard output for JSON.
-    pub fn print_to_stderr(&self) {
-        // SAFETY: both are plain globals of a running PETSc, which one thread uses.
-        unsafe { sys::PETSC_STDOUT = sys::PETSC_STDERR };
+        Ok(Self { arguments, team: team.clone() })
     }
 
     /// The options that nothing has asked for so far.
@@ -103,16 +101,21 @@ impl Library {
 
 impl Drop for Library {
     fn drop(&mut self) {
-        if mpi::environment::is_finalized() {
+        if self.arguments.is_none() {
+            // SAFETY: PETSc is running, and the handler is ours.
+            unsafe { sys::PetscPopErrorHandler() };
             return;
         }
+        STAGES.take();
         // SAFETY: PETSc is running, and every object of ours has been dropped.
-        unsafe {
+        let finalised = check(unsafe {
             sys::PetscPopErrorHandler();
-            if self.arguments.is_some() {
-                sys::PetscFinalize();
-                STAGES.take();
-            }
+            sys::PetscFinalize()
+        });
+        // It can fail on one rank, say at the file of -log_view, while the others wait inside it.
+        if let (Err(error), Some(world)) = (finalised, self.team.communicator()) {
+            launch::abort_unless_shared(world, &error);
+            log::warn!("{error}");
         }
     }
 }
@@ -138,10 +141,10 @@ fn use_one_blas_thread() {
 }
 
 pub fn has_option(name: &CStr) -> Result<bool> {
-    let mut found = sys::PETSC_FALSE;
+    let mut found = FALSE;
     // SAFETY: null means the global database and no prefix.
     check(unsafe { sys::PetscOptionsHasName(null_mut(), null(), name.as_ptr(), &mut found) })?;
-    Ok(found != sys::PETSC_FALSE)
+    Ok(found != FALSE)
 }
 
 pub fn has_option_starting(prefix: &str) -> Result<bool> {

@@ -106,5 +106,7 @@ pub fn turn(part: usize, whole: usize) -> (Dd, Dd) {
     let quarters = (8 * part + whole) / (2 * whole);
     let rest = Dd::new((4 * part) as f64 - (quarters * whole) as f64) / Dd::new((2 * whole) as f64);
     let (sin, cos) = sin_cos(Dd::PI * rest);
-    [(sin, cos), (cos, -sin), (-sin, -cos), (-cos, sin)][quarters % 4]
+    // 0 − x, so that no −0 shows up in a file or a message.
+    let (minus_sin, minus_cos) = (Dd::default() - sin, -cos);
+    [(sin, cos), (cos, minus_sin), (minus_sin, minus_cos), (minus_cos, sin)][quarters % 4]
 }

@@ -69,6 +69,13 @@ impl Word for f64 {
     }
 }
 
+/// For processors without the instruction. Inlined into every kernel, it would double the build time.
+#[cfg(target_arch = "x86_64")]
+#[inline(never)]
+fn emulated_fma(x: [f64; 8], a: [f64; 8], b: [f64; 8]) -> [f64; 8] {
+    std::array::from_fn(|lane| x[lane].mul_add(a[lane], b[lane]))
+}
+
 impl<S: Simd> Word for f64x8<S> {
     #[inline(always)]
     fn fill(self, value: f64) -> Self {
@@ -76,6 +83,10 @@ impl<S: Simd> Word for f64x8<S> {
     }
     #[inline(always)]
     fn fma(self, a: Self, b: Self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if self.simd.level().as_avx2().is_none() {
+            return f64x8::load_array(self.simd, emulated_fma(self.to_array(), a.to_array(), b.to_array()));
+        }
         self.mul_add_precise(a, b)
     }
     #[inline(always)]

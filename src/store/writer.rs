@@ -7,7 +7,8 @@ use super::draft::{Destination, Draft};
 use super::layout::{Layout, succeeded, write_text};
 use crate::error::{Error, Result};
 use crate::parallel::Team;
-use hdf5::{Dataspace, File, FileBuilder, H5Type, Hyperslab, Selection, SliceOrIndex};
+use hdf5::{Dataset, Dataspace, Datatype, File, FileBuilder, Hyperslab, Selection, SliceOrIndex};
+use hdf5_sys::h5d::H5Dwrite;
 use hdf5_sys::h5p::{self, H5FD_mpio_xfer_t};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -60,51 +61,16 @@ impl Writer {
 
     /// Collective: this rank's block of a dataset whose first index is u.
     pub fn write(&self, path: &str, values: &[f64]) -> Result<()> {
-        self.team
-            .all_agree(self.write_block(path, values).map_err(|cause| Error::unwritable(&self.name, cause)))
-    }
-
-    fn write_block(&self, path: &str, values: &[f64]) -> hdf5::Result<()> {
-        let dataset = self.file.dataset(path)?;
-        let own = self.team.block(dataset.shape()[0]);
-        let slices: Vec<SliceOrIndex> =
-            (0..dataset.ndim()).map(|n| if n == 0 { own.clone().into() } else { (..).into() }).collect();
-        // A rank with no rows still takes part, with an empty selection.
-        let selection = if own.is_empty() {
-            Selection::Points(ndarray::Array2::zeros((0, 0)))
-        } else {
-            Hyperslab::from(slices).into()
+        // Each collective call is made by all ranks or by none.
+        let agreed = |outcome: hdf5::Result<()>| {
+            self.team.all_agree(outcome.map_err(|cause| Error::unwritable(&self.name, cause)))
         };
-        let (in_file, in_memory) =
-            (dataset.space()?.select(selection.clone())?, Dataspace::try_new(values.len())?);
-        assert_eq!(in_file.selection_size(), values.len());
-        let float = hdf5::Datatype::from_descriptor(&f64::type_descriptor())?;
-        // SAFETY: every identifier is open, and `values` is as large as both selections.
-        let write = || unsafe {
-            let transfer = h5p::H5Pcreate(*h5p::H5P_CLS_DATASET_XFER);
-            let mut status = 0;
-            if self.team.size() > 1 {
-                status |= h5p::H5Pset_dxpl_mpio(transfer, H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE);
-            }
-            status |= hdf5_sys::h5d::H5Dwrite(
-                dataset.id(),
-                float.id(),
-                in_memory.id(),
-                in_file.id(),
-                transfer,
-                values.as_ptr().cast(),
-            );
-            let written = succeeded(|| status, "H5Dwrite");
-            h5p::H5Pclose(transfer);
-            written
-        };
-        hdf5::sync::sync(write)?;
+        let block = Block::select(&self.file, path, &self.team, values.len());
+        let block = self.team.all_agree(block.map_err(|cause| Error::unwritable(&self.name, cause)))?;
+        agreed(block.write(values, self.team.size() > 1))?;
         if self.verify {
-            self.file.flush()?;
-            if !own.is_empty() && !dataset.read_slice::<f64, _, ndarray::IxDyn>(selection)?.iter().eq(values)
-            {
-                return Err("the data did not reach the disk; is it full?".into());
-            }
+            agreed(self.file.flush())?;
+            agreed(block.compare(values))?;
         }
         Ok(())
     }
@@ -120,5 +86,59 @@ impl Writer {
             }
             draft.publish()
         }))
+    }
+}
+
+/// One rank's part of a dataset.
+struct Block {
+    dataset: Dataset,
+    selection: Selection,
+    in_file: Dataspace,
+    in_memory: Dataspace,
+    float: Datatype,
+}
+
+impl Block {
+    fn select(file: &File, path: &str, team: &Team, len: usize) -> hdf5::Result<Self> {
+        let dataset = file.dataset(path)?;
+        let own = team.block(dataset.shape()[0]);
+        let slices: Vec<SliceOrIndex> =
+            (0..dataset.ndim()).map(|n| if n == 0 { own.clone().into() } else { (..).into() }).collect();
+        // A rank with no rows still takes part, with an empty selection.
+        let selection = if own.is_empty() {
+            Selection::Points(ndarray::Array2::zeros((0, 0)))
+        } else {
+            Hyperslab::from(slices).into()
+        };
+        let (in_file, in_memory) = (dataset.space()?.select(selection.clone())?, Dataspace::try_new(len)?);
+        Ok(Self { dataset, selection, in_file, in_memory, float: Datatype::from_type::<f64>()? })
+    }
+
+    /// The safe API writes independently only.
+    fn write(&self, values: &[f64], collectively: bool) -> hdf5::Result<()> {
+        assert!(self.in_file.selection_size() == values.len() && self.in_memory.size() == values.len());
+        // SAFETY: every identifier is open, and `values` is as large as both selections.
+        hdf5::sync::sync(|| unsafe {
+            let transfer = h5p::H5Pcreate(*h5p::H5P_CLS_DATASET_XFER);
+            let mut status = 0;
+            if collectively {
+                status |= h5p::H5Pset_dxpl_mpio(transfer, H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE);
+            }
+            let (memory, file) = (self.in_memory.id(), self.in_file.id());
+            status |=
+                H5Dwrite(self.dataset.id(), self.float.id(), memory, file, transfer, values.as_ptr().cast());
+            let written = succeeded(|| status, "H5Dwrite");
+            h5p::H5Pclose(transfer);
+            written
+        })
+    }
+
+    fn compare(&self, values: &[f64]) -> hdf5::Result<()> {
+        if values.is_empty()
+            || self.dataset.read_slice::<f64, _, ndarray::IxDyn>(self.selection.clone())?.iter().eq(values)
+        {
+            return Ok(());
+        }
+        Err("the data did not reach the disk; is it full?".into())
     }
 }

@@ -193,12 +193,11 @@ impl<J: FnMut(&[f64], &[f64], &mut [f64])> Newton<J> {
             Ok(())
         };
         let mut precondition = |rhs: &[f64], solution: &mut [f64]| preconditioner.solve(rhs, solution);
-        match self
-            .solver
-            .solve(defect, delta, Some(&mut operator), &mut precondition, &|| watcher.wants_halt())?
-        {
+        let halt = || watcher.wants_halt();
+        let stop = self.solver.solve(defect, delta, Some(&mut operator), &mut precondition, &halt)?;
+        preconditioner.grid.team.all_agree(match stop {
             Stop::Failed(reason) => Err(failure(format!("the Krylov solver gave up with {reason}"))),
             Stop::Converged | Stop::Early => Ok(applications),
-        }
+        })
     }
 }

@@ -8,7 +8,7 @@ use crate::petsc::{Krylov, Matrix, Stop, has_option_starting};
 use crate::spectral::Grid;
 
 pub struct Preconditioner<'a> {
-    grid: &'a Grid,
+    pub grid: &'a Grid,
     coefficients: Coefficients<'a>,
     solver: Krylov,
     /// Assembled only if some solver or preconditioner of PETSc's needs the entries.
@@ -53,12 +53,14 @@ impl<'a> Preconditioner<'a> {
             multigrid.cycle(rhs, solution);
             Ok(())
         };
-        match self.solver.solve(rhs, solution, None, &mut cycle, &|| false)? {
-            Stop::Failed(reason) => Err(Error::new(
-                ErrorKind::NotConverged,
-                format!("the finite-difference solver did not converge: {reason}"),
-            )),
+        let outcome = match self.solver.solve(rhs, solution, None, &mut cycle, &|| false)? {
+            Stop::Failed(reason) => {
+                let message = format!("the finite-difference solver did not converge: {reason}");
+                Err(Error::new(ErrorKind::NotConverged, message))
+            }
             Stop::Converged | Stop::Early => Ok(()),
-        }
+        };
+        // Under `preonly`, only the ranks whose own factorisation failed are told so.
+        if self.matrix.is_some() { self.grid.team.all_agree(outcome) } else { outcome }
     }
 }

@@ -56,7 +56,7 @@ fn mistakes_among_the_names_are_refused() {
         scratch.run("check bad.toml").fails(2, &[words]);
     }
     scratch.write("empty.toml", "");
-    scratch.run("check empty.toml").fails(2, &["lacks `omega`"]);
+    scratch.mpirun(2, "solve empty.toml").fails(2, &["lacks `omega`"]);
 }
 
 #[test]

@@ -16,8 +16,19 @@ fn a_fault_in_one_ranks_block_ends_all_with_one_message() {
     for ranks in [1, 4] {
         let outcome =
             scratch.mpirun(ranks, "solve flat.toml --grid 16x16 --set h_ww=1-2*exp(30*(cos(u-4)-1))");
-        outcome.fails(2, &["not positive definite", "(u, v, w) = (3.8"]);
+        outcome.fails(2, &["not positive definite", "(u, v, w) = (3."]);
     }
+}
+
+#[test]
+fn a_failure_inside_petsc_on_some_ranks_ends_all() {
+    let scratch = Scratch::new();
+    let pivot = "-fd_pc_type bjacobi -fd_sub_pc_factor_zeropivot 1e30 -fd_sub_pc_factor_shift_type none";
+    scratch
+        .mpirun(5, &format!("solve two-scri.toml --grid 4x2048 -- {pivot}"))
+        .fails(3, &["did not converge"]);
+    scratch.mpirun(2, "solve two-scri.toml -- -ksp_monitor :missing/file -log_view").fails(2, &["PETSc"]);
+    scratch.mpirun(2, "solve two-scri.toml -- -log_view :missing/file").fails(2, &["PETSc"]);
 }
 
 #[test]

@@ -139,7 +139,10 @@ fn petsc_options_reach_both_solvers() {
     assert!(outcome.log.contains("did not use the option -no_such_option"));
     assert_within(scratch.reference_errors("two-scri"), 1e-13, 1e-10);
     // JSON stays alone on standard output.
-    assert_eq!(scratch.solve(2, "two-scri.toml -- -pc_type hypre -ksp_monitor -log_view")["converged"], true);
+    assert_eq!(
+        scratch.solve(2, "two-scri.toml -- -pc_type hypre -ksp_monitor -log_view -version")["converged"],
+        true
+    );
     scratch.mpirun(2, "solve two-scri.toml -- -fd_pc_type nonsense").fails(2, &["PETSc", "nonsense"]);
 }
 
