@@ -53,3 +53,6 @@ pub use yamabe::Method;
 /// The entry point of the binary; not part of the API.
 #[doc(hidden)]
 pub use cli::main as command_line;
+/// For `benches/jacobian.rs`; not part of the API.
+#[doc(hidden)]
+pub use run::time_jacobian;

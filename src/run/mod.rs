@@ -12,11 +12,14 @@ pub use options::{GridChoice, Options};
 pub use pipeline::inspect;
 
 use crate::error::Result;
+use crate::geometry::Patch;
 use crate::parallel::Team;
 use crate::petsc::Library;
 use crate::problem::Problem;
 use crate::real::Dd;
+use crate::spectral::GridSize;
 use crate::store::{Precision, Summary};
+use crate::yamabe;
 use mpi::traits::Communicator;
 use std::path::Path;
 
@@ -50,4 +53,11 @@ impl Solver {
             Precision::Double => pipeline::solve::<f64>(&self.team, problem, options, output.as_ref()),
         }
     }
+}
+
+/// Seconds for one product with the Jacobian on one process, and for its bare transforms.
+pub fn time_jacobian(problem: &Problem, size: GridSize) -> Result<[f64; 2]> {
+    let (data, _, survey) = inspect(&Team::alone(), problem, Some(size))?;
+    let (equation, guess) = yamabe::Equation::new(&Patch::<f64>::new(&data, &survey, 0, size)?)?;
+    Ok(yamabe::time_jacobian(&equation, &guess))
 }

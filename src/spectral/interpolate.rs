@@ -10,6 +10,7 @@ use super::grid::{Grid, GridSize};
 use super::spectrum::Envelope;
 use crate::expr::Axis;
 use crate::parallel::Team;
+use crate::real::Dd;
 use ndarray::{Array3, ArrayView3, CowArray, Zip};
 use rustfft::{FftPlanner, num_complex::Complex64};
 use std::f64::consts::{PI, TAU};
@@ -80,13 +81,17 @@ impl Interpolator {
                     if k == 1 { height } else { 2.0 * height * polynomials[k - 1] - polynomials[k - 2] };
             }
             let along_v = if self.continued { &polynomials } else { &v.weights };
-            let mut sum = 0.0;
+            // A million rounded additions would cost two digits.
+            let mut sum = Dd::default();
             for (i, a) in (0..nu).cycle().skip(u.first).zip(&u.weights) {
                 for (j, b) in (0..nw).cycle().skip(w.first).zip(&w.weights) {
-                    sum += a * b * dot(along_v, &values[(i * nw + j) * len + v.first..][..along_v.len()]);
+                    sum = sum
+                        + Dd::new(
+                            a * b * dot(along_v, &values[(i * nw + j) * len + v.first..][..along_v.len()]),
+                        );
                 }
             }
-            sum
+            sum.hi
         };
         (self.stencils.iter().zip(&self.heights).map(at).collect(), envelope)
     }
@@ -110,7 +115,7 @@ fn barycentric(axis: Axis, nodes: &[f64], x: f64) -> Stencil {
     if let Some(first) = weights.iter().position(|weight| weight.abs() > 1e30) {
         return Stencil { first, weights: vec![1.0] };
     }
-    let total: f64 = weights.iter().sum();
+    let total = weights.iter().fold(Dd::default(), |sum, &weight| sum + Dd::new(weight)).hi;
     Stencil { first: 0, weights: weights.iter().map(|weight| weight / total).collect() }
 }
 

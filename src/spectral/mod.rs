@@ -22,6 +22,7 @@ mod spectrum;
 mod tests;
 mod zeros;
 
+pub use derivatives::Derivatives;
 pub use fft::fast_size;
 pub use grid::{Band, FULL_BAND, Grid, GridSize};
 pub use interpolate::{Interpolator, continuation_error};

@@ -4,8 +4,10 @@ use super::Destination;
 use super::layout::Table;
 use crate::error::{Error, Result};
 use crate::parallel::Team;
+use crate::problem::samples;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use std::io::{self, Write};
+use std::path::Path;
 
 /// The data are safe by now, so a failure is only a warning.
 pub fn write_beside(team: &Team, data: &Destination, table: &Table) {
@@ -17,22 +19,34 @@ pub fn write_beside(team: &Team, data: &Destination, table: &Table) {
 fn write(data: &Destination, table: &Table) -> Result<()> {
     let destination = data.beside("xdmf");
     let draft = destination.draft(0)?;
-    let name = data.path.file_name().unwrap_or_default().to_string_lossy();
-    let written = describe(&name, table).and_then(|text| draft.file().write_all(&text));
+    let written = describe(&data.path, table).and_then(|text| draft.file().write_all(&text));
     written.map_err(|cause| Error::unwritable(&destination.path, cause))?;
     draft.publish()
 }
 
 /// The fastest index, v, is the x axis. Then y is u in 2D; in 3D, y is w and z is u.
-fn describe(file: &str, table: &Table) -> io::Result<Vec<u8>> {
+fn describe(path: &Path, table: &Table) -> io::Result<Vec<u8>> {
+    // "./" keeps a leading space in the name from being dropped.
+    let file = format!("./{}", path.file_name().unwrap_or_default().to_string_lossy());
+    // Readers split `file:/dataset` at colons, and know no escape. Datasets are contiguous, so a
+    // file with a colon in its name is described by byte offsets instead.
+    let by_offset = file.contains(':').then(|| samples::open(path)).transpose().map_err(io::Error::other)?;
     let size = table.size();
     let axes = if size.nw == 1 { [1, 0, 2] } else { [1, 2, 0] }.map(|axis| &table.coordinates[axis]);
     let shape = format!("{} {} {}", axes[2].1.len(), axes[1].1.len(), axes[0].1.len());
     let item = |xml: &mut quick_xml::Writer<Vec<u8>>, shape: &str, name: &str| {
-        // "./" keeps a name with a leading space, or one like CORE, from being misread.
-        let place = format!("./{file}:{}/{name}", table.group);
-        let attributes =
-            [("Dimensions", shape), ("NumberType", "Float"), ("Precision", "8"), ("Format", "HDF")];
+        let dataset = format!("{}/{name}", table.group);
+        let offset =
+            by_offset.as_ref().map(|open| open.dataset(&dataset)).transpose().map_err(io::Error::other)?;
+        let offset = offset.and_then(|dataset| dataset.offset()).map(|offset| offset.to_string());
+        let mut attributes = vec![("Dimensions", shape), ("NumberType", "Float"), ("Precision", "8")];
+        let place = if let Some(offset) = &offset {
+            attributes.extend([("Format", "Binary"), ("Seek", offset)]);
+            file.clone()
+        } else {
+            attributes.push(("Format", "HDF"));
+            format!("{file}:{dataset}")
+        };
         xml.create_element("DataItem")
             .with_attributes(attributes)
             .write_text_content(BytesText::new(&place))

@@ -1,5 +1,6 @@
 //! The Yamabe equation for φ, and the iterations that solve it.
 
+mod benchmark;
 mod convergence;
 mod equation;
 mod finite_difference;
@@ -10,6 +11,7 @@ mod preconditioner;
 mod transfer;
 mod tridiagonal;
 
+pub use benchmark::time_jacobian;
 pub use convergence::target_for;
 pub use equation::Equation;
 pub use iteration::{Method, Outcome, Plan, Step, Watcher, solve};

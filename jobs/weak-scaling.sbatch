@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Weak scaling, with GRID for each rank, side by side along u. Afterwards run `scripts/scaling.py FOLDER`.
+#   sbatch --ntasks=64 jobs/weak-scaling.sbatch PROBLEM.toml GRID FOLDER [OPTION...]
+#SBATCH --job-name=hyperboloid-weak
+#SBATCH --ntasks=2
+#SBATCH --time=1:00:00
+#SBATCH --exclusive
+
+# SLURM runs a copy of this file, so it is asked where the original is.
+# shellcheck source=jobs/common.sh
+source "$(dirname "$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//; T; s/\.sbatch.*//p; q')")/common.sh"
+
+scaling_study weak "$@"

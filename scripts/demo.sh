@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and solves the first example on two ranks.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+
+need_build_tools
+cargo build --release --locked --manifest-path "$ROOT/Cargo.toml"
+mkdir -p "$TARGET/demo"
+mpirun -n 2 "$TARGET/release/hyperboloid" solve "$ROOT/examples/two-scri.toml" --grid 96x80 --force -o "$TARGET/demo/two-scri.h5"

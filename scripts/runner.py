@@ -1,0 +1,87 @@
+"""What the scripts share: finding the binary, running it, and printing tables."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+IMAGES = ROOT / "docs" / "images"
+ONE_MACHINE = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+Summary = dict[str, Any]
+
+
+def binary() -> str:
+    """$HYPERBOLOID, or else this checkout's release build, or else the installed program."""
+    for candidate in (os.environ.get("HYPERBOLOID"), str(TARGET / "release" / "hyperboloid"), "hyperboloid"):
+        if candidate and (found := shutil.which(candidate)):
+            return found
+    sys.exit("error: there is no hyperboloid binary; run `cargo build --release`, or set HYPERBOLOID")
+
+
+def example(name: str) -> Path:
+    return ROOT / "examples" / f"{name}.toml"
+
+
+def run(*command: object) -> str:
+    """The standard output of a command that must succeed."""
+    words = [str(word) for word in command]
+    done = subprocess.run(
+        words, capture_output=True, text=True, env=ONE_MACHINE | dict(os.environ), stdin=subprocess.DEVNULL
+    )
+    if done.returncode:
+        sys.exit(f"error: {' '.join(words)} ended with status {done.returncode}:\n{done.stderr[-2000:]}")
+    return done.stdout
+
+
+def solve(problem: Path, grid: str, output: Path, *options: object, ranks: int = 0) -> Summary:
+    """As a plain process if `ranks` is 0, and otherwise under mpirun."""
+    launcher = ["mpirun", "-n", ranks] if ranks else []
+    output.unlink(missing_ok=True)
+    summary: Summary = json.loads(
+        run(*launcher, binary(), "solve", problem, "--grid", grid, "-o", output, "--json", *options)
+    )
+    return summary
+
+
+def evaluate(
+    result: Path, points: Iterable[Sequence[float]], fields: Sequence[str]
+) -> dict[str, list[float]]:
+    listing = result.with_suffix(".csv")
+    listing.write_text("".join(",".join(repr(float(x)) for x in point) + "\n" for point in points))
+    header, *rows = run(
+        binary(), "eval", result, "--points", listing, "--fields", ",".join(fields)
+    ).splitlines()
+    return {name: [float(row.split(",")[n]) for row in rows] for n, name in enumerate(header.split(","))}
+
+
+def points_of(summary: Summary) -> int:
+    grid = summary["grid"]
+    return int(grid["nu"] * grid["nw"] * (grid["nv"] + 1))
+
+
+def grid_of(summary: Summary) -> str:
+    grid = summary["grid"]
+    return f"{grid['nu']}x{grid['nv']}" + (f"x{grid['nw']}" if grid["nw"] > 1 else "")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """In Markdown. A cell stays one cell, whatever it holds."""
+    for row in (header, ["---"] * len(header), *rows):
+        cells = (" ".join(str(cell).replace("\\", "\\\\").replace("|", "\\|").split()) for cell in row)
+        print("| " + " | ".join(cells) + " |")
+    print(flush=True)

@@ -1,0 +1,88 @@
+#!/usr/bin/env python3
+"""A model of time and memory up to 1024 ranks, fitted to the messages that small runs count.
+
+With P ranks and N points, each rank sends a(P - 1) + b messages: the transposes reach every other
+rank, the halos only neighbours. All ranks together send cN(1 - 1/P) bytes in transposes and dPS
+in halos, where S is the number of points in a slab. The network's figures are assumed.
+"""
+
+import argparse
+import math
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from runner import example, points_of, print_table, solve
+
+MEASURED_RANKS = (2, 3, 4, 6, 8, 12, 16)
+
+
+def fit(columns: list[list[float]], values: list[float]) -> tuple[float, float, float]:
+    """Two coefficients by least squares, and the largest relative misfit."""
+    matrix = np.array(columns) / np.array(values)[:, None]
+    coefficients = np.linalg.lstsq(matrix, np.ones(len(values)), rcond=None)[0]
+    return float(coefficients[0]), float(coefficients[1]), float(np.abs(matrix @ coefficients - 1).max())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "--measure", type=int, default=96, help="n of the measured n^3 grid (default: %(default)s)"
+    )
+    parser.add_argument(
+        "--predict", type=int, nargs="+", default=[192, 512, 1024], help="n of the predicted grids"
+    )
+    parser.add_argument(
+        "--latency", type=float, default=2e-6, help="seconds a message (default: %(default)s)"
+    )
+    parser.add_argument(
+        "--bandwidth", type=float, default=1e9, help="bytes a second and rank (default: %(default)s)"
+    )
+    arguments = parser.parse_args()
+    n = arguments.measure
+    with tempfile.TemporaryDirectory() as scratch:
+        result = Path(scratch) / "result.h5"
+        idle = solve(example("flat"), "4x8", result)["peak_memory_bytes"]
+        alone, *shared = (
+            solve(example("ripples-3d"), f"{n}x{n}x{n}", result, ranks=ranks)
+            for ranks in (1, *MEASURED_RANKS)
+        )
+
+    points, slab = points_of(alone), n * (n + 1)
+    sent = [summary["communication"] for summary in shared]
+    a, b, message_misfit = fit(
+        [[p * (p - 1), p] for p in MEASURED_RANKS], [each["messages"] for each in sent]
+    )
+    c, d, byte_misfit = fit(
+        [[points * (1 - 1 / p), p * slab] for p in MEASURED_RANKS], [each["bytes"] for each in sent]
+    )
+    seconds_per_point = alone["seconds"]["total"] / points
+    bytes_per_point = (shared[2]["peak_memory_bytes"] - idle) * MEASURED_RANKS[2] / points
+    print(f"messages a rank: {a:.0f} (P - 1) + {b:.0f}, misfit up to {message_misfit:.0%}")
+    print(f"bytes in all: {c:.0f} N (1 - 1/P) + {d:.0f} P S, misfit up to {byte_misfit:.0%}")
+    print(f"computing: {seconds_per_point * 1e6:.1f} us a point")
+    print(f"memory: {idle / 1e6:.0f} MB + {bytes_per_point:.0f} bytes a point\n")
+
+    def predict(size: int, ranks: int) -> str:
+        busy, slab = min(ranks, size), size * (size + 1)
+        own = math.ceil(size / ranks) * slab
+        network = (
+            arguments.latency * (a * (ranks - 1) + b)
+            + (c * own * (1 - 1 / busy) + d * slab) / arguments.bandwidth
+        )
+        seconds = seconds_per_point * own + (network if ranks > 1 else 0)
+        efficiency = seconds_per_point * size * slab / ranks / seconds
+        return f"{seconds:.1f} s, {efficiency:.0%}, {(idle + bytes_per_point * own) / 1e9:.2f} GB"
+
+    counts = (1, 4, 16, 64, 128, 256, 512, 1024)
+    print_table(
+        ["ranks", *(f"{size}^3" for size in arguments.predict)],
+        ([p, *(predict(size, p) for size in arguments.predict)] for p in counts),
+    )
+
+
+if __name__ == "__main__":
+    main()

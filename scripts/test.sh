@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Installs what is missing and runs every test. The SLURM tests need root.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$0")/setup.sh"
+cd "$ROOT"
+
+packages=(git util-linux bsdutils)
+((EUID != 0)) || packages+=(slurmctld slurmd slurm-client slurm-wlm-basic-plugins munge iproute2)
+need_build_tools
+need_packages "${packages[@]}"
+need_python tests/python/requirements.txt
+
+cargo test --release --locked
+export HYPERBOLOID=$TARGET/release/hyperboloid
+pytest --ignore tests/python/test_jobs.py
+if ((EUID == 0)); then
+    scripts/with-slurm.sh pytest tests/python/test_jobs.py
+elif [[ -n ${CI:-} ]]; then
+    echo "CI must run as root, for the SLURM tests." >&2
+    exit 1
+else
+    echo "Skipped the SLURM tests: starting slurmd needs root."
+fi

@@ -1,0 +1,65 @@
+"""The README's commands work, and so does a binary installed from git or from a package."""
+
+import json
+import os
+import re
+import tarfile
+from pathlib import Path
+
+import pytest
+from conftest import BINARY, ROOT, TARGET
+
+FIRST_RUN = """hyperboloid example two-scri > p.toml && mpirun -n 2 hyperboloid solve p.toml
+hyperboloid info p.h5 --json"""
+
+
+def with_path(folder):
+    return os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"}
+
+
+def test_the_readme_commands(run, tmp_path):
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    # The test script is what runs this, and the installation has its own test.
+    lines = [
+        line
+        for block in blocks
+        for line in block.splitlines()
+        if not line.startswith(("scripts/test.sh", "cargo install"))
+    ]
+    (tmp_path / "scripts").symlink_to(ROOT / "scripts")
+    done = run(
+        "bash",
+        "-ec",
+        "\n".join(lines).replace("scripts/demo.sh", str(ROOT / "scripts/demo.sh")),
+        env=with_path(Path(BINARY).parent),
+        timeout=900,
+    )
+    assert done.stdout.count(": resolved") >= 2 and "0.72879744994359" in done.stdout
+
+
+def test_the_library_example(run):
+    run("cargo", "build", "--release", "--locked", "--example", "library", cwd=ROOT, timeout=900)
+    assert run("mpirun", "-n", 2, TARGET / "release" / "examples" / "library").stdout.count("E_uu = ") == 1
+
+
+@pytest.mark.parametrize("source", ["git", "package"])
+def test_an_installed_binary_works_in_an_empty_folder(run, tmp_path, source):
+    if source == "git":
+        origin = ["--git", ROOT.as_uri(), "--rev", run("git", "rev-parse", "HEAD", cwd=ROOT).stdout.strip()]
+    else:
+        run(
+            "cargo", "package", "--locked", "--no-verify", "--allow-dirty", "--target-dir", tmp_path, cwd=ROOT
+        )
+        with tarfile.open(next(tmp_path.glob("package/*.crate"))) as archive:
+            run("tar", "xzf", archive.name)
+            origin = ["--path", archive.getnames()[0].split("/")[0]]
+    # A copy of the compiled dependencies spares minutes, and leaves this checkout's binary alone.
+    (tmp_path / "target").mkdir()
+    run("cp", "-a", "--reflink=auto", TARGET / "release", "target")
+    run("cargo", "install", "--locked", *origin, "--root", "installed", "--target-dir", "target", timeout=900)
+    run("rm", "-rf", "target", *tmp_path.glob("hyperboloid-*"))
+    (tmp_path / "empty").mkdir()
+    done = run(
+        "bash", "-ec", FIRST_RUN, cwd=tmp_path / "empty", env=with_path(tmp_path / "installed" / "bin")
+    )
+    assert json.loads(done.stdout.splitlines()[-1])["ranks"] == 2

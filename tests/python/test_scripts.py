@@ -1,0 +1,61 @@
+"""The scripts run, and say what the binary says."""
+
+import sys
+
+import matplotlib.image
+import numpy as np
+import pytest
+from conftest import BINARY, ROOT, example
+
+
+@pytest.fixture
+def script(run):
+    return lambda name, *arguments, **options: run(
+        sys.executable, ROOT / "scripts" / name, *arguments, **options
+    )
+
+
+def red_rows(path):
+    """The number of rows of pixels in which scri is drawn."""
+    return int((np.abs(matplotlib.image.imread(path)[..., :3] - [1, 0, 0]).sum(-1) < 0.1).any(1).sum())
+
+
+def test_plots(run, script, tmp_path):
+    for problem, grid in (("inner-scri", "48x48"), ("flat-split", "4x32"), ("waves-3d", "12x16x10")):
+        run(BINARY, "solve", example(problem), "--grid", grid)
+    script("plot.py", "contours", "inner-scri.h5")
+    script("plot.py", "contours", "waves-3d.h5", "E_uw", "L_uu", "--slice", "u=1", "-o", "edges.png")
+    script("plot.py", "contours", "waves-3d.h5", "s", "--slice", "v=0.3", "-o", "none.png")
+    assert red_rows(tmp_path / "inner-scri.contours.png") > 100 > red_rows(tmp_path / "edges.png") > 0
+    assert red_rows(tmp_path / "none.png") == 0
+    for kind in ("spectra", "convergence"):
+        for problem in ("flat-split", "waves-3d"):
+            script("plot.py", kind, f"{problem}.h5")
+            assert matplotlib.image.imread(tmp_path / f"{problem}.{kind}.png").std() > 0
+    assert "no field E_uu" in script("plot.py", "contours", "inner-scri.h5", "E_uu", status=2).stderr
+
+
+def test_the_published_results(script, tmp_path):
+    table = script("reproduce.py", "-o", tmp_path).stdout
+    assert all(f"| {figure} |" in table for figure in ("1.64", "0.00219", "10.52", "374"))
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "iteration.png",
+        "omega.png",
+        "quotients.png",
+        "weyl.png",
+    }
+
+
+def test_the_accuracy_table(script):
+    last = (
+        script("accuracy.py", "--sizes", 32, 96, "-o", "plot.png").stdout.strip().splitlines()[-1].split("|")
+    )
+    assert float(last[2]) < 1e-12 < float(last[5]) < 1e-5
+
+
+def test_scaling_and_its_model(script, tmp_path):
+    table = script("scaling.py", "study", "--run", example("waves-3d"), "--grid", "12x16x10").stdout
+    assert "| 2 | 12x16x10 |" in table and "| 2 | 24x16x10 |" in table
+    assert (tmp_path / "study" / "scaling.png").exists()
+    assert "holds no" in script("scaling.py", "absent", status=2).stderr
+    assert "| 1024 |" in script("scaling_model.py", "--measure", 16).stdout
