@@ -133,7 +133,7 @@ impl<T: Real> Fields<T> {
         let (omega, metric) = (formulas.omega, formulas.metric);
         let mut terms: Vec<Term<'_>> = [omega].into_iter().chain(metric.h.0).collect();
         let mut free: Vec<Field<f64>> =
-            terms.iter().map(|term| (!term.is(0.0)).then(|| Buffer::zeros(patch.grid.points()))).collect();
+            terms.iter().map(|term| (!term.is(0.0)).then(|| Buffer::blank(patch.grid.points()))).collect();
         if let Some([_, weyl]) = &self.tensors {
             let normal = metric.raise(metric.gradient(omega));
             let along_normal = dot(bind_tensor(&mut formulas, weyl).apply(normal), normal);

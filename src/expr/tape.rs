@@ -13,7 +13,19 @@ pub(super) enum Instruction {
     Unary { operation: Unary, a: usize, to: usize },
     Binary { operation: Binary, a: usize, b: usize, to: usize },
     SinCos { a: usize, sin: usize, cos: usize },
+    Fused { form: Fusion, a: usize, b: usize, c: usize, to: usize },
     Store { a: usize, output: usize },
+}
+
+/// A sum or difference together with a product that nothing else uses.
+#[derive(Clone, Copy)]
+pub(super) enum Fusion {
+    /// ab + c
+    Plus,
+    /// ab − c
+    Minus,
+    /// c − ab
+    From,
 }
 
 /// Evaluates terms along a row of points, a block of vectors at a time.
@@ -33,10 +45,28 @@ impl<T: Real> Tape<T> {
             Node::Coordinate(_) | Node::Input { .. } => true,
             _ => given(graph.term(id)),
         };
-        let operands = |id: Id| graph.term(id).node().operands().filter(move |_| !is_leaf(id));
-        let order = depth_first(graph.size(), outputs, operands);
-        let mut uses = vec![0_usize; graph.size()];
-        order.iter().flat_map(|&id| operands(id)).for_each(|id| uses[id] += 1);
+        let plain = |id: Id| graph.term(id).node().operands().filter(move |_| !is_leaf(id));
+        let (order, uses) = depth_first(graph.size(), outputs, plain);
+        let product = |id: Id| match graph.term(id).node() {
+            Node::Binary(Binary::Mul, a, b) if uses[id] == 1 && !is_leaf(id) && !outputs.contains(&id) => {
+                Some((a, b))
+            }
+            _ => None,
+        };
+        let mut fused: Vec<Option<(Fusion, [Id; 3])>> = vec![None; graph.size()];
+        for id in order.into_iter().filter(|&id| !is_leaf(id)) {
+            if let Node::Binary(operation @ (Binary::Add | Binary::Sub), x, y) = graph.term(id).node() {
+                let forms =
+                    if operation == Binary::Add { [Fusion::Plus; 2] } else { [Fusion::From, Fusion::Minus] };
+                let second = product(y).map(|(a, b)| (forms[0], [x, a, b]));
+                fused[id] = second.or(product(x).map(|(a, b)| (forms[1], [y, a, b])));
+            }
+        }
+        let operands = |id: Id| {
+            let parts = fused[id].map(|(_, parts)| parts);
+            parts.into_iter().flatten().chain(plain(id).filter(move |_| parts.is_none()))
+        };
+        let (order, mut uses) = depth_first(graph.size(), outputs, operands);
         let waves: HashMap<Node, Id> = (order.iter().filter(|&&id| !is_leaf(id)))
             .map(|&id| (graph.term(id).node(), id))
             .filter(|(node, _)| matches!(node, Node::Unary(Unary::Sin | Unary::Cos, _)))
@@ -66,9 +96,15 @@ impl<T: Real> Tape<T> {
                             _ => Instruction::Unary { operation, a: registers.get(a), to },
                         }
                     }
-                    Node::Binary(operation, a, b) if !is_leaf(id) => {
-                        Instruction::Binary { operation, a: registers.get(a), b: registers.get(b), to }
-                    }
+                    Node::Binary(operation, a, b) if !is_leaf(id) => match fused[id] {
+                        Some((form, parts)) => {
+                            let [c, a, b] = parts.map(|id| registers.get(id));
+                            Instruction::Fused { form, a, b, c, to }
+                        }
+                        None => {
+                            Instruction::Binary { operation, a: registers.get(a), b: registers.get(b), to }
+                        }
+                    },
                     _ => {
                         leaves.push(id);
                         Instruction::Load { leaf: leaves.len() - 1, to }
@@ -118,13 +154,14 @@ impl Registers {
     }
 }
 
-/// Each node once, straight after its operands, which keeps few values alive at a time.
+/// Each node once, straight after its operands, which keeps few values alive at a time; and
+/// how often each is an operand.
 fn depth_first<I: DoubleEndedIterator<Item = Id>>(
     size: usize,
     roots: &[Id],
     operands: impl Fn(Id) -> I,
-) -> Vec<Id> {
-    let (mut order, mut seen) = (Vec::new(), vec![false; size]);
+) -> (Vec<Id>, Vec<usize>) {
+    let (mut order, mut seen, mut uses) = (Vec::new(), vec![false; size], vec![0; size]);
     let mut pending: Vec<(Id, bool)> = roots.iter().rev().map(|&id| (id, false)).collect();
     while let Some((id, expanded)) = pending.pop() {
         if expanded {
@@ -132,7 +169,8 @@ fn depth_first<I: DoubleEndedIterator<Item = Id>>(
         } else if !std::mem::replace(&mut seen[id], true) {
             pending.push((id, true));
             pending.extend(operands(id).rev().map(|id| (id, false)));
+            operands(id).for_each(|id| uses[id] += 1);
         }
     }
-    order
+    (order, uses)
 }

@@ -1,7 +1,7 @@
 //! The vectorised interpreter of a [`Tape`].
 
 use super::graph::{Binary, Unary};
-use super::tape::{Instruction, Tape};
+use super::tape::{Fusion, Instruction, Tape};
 use crate::real::{LANES, Number, Real, elementary, prefetch, vectorised};
 use fearless_simd::Simd;
 use std::cell::Cell;
@@ -87,6 +87,11 @@ impl<T: Real> Tape<T> {
                     Binary::Mul => each!(to = |a, b| a * b),
                     Binary::Div => each!(to = |a, b| a / b),
                     Binary::ZeroWith => each!(to = |a, b| elementary::zero_with(a, b)),
+                },
+                Instruction::Fused { form, a, b, c, to } => match form {
+                    Fusion::Plus => each!(to = |a, b, c| a.times_plus(b, c)),
+                    Fusion::Minus => each!(to = |a, b, c| a.times_plus(b, -c)),
+                    Fusion::From => each!(to = |a, b, c| (-a).times_plus(b, c)),
                 },
                 Instruction::Unary { operation, a, to } => match operation {
                     Unary::Neg => each!(to = |a| -a),

@@ -1,13 +1,12 @@
 //! Refuses free data that are not finite, periodic, Riemannian, or zero on the boundary.
 
-use super::free_data::FreeData;
-use super::heights::Probe;
+use super::free_data::{FreeData, Samples};
 use super::tensor::Symmetric;
 use crate::error::Result;
 use crate::expr::{Axes, Axis, Graph, Term};
 use crate::problem::DATA_KEYS;
-use crate::real::{Dd, Real, max_abs};
-use crate::spectral::{Grid, GridSize, evaluate};
+use crate::real::{Buffer, Dd, Real, max_abs};
+use crate::spectral::{FULL_BAND, Grid, GridSize, Program, evaluate, resample};
 use std::f64::consts::TAU;
 
 /// Differences below this fraction of a function's size are rounding.
@@ -105,7 +104,11 @@ pub fn check_on_grid(data: &FreeData, grid: &Grid, thorough: bool) -> Result<()>
     }
     let (mut outcome, mut largest, mut on_boundary) = (Ok(()), 0.0_f64, (0.0_f64, 0));
     let len = grid.size.row();
-    Probe::<f64>::new(data, grid, &terms).scan(|row, terms| {
+    let sampled =
+        |samples: &Samples| resample(&samples.values, &samples.grid, grid.size, FULL_BAND).rounded();
+    let inputs: Vec<Buffer<f64>> = data.samples.iter().map(sampled).collect();
+    let inputs: Vec<&[f64]> = inputs.iter().map(|values| &values[..]).collect();
+    Program::<f64>::new(grid, &terms, &[]).visit(&inputs, |points, terms| {
         if outcome.is_err() {
             return;
         }
@@ -113,7 +116,7 @@ pub fn check_on_grid(data: &FreeData, grid: &Grid, thorough: bool) -> Result<()>
             Err(data
                 .problem
                 .place(key)
-                .error(format!("{fault} at {}", describe(grid.place(row * len + k))), None))
+                .error(format!("{fault} at {}", describe(grid.place(points.start + k))), None))
         };
         for (index, values) in terms.iter().enumerate() {
             let is_minor = index / 7 == 1;
@@ -135,10 +138,10 @@ pub fn check_on_grid(data: &FreeData, grid: &Grid, thorough: bool) -> Result<()>
             };
             return;
         }
-        largest = largest.max(max_abs(&terms[0]));
-        for k in [0, len - 1] {
+        largest = largest.max(max_abs(terms[0]));
+        for k in (0..points.len()).step_by(len).flat_map(|first| [first, first + len - 1]) {
             if terms[0][k].abs() > on_boundary.0.abs() {
-                on_boundary = (terms[0][k], row * len + k);
+                on_boundary = (terms[0][k], points.start + k);
             }
         }
     });

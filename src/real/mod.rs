@@ -12,7 +12,7 @@ mod scalar;
 #[cfg(test)]
 mod tests;
 
-pub use buffer::Buffer;
+pub use buffer::{Buffer, release_spare_memory};
 pub use decimal::parse_decimal;
 pub use double_double::Dd;
 pub use number::{Number, Word};

@@ -16,7 +16,7 @@ use crate::geometry::Patch;
 use crate::parallel::Team;
 use crate::petsc::Library;
 use crate::problem::Problem;
-use crate::real::Dd;
+use crate::real::{Dd, release_spare_memory};
 use crate::spectral::GridSize;
 use crate::store::{Precision, Summary};
 use crate::yamabe;
@@ -48,10 +48,12 @@ impl Solver {
     /// The same on every rank; see [`ErrorKind`](crate::ErrorKind). No result file appears then.
     pub fn solve(&self, problem: &Problem, options: &Options, output: impl AsRef<Path>) -> Result<Summary> {
         options.check()?;
-        match options.precision {
+        let outcome = match options.precision {
             Precision::Extended => pipeline::solve::<Dd>(&self.team, problem, options, output.as_ref()),
             Precision::Double => pipeline::solve::<f64>(&self.team, problem, options, output.as_ref()),
-        }
+        };
+        release_spare_memory();
+        outcome
     }
 }
 

@@ -83,7 +83,7 @@ pub(super) fn divide_by_quadratic<T: Real>(series: &mut [Entry<T>]) {
 
 /// The coefficients of each row of `len` values, with zeros past `band`.
 pub fn series_of<T: Real>(rows: &[T], len: usize, band: usize) -> Buffer<T> {
-    let (mut series, mut transform) = (Buffer::zeros(rows.len()), Chebyshev::<T>::new(len - 1));
+    let (mut series, mut transform) = (Buffer::blank(rows.len()), Chebyshev::<T>::new(len - 1));
     along_rows(rows, [len; 2], &mut [&mut series], &mut Vec::new(), |batch, emit| {
         transform.analyse(batch, band);
         emit(0, &batch[..len]);
@@ -93,7 +93,7 @@ pub fn series_of<T: Real>(rows: &[T], len: usize, band: usize) -> Buffer<T> {
 
 /// The values of each row of `len` coefficients.
 pub fn values_of<T: Real>(series: &[T], len: usize) -> Buffer<T> {
-    let (mut values, mut transform) = (Buffer::zeros(series.len()), Chebyshev::<T>::new(len - 1));
+    let (mut values, mut transform) = (Buffer::blank(series.len()), Chebyshev::<T>::new(len - 1));
     along_rows(series, [len; 2], &mut [&mut values], &mut Vec::new(), |batch, emit| {
         emit(0, transform.values(&batch[..len]));
     });
@@ -115,7 +115,7 @@ pub fn sum_series<T: Real>(series: &[T], points: &[T], sums: &mut [T]) {
 
 /// Each row's series at that row's own `count` points.
 pub fn sum_rows<T: Real>(series: &[T], len: usize, points: &[T], count: usize) -> Buffer<T> {
-    let mut sums = Buffer::zeros(points.len());
+    let mut sums = Buffer::blank(points.len());
     for ((series, points), sums) in series.chunks(len).zip(points.chunks(count)).zip(sums.chunks_mut(count)) {
         sum_series(series, points, sums);
     }

@@ -89,7 +89,7 @@ impl<T: Real> Derivatives<T> {
             grid: grid.clone(),
             bands: bands.to_vec(),
             slots,
-            whole: (0..counts[0]).map(|_| Buffer::zeros(grid.points())).collect(),
+            whole: (0..counts[0]).map(|_| Buffer::blank(grid.points())).collect(),
             chunks: vec![vec![T::default(); chunk_points.min(grid.points())]; counts[1]],
             chunk_points,
             transposer: Transposer::new(&grid.team, size.slab(), [size.nu; 2]),

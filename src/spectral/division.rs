@@ -152,7 +152,7 @@ fn agree<T: Real>(a: &[T], b: &[T]) -> bool {
 }
 
 fn over_quadratic<T: Real>(field: &[T], len: usize, band: usize) -> Buffer<T> {
-    let (mut quotient, mut chebyshev) = (Buffer::zeros(field.len()), Chebyshev::<T>::new(len - 1));
+    let (mut quotient, mut chebyshev) = (Buffer::blank(field.len()), Chebyshev::<T>::new(len - 1));
     along_rows(field, [len; 2], &mut [&mut quotient], &mut Vec::new(), |batch, emit| {
         chebyshev.analyse(batch, band);
         divide_by_quadratic::<T>(&mut batch[..len]);

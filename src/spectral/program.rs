@@ -95,7 +95,7 @@ impl<T: Real> Program<T> {
     /// Each term as a new field.
     pub fn fields(mut self, inputs: &[&[T]]) -> Vec<Buffer<T>> {
         let mut fields: Vec<Buffer<T>> =
-            (0..self.outputs).map(|_| Buffer::zeros(self.grid.points())).collect();
+            (0..self.outputs).map(|_| Buffer::blank(self.grid.points())).collect();
         self.fill(inputs, &mut fields.iter_mut().map(|field| &mut field[..]).collect::<Vec<_>>());
         fields
     }

@@ -20,7 +20,7 @@ pub fn resample<T: Real>(field: &[T], from: &Grid, to: GridSize, band: Band) -> 
         }
         size =
             GridSize::from_array(Axis::ALL.map(|other| if other == axis { to } else { size }.along(other)));
-        let mut result = Buffer::zeros(Grid::new(size, &from.team).points());
+        let mut result = Buffer::blank(Grid::new(size, &from.team).points());
         let (source, targets) = (latest.as_deref().unwrap_or(field), &mut [&mut result[..]]);
         if axis == Axis::V {
             let [mut old, mut new] = lens.map(Chebyshev::<T>::new);

@@ -5,7 +5,7 @@ use super::heights::within;
 use crate::error::{Error, Result};
 use crate::geometry::describe;
 use crate::parallel::Team;
-use crate::real::max_abs;
+use crate::real::{max_abs, release_spare_memory};
 use crate::spectral::{Envelope, Grid, Interpolator, continuation_error};
 
 /// A continued series whose error exceeds this fraction of its field earns a warning.
@@ -123,6 +123,7 @@ impl ResultFile {
             )));
         }
         continuation.warn();
+        release_spare_memory();
         Ok(columns)
     }
 

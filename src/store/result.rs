@@ -8,6 +8,7 @@ use crate::data::NamedField;
 use crate::error::Result;
 use crate::expr::Axis;
 use crate::problem::Problem;
+use crate::real::{Buffer, release_spare_memory};
 use crate::spectral::Grid;
 use crate::yamabe::Step;
 
@@ -72,8 +73,10 @@ pub fn write(
     ];
     let layout = Layout { kind: "result", regions: regions.len(), texts: provenance(problem), lists, tables };
 
+    // The system can use those pages for the file.
+    release_spare_memory();
     let writer = Writer::create(&grid.team, destination, &layout)?;
-    let zeros = crate::real::Buffer::zeros(grid.points());
+    let zeros = Buffer::zeros(if regions.len() > 1 { grid.points() } else { 0 });
     for (number, name) in names.iter().enumerate() {
         let mut parts = Vec::new();
         for (index, region) in regions.iter().enumerate() {

@@ -1,24 +1,22 @@
 //! How close one product with the Jacobian comes to the cost of its transforms.
 
 use super::equation::Equation;
+use super::jacobian::Jacobian;
 use crate::real::Buffer;
-use crate::spectral::Derivatives;
 use std::hint::black_box;
 use std::time::Instant;
 
 /// The shortest time of a product, and of the same derivatives with nothing done to them.
 pub fn time_jacobian(equation: &Equation<f64>, x: &[f64]) -> [f64; 2] {
-    let wanted: Vec<_> = equation.coefficients().iter().map(|&(orders, _)| (0, orders)).collect();
-    let (mut derivatives, mut jacobian) =
-        (Derivatives::<f64>::new(&equation.grid, &wanted, &[]), equation.jacobian());
+    let mut jacobian = Jacobian::new(&equation.grid, equation.coefficients());
     let (diagonal, mut product) = (Buffer::mapped(x, |value| value), Buffer::zeros(x.len()));
     let mut shortest = [f64::INFINITY; 2];
     for _ in 0..20 {
         let began = Instant::now();
-        jacobian(&diagonal, x, black_box(&mut product));
-        let between = Instant::now();
+        jacobian.apply(&diagonal, x, black_box(&mut product));
+        let (between, derivatives) = (Instant::now(), &mut jacobian.derivatives);
         derivatives.fill_whole(&[x]);
-        derivatives.chunks().for_each(|points| black_box(&mut derivatives).fill_chunk(&[x], points));
+        derivatives.chunks().for_each(|points| black_box(&mut *derivatives).fill_chunk(&[x], points));
         shortest = [
             shortest[0].min((between - began).as_secs_f64()),
             shortest[1].min(between.elapsed().as_secs_f64()),

@@ -8,7 +8,7 @@ use crate::real::Real;
 /// The error of φ at which further steps change nothing in E on a grid of the degree `nv`.
 pub fn target_for<T: Real>(nv: usize) -> f64 {
     // An error of φ grows by up to nv⁶ on its way into E.
-    (1e-14 / (nv as f64).powi(6)).max(8.0 * T::EPSILON)
+    (1e-14 / (nv as f64).powi(6)).max(32.0 * T::EPSILON)
 }
 
 #[derive(Debug, PartialEq)]
@@ -48,6 +48,6 @@ impl Criterion {
     /// Newton leaves an error near error², so a step gains no more from a tighter solve. Nor can
     /// float64 give a correction more than about nine digits.
     pub fn linear_tolerance(&self, error: f64) -> f64 {
-        (0.2 * self.target / error).max(error).clamp(1e-9, 0.1)
+        (0.1 * self.target / error).max(error).clamp(1e-9, 0.1)
     }
 }

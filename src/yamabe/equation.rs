@@ -88,7 +88,7 @@ impl<T: Real> Equation<T> {
         self.orders.iter().enumerate().map(|(n, &orders)| (orders, field(n))).collect()
     }
 
-    /// Σ a_α ∂^α f, where f is input 0 and the a_α follow.
+    /// Σ a_α ∂^α φ, where φ is input 0 and the a_α follow.
     fn differential<'g>(&self, graph: &'g Graph) -> Term<'g> {
         let input = |number: usize| graph.input(number, self.grid.size.axes());
         let partial = |orders: Orders| {
@@ -122,19 +122,6 @@ impl<T: Real> Equation<T> {
                         terms[1][offset].lead() + (defect[point] / phi - 6.0 * phi.powi(4)).max(0.0);
                 }
             });
-        }
-    }
-
-    /// A function from D and x to Jx. It is collective.
-    pub(super) fn jacobian(&self) -> impl FnMut(&[f64], &[f64], &mut [f64]) {
-        let graph = Graph::default();
-        let [x, diagonal] = [0, self.fields.len()].map(|number| graph.input(number, self.grid.size.axes()));
-        let mut program = Program::<f64>::new(&self.grid, &[diagonal * x - self.differential(&graph)], &[]);
-        let coefficients = self.coefficients();
-        move |diagonal, x, product| {
-            let inputs: Vec<&[f64]> =
-                [x].into_iter().chain(coefficients.iter().map(|&(_, a)| a)).chain([diagonal]).collect();
-            program.fill(&inputs, &mut [product]);
         }
     }
 }

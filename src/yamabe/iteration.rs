@@ -5,14 +5,15 @@
 
 use super::convergence::{Criterion, Verdict};
 use super::equation::Equation;
+use super::jacobian::Jacobian;
 use super::preconditioner::Preconditioner;
 use crate::error::{Error, ErrorKind, Result};
 use crate::petsc::{Krylov, Stop, has_option};
-use crate::real::{Buffer, Real, larger, max_abs};
+use crate::real::{Buffer, Real, larger, max_abs, release_spare_memory};
 use crate::spectral::Grid;
 
 /// FGMRES keeps two vectors for each iteration up to a restart.
-const RESTART: usize = 10;
+const RESTART: usize = 8;
 const KRYLOV_ITERATIONS: usize = 150;
 /// The preconditioner is rebuilt once φ has moved by this fraction.
 const STALE: f64 = 0.05;
@@ -86,8 +87,9 @@ pub fn solve<T: Real>(
 ) -> Result<Outcome> {
     let (grid, is_newton) = (&equation.grid, plan.method == Method::Newton);
     let mut preconditioner = Preconditioner::new(grid, equation.coefficients(), !is_newton)?;
-    let mut newton =
-        is_newton.then(|| Newton::new(grid, &preconditioner, equation.jacobian())).transpose()?;
+    let mut newton = is_newton
+        .then(|| Newton::new(&preconditioner, Jacobian::new(grid, equation.coefficients())))
+        .transpose()?;
     let mut criterion = Criterion::new::<T>(
         plan.target,
         if is_newton { 1 } else { (10.0 / plan.relaxation.min(1.0)) as usize },
@@ -157,14 +159,15 @@ pub fn solve<T: Real>(
 }
 
 /// Solves Jδ = −F with PETSc, on the matrix-free spectral Jacobian.
-struct Newton<J> {
+struct Newton<'a> {
     solver: Krylov,
-    jacobian: J,
+    jacobian: Jacobian<'a>,
     user_sets_tolerance: bool,
 }
 
-impl<J: FnMut(&[f64], &[f64], &mut [f64])> Newton<J> {
-    fn new(grid: &Grid, preconditioner: &Preconditioner<'_>, jacobian: J) -> Result<Self> {
+impl<'a> Newton<'a> {
+    fn new(preconditioner: &Preconditioner<'_>, jacobian: Jacobian<'a>) -> Result<Self> {
+        let grid = preconditioner.grid;
         let sizes = [grid.points(), grid.size.points()];
         // Flexible, because a float32 cycle or an inner Krylov solve is not quite linear.
         let mut solver =
@@ -186,10 +189,12 @@ impl<J: FnMut(&[f64], &[f64], &mut [f64])> Newton<J> {
         if !self.user_sets_tolerance {
             self.solver.set_relative_tolerance(tolerance)?;
         }
+        // PETSc is about to allocate the Krylov vectors.
+        release_spare_memory();
         let mut applications = 0;
         let mut operator = |x: &[f64], product: &mut [f64]| {
             applications += 1;
-            (self.jacobian)(diagonal, x, product);
+            self.jacobian.apply(diagonal, x, product);
             Ok(())
         };
         let mut precondition = |rhs: &[f64], solution: &mut [f64]| preconditioner.solve(rhs, solution);

@@ -80,7 +80,7 @@ impl Level {
             }
         });
         let central = (0..len).map(|k| differences.along(Axis::V, [1, 1, 0], k)[2] as f32).collect();
-        let [rhs, solution, residual] = [(); 3].map(|()| Buffer::zeros(grid.points()));
+        let [rhs, solution, residual] = [(); 3].map(|()| Buffer::blank(grid.points()));
         let coupling = Coupling { grid: grid.clone(), terms, central, ghosts };
         Self {
             coupling,

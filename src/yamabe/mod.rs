@@ -5,6 +5,7 @@ mod convergence;
 mod equation;
 mod finite_difference;
 mod iteration;
+mod jacobian;
 mod level;
 mod multigrid;
 mod preconditioner;
