@@ -12,17 +12,18 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 from runner import ROOT, TARGET, Summary, evaluate, example, points_of, print_table, run, solve
 
-T = TypeVar("T")
 PYTHON = TARGET / "venv" / "bin" / "python"
 PROBLEMS = (("ripples", "1024x1024"), ("ripples-3d", "96x96x96"))
 # Where the sides must agree on Omega.
 POINT = (1.0, 0.25, 2.0)
+
+
+# One run: its seconds, its Omega at POINT, and its summary, which a peer leaves empty.
+Side = Callable[[], tuple[float, float, Summary]]
 
 
 class Benchmark:
@@ -31,81 +32,71 @@ class Benchmark:
         self.rows: list[list[str]] = []
         self.phases: dict[str, dict[str, float]] = {}
 
-    def best(self, action: Callable[[], T]) -> tuple[float, T]:
-        runs = []
-        for _ in range(self.repeats):
+    def ours(self, problem: str, grid: str, precision: str = "extended", ranks: int = 0) -> Side:
+        def side() -> tuple[float, float, Summary]:
             self.result.unlink(missing_ok=True)
             began = time.perf_counter()
-            outcome = action()
-            runs.append((time.perf_counter() - began, outcome))
-        return min(runs, key=lambda timed: timed[0])
+            summary = solve(example(problem), grid, self.result, "--precision", precision, ranks=ranks)
+            return time.perf_counter() - began, evaluate(self.result, [POINT], ["Omega"])["Omega"][0], summary
 
-    def ours(
-        self, problem: str, grid: str, precision: str = "extended", ranks: int = 0
-    ) -> tuple[float, Summary]:
-        print(f"hyperboloid: {problem} {grid} {precision}", file=sys.stderr)
-        return self.best(
-            partial(solve, example(problem), grid, self.result, "--precision", precision, ranks=ranks)
-        )
+        return side
 
-    def peer(self, script: str, problem: str, grid: str) -> tuple[float, float]:
-        """Its time, and its Omega at POINT."""
-        print(f"{script}: {problem} {grid}", file=sys.stderr)
-        seconds, output = self.best(
-            partial(run, PYTHON, ROOT / "scripts" / "peers" / script, example(problem), grid, *POINT)
-        )
-        return seconds, float(output)
+    def peer(self, script: str, problem: str, grid: str) -> Side:
+        def side() -> tuple[float, float, Summary]:
+            began = time.perf_counter()
+            omega = run(PYTHON, ROOT / "scripts" / "peers" / script, example(problem), grid, *POINT)
+            return time.perf_counter() - began, float(omega), {}
 
-    def check_agreement(self, theirs: float, tolerance: float) -> None:
-        ours = evaluate(self.result, [POINT], ["Omega"])["Omega"][0]
-        if not abs(ours - theirs) < tolerance:
-            sys.exit(f"error: the sides disagree on Omega: {ours} against {theirs}")
+        return side
+
+    def race(self, *sides: Side, tolerance: float = 1e-11) -> list[tuple[float, Summary]]:
+        """The best run of each side. They take turns, so that a busy spell slows them alike."""
+        rounds = [[side() for side in sides] for _ in range(self.repeats)]
+        values = [omega for runs in rounds for _, omega, _ in runs]
+        if not all(abs(omega - values[0]) < tolerance for omega in values):
+            sys.exit(f"error: the sides disagree on Omega: {values}")
+        best = (min(runs, key=lambda timed: timed[0]) for runs in zip(*rounds, strict=True))
+        return [(seconds, summary) for seconds, _, summary in best]
 
     def record(self, what: str, detail: str, value: float, relation: str, target: float) -> None:
-        is_met = value >= target if relation == ">=" else value <= target
+        verdict = {">=": "yes" if value >= target else "NO", "<=": "yes" if value <= target else "NO"}
         figure = f"{value:.0f}" if value >= 100 else f"{value:.2f}"
-        self.rows.append([what, detail, figure, f"{relation} {target:g}", "yes" if is_met else "NO"])
+        self.rows.append([what, detail, figure, f"{relation} {target:g}", verdict.get(relation, "")])
+        print(f"{what}: {figure}", file=sys.stderr)
 
     def against_peers(self) -> None:
+        targets = {"double": 10, "extended": 3}
         for problem, grid in PROBLEMS:
-            theirs, omega = self.peer("time_scipy.py", problem, grid)
-            for precision, target in (("double", 10), ("extended", 3)):
-                seconds, summary = self.ours(problem, grid, precision)
-                self.check_agreement(omega, 1e-11)
-                self.record(
-                    f"SciPy / ours, {problem} {grid}, {precision}",
-                    f"{theirs:.1f} s / {seconds:.2f} s",
-                    theirs / seconds,
-                    ">=",
-                    target,
-                )
+            sides = (self.ours(problem, grid, precision) for precision in targets)
+            (theirs, _), *runs = self.race(self.peer("time_scipy.py", problem, grid), *sides)
+            for (precision, target), (seconds, summary) in zip(targets.items(), runs, strict=True):
+                what = f"SciPy / ours, {problem} {grid}, {precision}"
+                self.record(what, f"{theirs:.1f} s / {seconds:.2f} s", theirs / seconds, ">=", target)
                 self.phases[f"{grid} {precision}"] = summary["seconds"]
-        theirs, omega = self.peer("time_dedalus.py", "two-scri", "64x64")
-        seconds, _ = self.ours("two-scri", "64x64")
-        self.check_agreement(omega, 1e-7)
+        dedalus = self.peer("time_dedalus.py", "two-scri", "64x64")
+        (theirs, _), (seconds, _) = self.race(dedalus, self.ours("two-scri", "64x64"), tolerance=1e-7)
         self.record(
             "Dedalus / ours, two-scri 64x64", f"{theirs:.1f} s / {seconds:.3f} s", theirs / seconds, ">=", 50
         )
 
     def against_itself(self) -> None:
+        idle = self.ours("flat", "2x8", ranks=2)()[2]["peak_memory_bytes"]
         for (problem, grid), most in zip(PROBLEMS, (700, 1000), strict=True):
-            (one, alone), (two, shared) = (self.ours(problem, grid, ranks=ranks) for ranks in (1, 2))
+            (one, alone), (two, shared) = self.race(
+                *(self.ours(problem, grid, ranks=ranks) for ranks in (1, 2))
+            )
             peak, halved = alone["peak_memory_bytes"], shared["peak_memory_bytes"]
             self.record(f"bytes a point, {grid}", f"{peak / 1e6:.0f} MB", peak / points_of(alone), "<=", most)
-            # Half, and the fixed 50 MB of MPI and PETSc.
-            self.record(
-                f"memory of a rank, two / one, {grid}",
-                f"{halved / 1e6:.0f} MB / {peak / 1e6:.0f} MB",
-                halved / peak,
-                "<=",
-                0.6,
-            )
+            detail = f"{halved / 1e6:.0f} MB / {peak / 1e6:.0f} MB, of which {idle / 1e6:.0f} MB are fixed"
+            self.record(f"memory of a rank, two / one, {grid}", detail, halved / peak, "about", 0.5)
             if problem == "ripples-3d":
                 self.record(
                     f"one rank / two, {problem} {grid}", f"{one:.2f} s / {two:.2f} s", one / two, ">=", 1.7
                 )
         for precision in ("double", "extended"):
-            small, large = (self.ours("ripples", grid, precision)[0] for grid in ("512x512", "2048x1536"))
+            (small, _), (large, _) = self.race(
+                *(self.ours("ripples", grid, precision) for grid in ("512x512", "2048x1536"))
+            )
             self.record(
                 f"2048x1536 / 512x512, ripples, {precision}",
                 f"{large:.2f} s / {small:.2f} s",

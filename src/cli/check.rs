@@ -9,6 +9,7 @@ use crate::parallel::Team;
 use crate::problem::Problem;
 use crate::run::{inspect, resources};
 use crate::spectral::Grid;
+use crate::yamabe::Method;
 
 /// Larger grids would take too long on one process; the solve checks their every point.
 const MOST_POINTS_CHECKED: usize = 1 << 24;
@@ -34,7 +35,9 @@ impl Check {
         }
         let depends_on: Vec<&str> =
             Axis::ALL.into_iter().filter(|&axis| axes[axis as usize]).map(Axis::name).collect();
-        let memory = size.map(|size| resources::memory_bytes(size, self.input.precision, survey.regions()));
+        let memory = size.map(|size| {
+            resources::memory_bytes(size, self.input.precision, Method::Newton, survey.regions())
+        });
         let file = size.map(|size| resources::file_bytes(size, survey.regions()));
         survey.obstacle().into_iter().for_each(|reason| log::warn!("{reason}"));
         if self.json {

@@ -52,7 +52,7 @@ pub struct Solve {
     /// The outer iteration
     #[arg(long, value_enum, default_value_t)]
     method: Method,
-    /// The fraction of each correction that richardson adds [default: 0.5]
+    /// The fraction of each correction that richardson adds [default: 0.5, and less if that diverges]
     #[arg(long, value_name = "X")]
     relaxation: Option<f64>,
     /// How to divide by the boundary function
@@ -94,7 +94,7 @@ impl Solve {
             grid: self.input.grid.unwrap_or_default(),
             precision: self.input.precision,
             method: self.method,
-            relaxation: self.relaxation.unwrap_or(Options::default().relaxation),
+            relaxation: self.relaxation,
             division: self.division,
             tolerance: self.tolerance,
             max_iterations: self.max_iterations,

@@ -90,9 +90,12 @@ fn of_weyl<T: Real>(
     divergence: f64,
     mut estimate: Estimate,
 ) -> Estimate {
-    let (size, degree) = (patch.grid.size, band.max(8) as f64);
-    // The most that the noise of φ can grow to on scri.
-    let noise = 1e3 * spectra.noise[1] / spectra.envelopes[1].peak() * degree.powi(5) * estimate.size;
+    let (size, degree, largest) = (patch.grid.size, band.max(8) as f64, estimate.size);
+    // What the cut tail of φ grows to on scri, if its series ends at this mode.
+    let cut_tail = |last: f64| spectra.noise[1] / spectra.envelopes[1].peak() * last.powi(5) * largest;
+    let noise = 1e3 * cut_tail(degree);
+    let is_rounding =
+        |error: f64| spectra.band[1] + 2 <= size.nv && error < 100.0 * cut_tail(spectra.band[1] as f64);
     let mut is_open = [false; 3];
     for axis in Axis::ALL.into_iter().filter(|&axis| size.along(axis) > 1) {
         let (a, envelope) = (axis as usize, Envelope::of(&patch.grid, &[weyl], axis));
@@ -115,7 +118,7 @@ fn of_weyl<T: Real>(
     let unexplained = (seen - estimate.total()).max(0.0);
     if seen < 100.0 * periodic {
         [0, 2].into_iter().for_each(|a| estimate.truncation[a] *= 1.0 + unexplained / periodic);
-    } else if is_open[1] {
+    } else if is_open[1] && !is_rounding(seen) {
         estimate.truncation[1] += unexplained;
     } else if seen < noise {
         estimate.rounding += unexplained;

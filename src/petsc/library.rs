@@ -164,7 +164,7 @@ pub fn version() -> String {
     let (mut major, mut minor, mut patch) = (0, 0, 0);
     // SAFETY: allowed before initialisation; null skips the last output.
     unsafe { sys::PetscGetVersionNumber(&mut major, &mut minor, &mut patch, null_mut()) };
-    format!("{major}.{minor}.{patch} with {}-bit indices", 8 * size_of::<sys::PetscInt>())
+    format!("{major}.{minor}.{patch} with {}-bit indices", sys::PetscInt::BITS)
 }
 
 /// A stage of `-log_view`, which lasts as long as this value.

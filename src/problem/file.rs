@@ -55,7 +55,8 @@ pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Defin
     Ok((grid, definitions))
 }
 
-/// What people type that TOML refuses, though it has one meaning: pasted punctuation, `.5`, `5.`.
+/// What people type that TOML refuses, though it has one meaning: pasted punctuation and code
+/// fences, `.5`, `5.`.
 fn mended(text: &str) -> String {
     let mend = |line: &str| {
         let (key, rest) = line.split_once('=').filter(|(key, _)| !key.contains(['#', '"', '\'']))?;
@@ -65,7 +66,12 @@ fn mended(text: &str) -> String {
             .ok()
             .map(|_| format!("{key}={}", rest.replacen(value, &format!("\"{value}\""), 1)))
     };
-    text::plain_punctuation(text).lines().map(|line| mend(line).unwrap_or(line.to_owned()) + "\n").collect()
+    let unfenced = |line| if str::starts_with(line, "```") { "" } else { line };
+    text::plain_punctuation(text)
+        .lines()
+        .map(unfenced)
+        .map(|line| mend(line).unwrap_or(line.to_owned()) + "\n")
+        .collect()
 }
 
 /// In the order of the file.

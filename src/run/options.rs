@@ -5,7 +5,7 @@ use crate::problem::Problem;
 use crate::spectral::GridSize;
 use crate::spectral::division::Division;
 use crate::store::Precision;
-use crate::yamabe::Method;
+use crate::yamabe::{Method, Relaxation};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -53,8 +53,9 @@ pub struct Options {
     pub precision: Precision,
     /// The outer iteration.
     pub method: Method,
-    /// The fraction of each Richardson correction that is added.
-    pub relaxation: f64,
+    /// The fraction of each Richardson correction that is added. By default it is 0.5, and shrinks
+    /// if the iteration diverges.
+    pub relaxation: Option<f64>,
     /// The division by ω.
     pub division: Division,
     /// The accuracy of E, relative to max |E|, that counts as resolved.
@@ -79,9 +80,7 @@ impl Default for Options {
             grid: GridChoice::default(),
             precision: Precision::default(),
             method: Method::default(),
-            // Spectral and finite-difference second derivatives differ by up to π²/4, so the
-            // iteration diverges from 0.8 on, and sooner with mixed derivatives.
-            relaxation: 0.5,
+            relaxation: None,
             division: Division::default(),
             tolerance: 1e-10,
             max_iterations: None,
@@ -105,11 +104,8 @@ impl Options {
                 self.tolerance
             )));
         }
-        if !(self.relaxation > 0.0 && self.relaxation <= 2.0) {
-            return Err(Error::input(format!(
-                "--relaxation must be above 0 and at most 2, not {}",
-                self.relaxation
-            )));
+        if let Some(fraction) = self.relaxation.filter(|&fraction| !(fraction > 0.0 && fraction <= 2.0)) {
+            return Err(Error::input(format!("--relaxation must be above 0 and at most 2, not {fraction}")));
         }
         Ok(())
     }
@@ -118,7 +114,7 @@ impl Options {
     pub(super) fn patience(&self) -> usize {
         match self.method {
             Method::Newton => 60,
-            Method::Richardson => (500.0 / self.relaxation.clamp(0.005, 1.0)) as usize,
+            Method::Richardson => 50 * Relaxation::new(self.relaxation.or(Some(0.1))).patience(),
         }
     }
 }

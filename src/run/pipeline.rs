@@ -45,7 +45,7 @@ pub fn solve<T: Real>(team: &Team, problem: &Problem, options: &Options, output:
         resources::check_memory(
             team,
             size,
-            resources::memory_bytes(size, options.precision, survey.regions()),
+            resources::memory_bytes(size, options.precision, options.method, survey.regions()),
         )?;
         team.all_await_root(|| destination.draft(resources::file_bytes(size, survey.regions())).map(drop))
             .map(drop)

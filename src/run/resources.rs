@@ -5,6 +5,7 @@ use crate::parallel::Team;
 use crate::petsc::MOST_UNKNOWNS;
 use crate::spectral::{Grid, GridSize};
 use crate::store::Precision;
+use crate::yamabe::Method;
 use std::path::Path;
 
 /// MPI counts in 32 bits, and one transpose carries up to twelve words of each point.
@@ -15,14 +16,16 @@ const BYTES_PER_RANK: u64 = 60 << 20;
 const STORED_FIELDS: u64 = 26;
 
 /// The peak memory of all ranks together, rounded up from the figures in `docs/performance.md`.
-pub fn memory_bytes(size: GridSize, precision: Precision, regions: usize) -> u64 {
-    let solving = match (precision, size.nw > 1) {
-        (Precision::Extended, false) => 600,
-        (Precision::Extended, true) => 850,
+pub fn memory_bytes(size: GridSize, precision: Precision, method: Method, regions: usize) -> u64 {
+    let newton = match (precision, size.nw > 1) {
+        (Precision::Extended, false) => 700,
+        (Precision::Extended, true) => 900,
         (Precision::Double, false) => 450,
-        (Precision::Double, true) => 550,
+        (Precision::Double, true) => 600,
     };
-    size.points() as u64 * (solving + (regions as u64 - 1) * (8 * STORED_FIELDS + 16))
+    // The assembled matrix, and the longer restart of its solver.
+    let richardson = if method == Method::Richardson { 550 } else { 0 };
+    size.points() as u64 * (newton + richardson + (regions as u64 - 1) * (8 * STORED_FIELDS + 16))
 }
 
 /// The size of a result, a little rounded up.

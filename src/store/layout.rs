@@ -70,10 +70,8 @@ impl Table {
             let dataset = empty().shape(&shape[..]).create(&*format!("{}/{name}", self.group))?;
             for (dimension, scale) in (0..).zip(&scales) {
                 // SAFETY: both datasets are open, and the dimension is one of the field's.
-                succeeded(
-                    || unsafe { H5DSattach_scale(dataset.id(), scale.id(), dimension) },
-                    "H5DSattach_scale",
-                )?;
+                let attach = || unsafe { H5DSattach_scale(dataset.id(), scale.id(), dimension) };
+                succeeded(attach, "H5DSattach_scale")?;
             }
         }
         self.surfaces

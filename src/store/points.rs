@@ -5,6 +5,7 @@ use crate::problem::Place;
 use crate::problem::text::{plain_punctuation, unix_lines};
 
 const NAMES: [&str; 3] = ["u", "v", "w"];
+const FAILED_CELLS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
 pub struct Points {
     pub list: Vec<[f64; 3]>,
@@ -23,7 +24,11 @@ fn split_comment(line: &str) -> (&str, &str) {
     let mut quoted = false;
     let start = line.char_indices().find(|&(index, character)| {
         quoted ^= character == '"';
-        !quoted && (character == '#' || (line[..index].trim().is_empty() && "%!/".contains(character)))
+        // #DIV/0! and #N/A are a spreadsheet's failed cells, and must not pass for comments.
+        let is_failed_cell = || FAILED_CELLS.iter().any(|cell| line[index..].starts_with(cell));
+        !quoted
+            && ((character == '#' && !is_failed_cell())
+                || (line[..index].trim().is_empty() && "%!/`".contains(character)))
     });
     start.map_or((line, ""), |(index, _)| {
         (&line[..index], line[index..].trim_start_matches(['#', '%', '!', '/']))
@@ -103,7 +108,7 @@ pub fn parse(
 ) -> Result<Points> {
     let text = plain_punctuation(&unix_lines(text));
     let (mut list, mut columns, mut commented, mut end) = (Vec::new(), None::<Columns>, None, 0);
-    let mut may_have_labels = false;
+    let (mut may_have_labels, mut title) = (false, None);
     for line in text.split_inclusive('\n') {
         end += line.len();
         let span = end - line.len()..end - line.len() + line.trim_end().len();
@@ -124,13 +129,19 @@ pub fn parse(
             columns = Some(named.map_err(|message| refuse(&message, None))?);
             continue;
         }
-        if columns.is_none() && row.iter().all(|cell| number(cell).is_none()) {
-            return Err(refuse("the header must name the columns `u` and `v`, and may name `w`", None));
+        if columns.is_none() {
+            // Lines of text are a title if a header follows. Otherwise they may have named the columns.
+            if !row[0].is_empty() && !row[0].starts_with('#') && number(&row[0]).is_none() {
+                title = Some(span);
+                continue;
+            }
+            if let Some(span) = title.take() {
+                let message = "this is neither a point nor a header that names the columns `u` and `v`";
+                return Err(Place::new(name, &text).at(span).error(message, Some("begin a comment with #")));
+            }
         }
-        let by_position = Columns {
-            of: [0, 1, 2].map(|index| (index < row.len()).then_some(index)),
-            count: row.len().clamp(2, 3),
-        };
+        let by_position =
+            Columns { of: [Some(0), Some(1), (row.len() > 2).then_some(2)], count: row.len().clamp(2, 3) };
         let columns = columns.get_or_insert_with(|| {
             commented.take().filter(|named| named.count == row.len()).unwrap_or(by_position)
         });

@@ -51,3 +51,33 @@ impl Criterion {
         (0.1 * self.target / error).max(error).clamp(1e-9, 0.1)
     }
 }
+
+/// The fraction of each Richardson correction that is added.
+///
+/// Spectral and finite-difference second derivatives differ by up to π²/4, so the iteration
+/// diverges from 0.8 on, and much sooner where mixed derivatives are strong. Unless the user has
+/// chosen the fraction, it begins at 0.5 and shrinks whenever the residual has doubled.
+pub struct Relaxation {
+    pub fraction: f64,
+    is_fixed: bool,
+    least_residual: f64,
+}
+
+impl Relaxation {
+    pub fn new(chosen: Option<f64>) -> Self {
+        Self { fraction: chosen.unwrap_or(0.5), is_fixed: chosen.is_some(), least_residual: f64::INFINITY }
+    }
+
+    /// The steps in which the error should halve, with a wide margin.
+    pub fn patience(&self) -> usize {
+        (10.0 / self.fraction.clamp(0.005, 1.0)) as usize
+    }
+
+    /// Returns whether the fraction has shrunk.
+    pub fn adapt(&mut self, residual: f64) -> bool {
+        let shrinks = !self.is_fixed && self.fraction > 0.06 && residual > 2.0 * self.least_residual;
+        self.fraction *= if shrinks { 0.6 } else { 1.0 };
+        self.least_residual = if shrinks { residual } else { residual.min(self.least_residual) };
+        shrinks
+    }
+}

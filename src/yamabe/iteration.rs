@@ -3,7 +3,7 @@
 //! φ and the residual are in the working precision, and δ is in float64. With double-double this
 //! is mixed-precision refinement: the last Newton steps each add some nine digits.
 
-use super::convergence::{Criterion, Verdict};
+use super::convergence::{Criterion, Relaxation, Verdict};
 use super::equation::Equation;
 use super::jacobian::Jacobian;
 use super::preconditioner::Preconditioner;
@@ -34,8 +34,8 @@ pub enum Method {
 
 pub struct Plan {
     pub method: Method,
-    /// The fraction of Richardson's correction that is added.
-    pub relaxation: f64,
+    /// The fraction of Richardson's correction that is added, if the user has chosen it.
+    pub relaxation: Option<f64>,
     /// The relative error of φ to reach.
     pub target: f64,
     pub most_steps: usize,
@@ -90,10 +90,8 @@ pub fn solve<T: Real>(
     let mut newton = is_newton
         .then(|| Newton::new(&preconditioner, Jacobian::new(grid, equation.coefficients())))
         .transpose()?;
-    let mut criterion = Criterion::new::<T>(
-        plan.target,
-        if is_newton { 1 } else { (10.0 / plan.relaxation.min(1.0)) as usize },
-    );
+    let mut relaxation = Relaxation::new(if is_newton { Some(1.0) } else { plan.relaxation });
+    let mut criterion = Criterion::new::<T>(plan.target, if is_newton { 1 } else { relaxation.patience() });
     let mut linearise = equation.linearisation();
     let [mut defect, mut diagonal, mut delta] = [(); 3].map(|()| Buffer::<f64>::zeros(grid.points()));
     let (mut steps, mut drift) = (Vec::new(), f64::INFINITY);
@@ -109,6 +107,9 @@ pub fn solve<T: Real>(
         }
         preconditioner.solve(&defect, &mut delta)?;
         let error = relative_size(grid, &delta, phi);
+        if relaxation.adapt(residual) {
+            criterion = Criterion::new::<T>(plan.target, relaxation.patience());
+        }
         match criterion.judge(error) {
             // The residual has the last word, in case the user's preconditioner is blind to it.
             Verdict::Converged
@@ -129,25 +130,13 @@ pub fn solve<T: Real>(
             _ => {}
         }
 
-        let (applications, relaxation) = match &mut newton {
-            Some(newton) => {
-                let tolerance = criterion.linear_tolerance(error);
-                (
-                    newton.correct(
-                        &mut preconditioner,
-                        [&diagonal, &defect],
-                        &mut delta,
-                        tolerance,
-                        watcher,
-                    )?,
-                    1.0,
-                )
-            }
-            None => (0, plan.relaxation),
-        };
+        let applications = newton.as_mut().map_or(Ok(0), |newton| {
+            let tolerance = criterion.linear_tolerance(error);
+            newton.correct(&mut preconditioner, [&diagonal, &defect], &mut delta, tolerance, watcher)
+        })?;
         // No point moves by more than half of its value, so φ stays positive.
         let change = relative_size(grid, &delta, phi);
-        let factor = relaxation.min(0.5 / change);
+        let factor = relaxation.fraction.min(0.5 / change);
         phi.iter_mut().zip(delta.iter()).for_each(|(phi, delta)| *phi = *phi + T::of(factor * delta));
         if !change.is_finite() {
             return Err(failure(format!("the correction is not finite after {} steps", steps.len())));

@@ -13,6 +13,6 @@ mod transfer;
 mod tridiagonal;
 
 pub use benchmark::time_jacobian;
-pub use convergence::target_for;
+pub use convergence::{Relaxation, target_for};
 pub use equation::Equation;
 pub use iteration::{Method, Outcome, Plan, Step, Watcher, solve};

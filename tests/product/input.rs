@@ -30,6 +30,7 @@ fn every_form_of_a_problem_file_gives_the_closed_form() {
         clean.replace(" - ", " − "),
         clean.replace("^2", "²"),
         clean.replace("h_uv", "h_vu"),
+        format!("```toml\n{clean}```\n"),
         clean.clone() + "h_vu = \"h_uv\"\n",
         clean.clone() + "h_vu = \"theta**2 * (q*z_u*z_v+b)\"\n",
         clean
@@ -63,6 +64,7 @@ fn every_form_of_a_list_gives_the_same_points() {
         "  1.5   -0.25  2\n\n  3.    .5 \t 0  # last\n",
         "1,5 -0,25 2\n3 0,5 0\n",
         "1.5, −0.25, 2,\n3,\t5e-1,\t0,\n,,,\n",
+        "```csv\nPoints of run 3\n\nu,v,w\n1.5,-0.25,2\n3,0.5,0\n```\n",
         "v,w,u\n-0.25,2,1.5\n0.5,0,3\n",
         "# made by numpy\n# w v u\n2 -0.25 1.5\n0 0.5 3\n",
         "# the points of u and v\n1.5 -0.25 2\n3 5.0D-1 0\n",

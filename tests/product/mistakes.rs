@@ -92,6 +92,8 @@ fn mistakes_in_a_list_of_points_show_their_line() {
         ("u\tv\tw\n1\t\t0.5\n", "expected 3 columns"),
         ("x,y\n0,0\n", "`u` and `v`"),
         ("u,v,v\n0,0,0\n", "twice"),
+        ("0,0\n#DIV/0!,0\n", "not a finite number"),
+        ("1.5,\n", "expected 2 columns"),
         ("# nothing\n", "no points"),
     ];
     for (text, words) in table {

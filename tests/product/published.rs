@@ -1,6 +1,6 @@
 //! The method as published: Richardson's iteration and the QR division.
 
-use crate::exact::assert_within;
+use crate::exact::{assert_within, errors_in_file, exact_2d};
 use crate::harness::*;
 use hyperboloid::{Projector, divide};
 use serde_json::Value;
@@ -89,6 +89,18 @@ fn richardson_with_qr_matches_the_reference() {
         );
         assert_eq!(summary["operator_applications"], 0);
         assert_within(scratch.reference_errors("two-scri"), 1e-13, limit);
+    }
+}
+
+#[test]
+fn both_methods_converge_in_a_strongly_skewed_chart() {
+    let scratch = Scratch::new();
+    for method in ["newton", "richardson"] {
+        scratch.solve(
+            2,
+            &format!("exact-2d.toml --grid 48x64 --set b=2.5 --precision double --method {method}"),
+        );
+        assert!(errors_in_file(&scratch, "out.h5", exact_2d()).0 < 1e-12);
     }
 }
 
