@@ -2,7 +2,7 @@
 """Times whole processes of hyperboloid beside NumPy/SciPy and Dedalus, and prints the ratios.
 
 It builds the release binary, installs the peers into target/venv, and takes some ten minutes.
-Each time is the best of --repeats runs. Nothing else should be running.
+Each time is the best of --repeats runs, and of twice as many for ranks. Nothing else should be running.
 """
 
 import argparse
@@ -49,9 +49,11 @@ class Benchmark:
 
         return side
 
-    def race(self, *sides: Side, tolerance: float = 1e-11) -> list[tuple[float, Summary]]:
+    def race(
+        self, *sides: Side, tolerance: float = 1e-11, rounds_factor: int = 1
+    ) -> list[tuple[float, Summary]]:
         """The best run of each side. They take turns, so that a busy spell slows them alike."""
-        rounds = [[side() for side in sides] for _ in range(self.repeats)]
+        rounds = [[side() for side in sides] for _ in range(self.repeats * rounds_factor)]
         values = [omega for runs in rounds for _, omega, _ in runs]
         if not all(abs(omega - values[0]) < tolerance for omega in values):
             sys.exit(f"error: the sides disagree on Omega: {values}")
@@ -82,9 +84,9 @@ class Benchmark:
     def against_itself(self) -> None:
         idle = self.ours("flat", "2x8", ranks=2)()[2]["peak_memory_bytes"]
         for (problem, grid), most in zip(PROBLEMS, (700, 1000), strict=True):
-            (one, alone), (two, shared) = self.race(
-                *(self.ours(problem, grid, ranks=ranks) for ranks in (1, 2))
-            )
+            # Two ranks need both cores undisturbed at once, which a shared host grants less often.
+            sides = (self.ours(problem, grid, ranks=ranks) for ranks in (1, 2))
+            (one, alone), (two, shared) = self.race(*sides, rounds_factor=2)
             peak, halved = alone["peak_memory_bytes"], shared["peak_memory_bytes"]
             self.record(f"bytes a point, {grid}", f"{peak / 1e6:.0f} MB", peak / points_of(alone), "<=", most)
             detail = f"{halved / 1e6:.0f} MB / {peak / 1e6:.0f} MB, of which {idle / 1e6:.0f} MB are fixed"
