@@ -16,7 +16,7 @@ pub struct Divide {
     /// The dividend, an expression in x
     #[arg(allow_hyphen_values = true)]
     f: String,
-    /// The divisor, which may have zeros
+    /// The divisor. Its zeros are found from its series, so the degree must resolve it
     #[arg(allow_hyphen_values = true)]
     g: String,
     /// The degree of the three series, at most 1024

@@ -35,12 +35,14 @@ impl Estimate {
     }
 }
 
-/// Collective. `divergence` is the error of E that its divergence stands for, times the degree.
+/// Collective. `divergence` is the error of E that its divergence stands for, times the degree;
+/// `unseen` is the relative part of the free data that the nodes of each axis miss.
 pub fn estimate<T: Real>(
     patch: &Patch<'_, T>,
     spectra: &Spectra,
     fields: &Fields<T>,
     divergence: f64,
+    unseen: [f64; 3],
 ) -> Estimate {
     let uncertainty = |power: i32| {
         let grown = |samples: &Samples| samples.uncertainty * (samples.band[1] as f64 + 2.0).powi(power);
@@ -56,13 +58,17 @@ pub fn estimate<T: Real>(
                 size,
                 rounding: 2.0 * f64::EPSILON * size,
                 sampling: 0.3 * uncertainty(5) * size,
-                ..Estimate::default()
+                // E holds at least two derivatives of what was missed.
+                truncation: Axis::ALL.map(|axis| {
+                    size * unseen[axis as usize] * (patch.grid.size.along(axis) as f64 / 4.0).max(1.0).powi(2)
+                }),
             };
             of_weyl(patch, spectra, &blend(patch, weyl), fields.band, divergence, start)
         }
         None => {
             let size = largest(std::slice::from_ref(&fields.conformal_factor));
-            let truncation = Axis::ALL.map(|axis| size * relative_tail(spectra, axis));
+            let truncation =
+                Axis::ALL.map(|axis| size * relative_tail(spectra, axis).max(unseen[axis as usize]));
             Estimate {
                 truncation,
                 rounding: 8.0 * f64::EPSILON * size,
@@ -107,7 +113,7 @@ fn of_weyl<T: Real>(
         };
         is_open[a] = spectra.band[a] + 2 > last || tail > noise || (axis == Axis::V && band + 2 > last);
         if is_open[a] {
-            estimate.truncation[a] = tail;
+            estimate.truncation[a] = estimate.truncation[a].max(tail);
         } else {
             estimate.rounding += tail;
         }
@@ -125,7 +131,7 @@ fn of_weyl<T: Real>(
     } else if estimate.sampling > 0.0 {
         estimate.sampling += unexplained;
     } else {
-        // Waves so short that they vanish at every node.
+        // No direction shows the cause, so all are suspect.
         (0..3).filter(|&a| size.axes()[a]).for_each(|a| estimate.truncation[a] += unexplained);
     }
     estimate

@@ -76,7 +76,7 @@ pub fn find(data: &FreeData, grid: &Grid, factor: &[f64]) -> Option<[f64; 3]> {
         };
         for (index, point) in points.iter_mut().enumerate() {
             let jet: Vec<f64> = jets.iter().map(|values| values[index] / size).collect();
-            if jet[0].abs() < 1e-13 && max_abs(&jet[1..4]) < 1e-7 {
+            if jet[0].abs() < 1e-13 && max_abs(&jet[1..4]) <= (1e-4 * max_abs(&jet[4..])).min(1e-7) {
                 return Some(*point);
             }
             descend(point, &jet);

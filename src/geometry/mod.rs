@@ -1,5 +1,6 @@
 //! The free data as geometry: tensors, curvature, the regions between scris, and shear.
 
+mod aliasing;
 mod chart;
 mod critical;
 mod free_data;
@@ -11,6 +12,7 @@ mod scri;
 mod tensor;
 mod validate;
 
+pub use aliasing::unseen;
 pub use free_data::{FreeData, Samples};
 pub use patch::{Formulas, Patch};
 pub use scri::{Scri, Shape, Survey};

@@ -14,6 +14,8 @@ use crate::spectral::{Band, Envelope, FULL_BAND, Grid, GridSize, Program, resamp
 pub struct Patch<'d, T> {
     pub data: &'d FreeData,
     pub grid: Grid,
+    /// Whether ω has zeros between the two edges.
+    pub has_closed_scri: bool,
     /// v on the upper and on the lower edge of each row, if there is more than one region.
     pub edges: Option<[Vec<Dd>; 2]>,
     /// The samples at the grid's points, then the middle and the half-width of a region.
@@ -62,7 +64,7 @@ impl<'d, T: Real> Patch<'d, T> {
             let band = Envelope::band_of(&grid, values, T::EPSILON);
             add(values, band, [band[0] > 0, false, band[2] > 0]);
         }
-        Ok(Self { data, grid, edges, inputs })
+        Ok(Self { data, grid, has_closed_scri: survey.has_closed_piece(), edges, inputs })
     }
 
     pub fn formulas<'a>(&'a self, graph: &'a Graph) -> Formulas<'a, T> {

@@ -72,7 +72,8 @@ impl Survey {
 
         // Where ω depends on v alone, one row stands for all.
         let varies = (axes[0] && omega.axes()[0]) || (axes[2] && omega.axes()[2]);
-        let searched = if varies { grid.clone() } else { Grid::new(survey_size([false; 3]), team) };
+        let searched =
+            if varies { grid.clone() } else { Grid::new(GridSize { nu: 1, nv: 2039, nw: 1 }, team) };
         let factor = team.all_gather(&inner_factor(data, &searched));
         if let Some(point) = critical::find(data, &Grid::new(searched.size, &Team::alone()), &factor) {
             let message = format!(
@@ -166,9 +167,10 @@ impl Survey {
         let shear = sheared.map(|scri| {
             format!(
                 "scri has the shear {:.3e} at {}, so they have no limit on it. To mend the metric, make h_uv and \
-                 h_vw vanish on scri, and the v-derivatives of h_uu, h_uw and h_ww proportional to those components there",
+                 h_vw vanish on scri, and the v-derivatives of h_uu, h_uw and h_ww proportional to those components there{}",
                 scri.shear,
-                describe(scri.shear_at)
+                describe(scri.shear_at),
+if scri.v_range[0] < scri.v_range[1] { ", in a chart where that scri is a level of v" } else { "" }
             )
         });
         let closed = self.has_closed_piece().then(|| {

@@ -59,7 +59,7 @@ impl Library {
         check(unsafe { sys::PetscInitialized(&mut running) })?;
         let mut arguments = None;
         if running == FALSE {
-            use_one_blas_thread();
+            use_one_blas_thread(|name| std::env::var_os(name).is_some());
             // Signals are ours: SIGTERM must lead to a checkpoint, not to an abort.
             let words =
                 ["hyperboloid", "-no_signal_handler"].into_iter().chain(options.iter().map(String::as_str));
@@ -121,14 +121,14 @@ impl Drop for Library {
 }
 
 /// Ranks already fill the cores. A thread count in the environment is the user's choice, and stands.
-fn use_one_blas_thread() {
+pub(super) fn use_one_blas_thread(is_set: impl Fn(&str) -> bool) {
     let setters = [
         ("OPENBLAS_NUM_THREADS", c"openblas_set_num_threads"),
         ("MKL_NUM_THREADS", c"MKL_Set_Num_Threads"),
         ("OMP_NUM_THREADS", c"omp_set_num_threads"),
     ];
     for (variable, symbol) in setters {
-        if [variable, "OMP_NUM_THREADS"].iter().all(|name| std::env::var_os(name).is_none()) {
+        if !is_set(variable) && !is_set("OMP_NUM_THREADS") {
             // SAFETY: where one of these symbols exists, it is a function of one int.
             unsafe {
                 let address = libc::dlsym(libc::RTLD_DEFAULT, symbol.as_ptr());

@@ -3,6 +3,8 @@
 mod krylov;
 mod library;
 mod matrix;
+#[cfg(test)]
+mod tests;
 
 pub use krylov::{Krylov, Stop};
 pub use library::{Library, Stage, has_option, has_option_starting, version};

@@ -83,6 +83,20 @@ impl SampleFile {
     pub fn read(&self, team: &Team) -> Reading<(Grid, Buffer<f64>, f64)> {
         let file = open(&self.path)?;
         let (grid, values) = read_block(&file, &self.dataset, team)?;
+        // Samples in another order, or on other points, would be taken for different data.
+        let scale = format!("{}v", self.dataset.trim_end_matches(|character| character != '/'));
+        let stated = file
+            .dataset(&scale)
+            .ok()
+            .filter(|v| v.shape() == [grid.size.row()])
+            .and_then(|v| v.read_raw::<f64>().ok());
+        if stated.is_some_and(|v| {
+            v.iter().zip(grid.nodes::<f64>(Axis::V)).any(|(v, node)| (v - node).abs() > 1e-6)
+        }) {
+            return Err(format!(
+                "its coordinate {scale} is not v_k = cos(pi k/nv), running from +1 down to -1"
+            ));
+        }
         let is_single = file
             .dataset(&self.dataset)
             .and_then(|dataset| dataset.dtype())

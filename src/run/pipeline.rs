@@ -34,6 +34,8 @@ pub fn solve<T: Real>(team: &Team, problem: &Problem, options: &Options, output:
     team.all_await_root(|| {
         destination.check_spares(problem.files()).and_then(|()| destination.draft(0).map(drop))
     })?;
+    let checkpoint = destination.beside("checkpoint.h5");
+    team.all_await_root(|| if options.force { Ok(()) } else { checkpoint::check_replaceable(&checkpoint) })?;
     let fixed = options.grid.fixed(problem);
     let (data, axes, survey) = inspect(team, problem, fixed)?;
     let state = starting_state(team, options, &survey, &journal)?;
@@ -62,7 +64,6 @@ pub fn solve<T: Real>(team: &Team, problem: &Problem, options: &Options, output:
         ));
     }
 
-    let checkpoint = destination.beside("checkpoint.h5");
     let mut progress = Progress {
         team,
         problem,
@@ -195,6 +196,8 @@ fn unresolved(estimate: Estimate, field: &str, refine: &[Axis], options: &Option
                 format!("rounding accounts for {:.1e}, so no grid meets this tolerance", estimate.rounding)
             }
         });
+    } else if options.precision == Precision::Double && options.tolerance < 1e-8 && field == "E" {
+        cures.push("this tolerance also needs --precision extended".into());
     }
     if estimate.sampling > allowed / 4.0 {
         cures.push(format!(

@@ -44,7 +44,8 @@ pub fn auto_cap(size: GridSize) -> usize {
 
 /// Half as many points again along the `axes` that dominate the error, up to the cap.
 pub fn grown(size: GridSize, axes: &[Axis], estimate: Estimate) -> GridSize {
-    // A direction that is far from resolved pollutes the spectra of the others.
+    // A direction that is far from resolved pollutes the spectra of the others, and most of all that of v.
+    let share = |axis: Axis| if axis == Axis::V { 0.5 } else { 1e-3 };
     let worst = axes
         .iter()
         .filter(|&&axis| size.along(axis) < auto_cap(size))
@@ -52,7 +53,10 @@ pub fn grown(size: GridSize, axes: &[Axis], estimate: Estimate) -> GridSize {
         .fold(0.0, f64::max);
     let is_hopeless = axes.iter().any(|&axis| estimate.truncation[axis as usize] > 10.0 * worst);
     GridSize::from_array(Axis::ALL.map(|axis| match size.along(axis) {
-        n if !is_hopeless && axes.contains(&axis) && estimate.truncation[axis as usize] >= 1e-3 * worst => {
+        n if !is_hopeless
+            && axes.contains(&axis)
+            && estimate.truncation[axis as usize] >= share(axis) * worst =>
+        {
             fast_size(n + n.div_ceil(2)).min(auto_cap(size)).max(n)
         }
         n => n,

@@ -4,7 +4,7 @@ use super::progress::Progress;
 use super::refinement::coarse_grids;
 use crate::data::{Constraints, Estimate, Fields, Spectra, estimate};
 use crate::error::{ErrorKind, Result};
-use crate::geometry::{FreeData, Patch, Survey};
+use crate::geometry::{FreeData, Patch, Survey, unseen};
 use crate::real::{Buffer, Real, larger};
 use crate::spectral::{FULL_BAND, GridSize, resample};
 use crate::store::result::Region;
@@ -61,7 +61,8 @@ pub fn solve_region<T: Real>(
     progress.safe_point()?;
     let phase = journal.phase("constraints")?;
     let (constraints, divergence) = Constraints::measure(&patch, &fields);
-    let estimate = estimate(&patch, &spectra, &fields, divergence);
+    let estimate =
+        estimate(&patch, &spectra, &fields, divergence, unseen::<T>(data, survey, progress.region, size)?);
     drop(phase);
     progress.safe_point()?;
 

@@ -5,7 +5,7 @@ use super::reader::Stored;
 use super::result::provenance;
 use super::writer::Writer;
 use super::{Destination, region_group};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::parallel::Team;
 use crate::problem::Problem;
 use crate::real::{Buffer, Dd};
@@ -62,4 +62,15 @@ pub fn read(team: &Team, path: &Path) -> Result<State> {
         };
         (0..stored.regions).map(region).collect()
     }))
+}
+
+/// A checkpoint may replace an earlier one, but nothing else.
+pub fn check_replaceable(destination: &Destination) -> Result<()> {
+    if destination.path.exists() && Stored::open(&destination.path, &["checkpoint"]).is_err() {
+        let path = destination.path.display();
+        return Err(Error::input(format!(
+            "{path} exists and is not a checkpoint; give --force to replace it, or another name with -o"
+        )));
+    }
+    Ok(())
 }

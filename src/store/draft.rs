@@ -51,10 +51,10 @@ impl Destination {
         let target = self.resolved();
         let fail = |cause: &dyn std::fmt::Display| Error::unwritable(&self.path, cause);
         match fs::symlink_metadata(&target) {
-            Ok(_) if !self.replace => return Err(self.exists_error()),
             Ok(metadata) if !metadata.is_file() && !metadata.is_symlink() => {
                 return Err(fail(&"it is not a regular file"));
             }
+            Ok(_) if !self.replace => return Err(self.exists_error()),
             Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => return Err(fail(&cause)),
             _ if target.file_name().is_none() || self.path.to_string_lossy().ends_with('/') => {
                 return Err(fail(&"it names a folder"));
@@ -63,6 +63,9 @@ impl Destination {
         }
         let folder =
             target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        if !folder.is_dir() {
+            return Err(fail(&format_args!("there is no folder {}", folder.display())));
+        }
         let prefix = format!("{DRAFT_PREFIX}{}-", rustix::system::uname().nodename().to_string_lossy());
         let file = tempfile::Builder::new()
             .prefix(&format!("{prefix}{}-", std::process::id()))

@@ -20,18 +20,21 @@ impl Continuation {
     pub fn record(&mut self, name: &str, envelope: &Envelope, reach: f64) {
         // A component that vanishes but for rounding has no digits to lose.
         let relative = |y: f64| continuation_error(envelope, y) / envelope.peak().max(1e-6);
-        if reach > 1.0 && relative(reach) > self.0.as_ref().map_or(CONTINUATION_TOLERANCE, |worst| worst.0) {
+        let error = continuation_error(envelope, reach);
+        if reach > 1.0
+            && relative(reach) > CONTINUATION_TOLERANCE
+            && self.0.as_ref().is_none_or(|worst| error > worst.0)
+        {
             let safe = (0..200)
                 .map(|halvings| (reach - 1.0) * 0.8_f64.powi(halvings))
                 .find(|past| relative(1.0 + past) <= CONTINUATION_TOLERANCE);
             let advice = safe.map_or("the grid does not resolve it that well".into(), |past| {
                 format!("it keeps 8 digits up to {past:.1e} half-widths of its region past scri")
             });
-            let error = continuation_error(envelope, reach);
             let message = format!(
                 "the continuation beyond scri is not accurate that far out: {name} may be off by {error:.0e}; {advice}"
             );
-            self.0 = Some((relative(reach), message));
+            self.0 = Some((error, message));
         }
     }
 

@@ -100,6 +100,21 @@ fn header(cells: &[String]) -> Option<std::result::Result<Columns, String>> {
     })
 }
 
+/// The columns that a comment names for lines of `count` cells. NumPy and gnuplot put the header
+/// there, perhaps after a word such as "columns".
+fn commented_header(comment: &str, count: usize) -> Option<Columns> {
+    let mut names = cells(comment.rsplit([':', '=']).next()?.trim().trim_matches(['(', ')', '[', ']']));
+    if let Some(first) = names.first_mut() {
+        *first = first.rsplit([' ', '(']).next().unwrap_or_default().to_owned();
+    }
+    let is_prose = names.iter().any(|name| ["and", "or", "of", "vs", "&"].contains(&name.as_str()));
+    let (words, names) = names.split_at(names.len().checked_sub(count).filter(|_| !is_prose)?);
+    let is_name = |cell: &String| NAMES.iter().any(|name| cell.eq_ignore_ascii_case(name));
+    header(names)
+        .filter(|_| words.is_empty() || (names.iter().all(is_name) && !words.iter().any(is_name)))?
+        .ok()
+}
+
 /// `check` may refuse a point, with a message and a help.
 pub fn parse(
     name: &str,
@@ -107,7 +122,7 @@ pub fn parse(
     check: impl Fn([f64; 3]) -> Option<(String, &'static str)>,
 ) -> Result<Points> {
     let text = plain_punctuation(&unix_lines(text));
-    let (mut list, mut columns, mut commented, mut end) = (Vec::new(), None::<Columns>, None, 0);
+    let (mut list, mut columns, mut comments, mut end) = (Vec::new(), None::<Columns>, Vec::new(), 0);
     let (mut may_have_labels, mut title) = (false, None);
     for line in text.split_inclusive('\n') {
         end += line.len();
@@ -117,11 +132,7 @@ pub fn parse(
         let (content, comment) = split_comment(line.trim_end_matches('\n'));
         let mut row = cells(content);
         if row.is_empty() || content.trim().to_lowercase().starts_with("sep=") {
-            if columns.is_none() {
-                // NumPy and gnuplot put the header in a comment, perhaps after "columns:".
-                let names = cells(comment.rsplit(':').next().unwrap_or_default().trim());
-                commented = header(&names).and_then(std::result::Result::ok).or(commented);
-            }
+            comments.extend(columns.is_none().then_some(comment));
             continue;
         }
         if let Some(named) = header(&row) {
@@ -143,7 +154,11 @@ pub fn parse(
         let by_position =
             Columns { of: [Some(0), Some(1), (row.len() > 2).then_some(2)], count: row.len().clamp(2, 3) };
         let columns = columns.get_or_insert_with(|| {
-            commented.take().filter(|named| named.count == row.len()).unwrap_or(by_position)
+            comments
+                .iter()
+                .rev()
+                .find_map(|comment| commented_header(comment, row.len()))
+                .unwrap_or(by_position)
         });
         // pandas and R write a first column of row labels that the header does not name.
         if may_have_labels && row.len() == columns.count + 1 && row[0].parse::<u64>().is_ok() {

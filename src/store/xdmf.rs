@@ -9,6 +9,8 @@ use quick_xml::events::{BytesDecl, BytesText, Event};
 use std::io::{self, Write};
 use std::path::Path;
 
+const MESH_NAME: &str = "hyperboloidal slice";
+
 /// The data are safe by now, so a failure is only a warning.
 pub fn write_beside(team: &Team, data: &Destination, table: &Table) {
     if let Some(Err(error)) = team.is_root().then(|| write(data, table)) {
@@ -17,7 +19,10 @@ pub fn write_beside(team: &Team, data: &Destination, table: &Table) {
 }
 
 fn write(data: &Destination, table: &Table) -> Result<()> {
-    let destination = data.beside("xdmf");
+    let mut destination = data.beside("xdmf");
+    // One that describes an earlier file of this name is ours to replace; any other needs --force.
+    destination.replace =
+        data.replace || std::fs::read_to_string(&destination.path).is_ok_and(|text| text.contains(MESH_NAME));
     let draft = destination.draft(0)?;
     let written = describe(&data.path, table).and_then(|text| draft.file().write_all(&text));
     written.map_err(|cause| Error::unwritable(&destination.path, cause))?;
@@ -73,7 +78,7 @@ fn describe(path: &Path, table: &Table) -> io::Result<Vec<u8>> {
     xml.create_element("Xdmf").with_attribute(("Version", "2.0")).write_inner_content(|xml| {
         let domain = xml.create_element("Domain").write_inner_content(|xml| {
             xml.create_element("Grid")
-                .with_attributes([("Name", "slice"), ("GridType", "Uniform")])
+                .with_attributes([("Name", MESH_NAME), ("GridType", "Uniform")])
                 .write_inner_content(mesh)
                 .map(drop)
         });

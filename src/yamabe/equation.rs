@@ -59,8 +59,12 @@ impl<T: Real> Equation<T> {
             3.0 * steepness
                 - omega * (0.5 * omega * metric.trace(metric.ricci()) + 2.0 * metric.laplacian(omega)),
         );
-        // φ⁴ = |∇ω|² on scri; the second term makes it right to 2% in the middle of a flat slab.
-        terms.push((steepness + 0.5 * weight * metric.inner(normal(Axis::V), normal(Axis::V))).sqrt().sqrt());
+        // φ⁴ = |∇ω|² on scri; the second term makes it right to 2% in the middle of a flat slab. Where
+        // scri is y = ±1 only, ∂_y ω alone will do, and then a factor f(u, w) of ω passes into φ² exactly.
+        let across = metric.inner(normal(Axis::V), normal(Axis::V));
+        let on_scri =
+            if patch.has_closed_scri { steepness } else { omega.derivative(Axis::V).powi(2) * across };
+        terms.push((on_scri + 0.5 * weight * across).sqrt().sqrt());
 
         let mut fields = formulas.evaluate(&terms);
         let bad = fields

@@ -102,7 +102,9 @@ pub fn solve<T: Real>(
             return Err(failure(format!("the residual is not finite after {} steps", steps.len())));
         }
         if drift > STALE {
-            preconditioner.update(&diagonal)?;
+            // δ is free at this point, and holds φ in float64 meanwhile.
+            delta.iter_mut().zip(phi.iter()).for_each(|(rounded, phi)| *rounded = phi.lead());
+            preconditioner.update(&delta, &diagonal, &defect)?;
             drift = 0.0;
         }
         preconditioner.solve(&defect, &mut delta)?;

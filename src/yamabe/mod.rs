@@ -1,6 +1,7 @@
 //! The Yamabe equation for φ, and the iterations that solve it.
 
 mod benchmark;
+mod conjugate;
 mod convergence;
 mod equation;
 mod finite_difference;

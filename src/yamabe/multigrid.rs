@@ -1,10 +1,11 @@
-//! One V(1,1) cycle for the finite-difference Jacobian, in float32.
+//! One V(1,1) cycle for the finite-difference Jacobian, in float32 and in its conjugated form.
 //!
 //! Relaxing whole rows deals with v, so only u and w are coarsened, down to a single row, which
 //! is solved exactly. A coarse grid has half the points, rounded up, and averaged coefficients.
 
+use super::conjugate::conjugated;
 use super::equation::{Coefficients, Orders};
-use super::level::{Level, Operator};
+use super::level::Level;
 use super::transfer::Transfer;
 use crate::real::{Buffer, max_abs, vectorised};
 use crate::spectral::{Grid, GridSize};
@@ -18,8 +19,8 @@ pub struct Multigrid {
     levels: Vec<Level>,
     /// From each level to the next coarser one, and back.
     transfers: Vec<[Transfer; 2]>,
-    /// The operator is divided by this, to keep it in the range of float32.
-    scale: f64,
+    /// φ over its largest value, which keeps φ⁵ in the range of float32; and that value.
+    phi: (Buffer<f32>, f64),
 }
 
 /// `strengths` are the means of a_uu and a_ww.
@@ -36,16 +37,14 @@ fn coarser(size: GridSize, strengths: [f64; 2]) -> GridSize {
 
 impl Multigrid {
     /// Collective.
-    pub fn new(grid: &Grid, coefficients: &Coefficients<'_>, diagonal: &[f64]) -> Self {
-        let scale = grid.team.all_max(max_abs(diagonal));
+    pub fn new(grid: &Grid, coefficients: &Coefficients<'_>, phi: &[f64], defect: &[f64]) -> Self {
+        let mut operator = conjugated(grid, coefficients, phi, defect);
         let strengths = [[2, 0, 0], [0, 0, 2]].map(|wanted: Orders| {
-            grid.team.all_sum(
-                coefficients.iter().filter(|(orders, _)| *orders == wanted).flat_map(|(_, a)| *a).sum(),
-            )
+            let values = operator.iter().filter(|(orders, _)| *orders == wanted).flat_map(|(_, a)| a.iter());
+            grid.team.all_sum(values.map(|&a| f64::from(a)).sum())
         });
-        let mut operator: Operator = (coefficients.iter().chain(&[([0; 3], diagonal)]))
-            .map(|&(orders, a)| (orders, Buffer::mapped(a, |value| (value * scale.recip()) as f32)))
-            .collect();
+        let largest = grid.team.all_max(max_abs(phi));
+        let phi = (Buffer::mapped(phi, |value| (value / largest) as f32), largest);
         let (mut fine, mut levels, mut transfers) = (grid.clone(), Vec::new(), Vec::new());
         while fine.size.nu * fine.size.nw > 1 {
             let coarse = Grid::new(coarser(fine.size, strengths), &grid.team);
@@ -62,19 +61,19 @@ impl Multigrid {
             fine = coarse;
         }
         levels.push(Level::new(&fine, operator));
-        Self { grid: grid.clone(), levels, transfers, scale }
+        Self { grid: grid.clone(), levels, transfers, phi }
     }
 
     /// Collective.
     pub fn cycle(&mut self, rhs: &[f64], solution: &mut [f64]) {
         let size = self.grid.team.all_max(max_abs(rhs)).max(1e-300);
-        let (inward, outward) = (size.recip(), size / self.scale);
-        vectorised!(_simd => for (narrow, wide) in self.levels[0].rhs.iter_mut().zip(rhs) {
-            *narrow = (wide * inward) as f32;
+        let (phi, inward, outward) = (&self.phi.0[..], size.recip(), size / self.phi.1.powi(4));
+        vectorised!(_simd => for ((narrow, wide), phi) in self.levels[0].rhs.iter_mut().zip(rhs).zip(phi) {
+            *narrow = (wide * inward) as f32 / (phi * phi * phi * phi * phi);
         });
         descend(&mut self.levels, &mut self.transfers);
-        vectorised!(_simd => for (wide, &narrow) in solution.iter_mut().zip(self.levels[0].solution.iter()) {
-            *wide = f64::from(narrow) * outward;
+        vectorised!(_simd => for ((wide, narrow), phi) in solution.iter_mut().zip(self.levels[0].solution.iter()).zip(phi) {
+            *wide = f64::from(narrow * phi) * outward;
         });
     }
 }

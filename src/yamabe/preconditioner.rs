@@ -32,8 +32,8 @@ impl<'a> Preconditioner<'a> {
         Ok(Self { grid, coefficients, solver, matrix, multigrid: None })
     }
 
-    /// Collective: takes a new D.
-    pub fn update(&mut self, diagonal: &[f64]) -> Result<()> {
+    /// Collective: takes a new φ, with its D and −F.
+    pub fn update(&mut self, phi: &[f64], diagonal: &[f64], defect: &[f64]) -> Result<()> {
         if let Some(matrix) = &mut self.matrix {
             let differences = Differences::new(self.grid);
             matrix.fill(|point, entry| {
@@ -42,7 +42,7 @@ impl<'a> Preconditioner<'a> {
         }
         // The old one goes first, so that two never take memory at once.
         self.multigrid = None;
-        self.multigrid = Some(Multigrid::new(self.grid, &self.coefficients, diagonal));
+        self.multigrid = Some(Multigrid::new(self.grid, &self.coefficients, phi, defect));
         Ok(())
     }
 

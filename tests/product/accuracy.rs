@@ -200,6 +200,28 @@ fn auto_grows_each_direction_as_far_as_it_needs() {
 }
 
 #[test]
+fn data_that_hide_between_the_nodes_are_not_called_resolved() {
+    let scratch = Scratch::new();
+    let table = [
+        ("16x64", "h_uu=1+0.1*omega^2*cos(16*u)", "u"),
+        ("18x48", "h_uu=1+0.1*omega^2*sin(9*u)^2", "u"),
+        ("18x48", "h_uu=exp(v/2)*(1+0.1*cos(18*u)*v)", "u"),
+        ("18x48", "omega=(1-v^2)*(v-0.02*cos(18*u))", "u"),
+        ("4x48x4", "h_ww=1+0.1*omega^2*cos(4*w)", "w"),
+        ("1x32", "h_vv=1+0.5*exp(-((v-0.05)/0.008)^2)", "v"),
+        ("18x32", "omega=(1-v^2)*(1-2*exp(-2000*((v-0.05)^2+2-2*cos(u-0.17))))", "v"),
+    ];
+    for (grid, data, axis) in table {
+        let summary = scratch.solve(2, &format!("flat.toml --grid {grid} --set {data}"));
+        assert!(
+            summary["resolved"] == false && number(&summary["error_estimate"]) > 1e-3,
+            "{data}: {summary}"
+        );
+        assert!(summary["refine"].as_array().unwrap().contains(&axis.into()), "{data}: {summary}");
+    }
+}
+
+#[test]
 fn shear_is_reported_and_the_singular_fields_are_left_out() {
     let scratch = Scratch::new();
     let summary = scratch.solve(2, "sheared-scri.toml");

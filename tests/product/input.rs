@@ -65,6 +65,9 @@ fn every_form_of_a_list_gives_the_same_points() {
         "1,5 -0,25 2\n3 0,5 0\n",
         "1.5, −0.25, 2,\n3,\t5e-1,\t0,\n,,,\n",
         "```csv\nPoints of run 3\n\nu,v,w\n1.5,-0.25,2\n3,0.5,0\n```\n",
+        "# u and v\n1.5 -0.25 2\n3 0.5 0\n",
+        "# columns v u w\n-0.25 1.5 2\n0.5 3 0\n",
+        "# points (v, u, w)\n-0.25,1.5,2\n0.5,3,0\n",
         "v,w,u\n-0.25,2,1.5\n0.5,0,3\n",
         "# made by numpy\n# w v u\n2 -0.25 1.5\n0 0.5 3\n",
         "# the points of u and v\n1.5 -0.25 2\n3 5.0D-1 0\n",
@@ -136,6 +139,9 @@ fn sampled_data_give_the_closed_form_and_an_estimate_that_admits_their_limit() {
     scratch.solve(2, "data/p.toml --grid 30x44x30");
     assert_within(errors_in_file(&scratch, "out.h5", exact_3d()), 1e-12, 1e-5);
     scratch.run("solve data/p.toml --grid 16x16").fails(2, &["nw"]);
+
+    scratch.run("export out.h5 --grid 8x8x8 -o data/samples.h5 --force").ok();
+    scratch.run("check data/p.toml").fails(2, &["/fields/v is not v_k"]);
 
     sample(&scratch, "flat-split.toml", &["omega"]);
     assert_eq!(scratch.solve(2, "data/p.toml --grid 4x48")["regions"], 2);

@@ -46,6 +46,18 @@ fn an_existing_output_survives_a_refusal_and_a_failed_run() {
 }
 
 #[test]
+fn other_files_beside_the_output_are_left_alone() {
+    let scratch = Scratch::new();
+    scratch.write("flat.xdmf", "mine");
+    assert!(scratch.run("solve flat.toml").ok().log.contains("flat.xdmf exists"));
+    scratch.write("out.checkpoint.h5", "mine");
+    scratch.run("solve flat.toml -o out.h5 --checkpoint-every 0").fails(2, &["not a checkpoint"]);
+    for name in ["flat.xdmf", "out.checkpoint.h5"] {
+        assert_eq!(fs::read(scratch.path(name)).unwrap(), b"mine");
+    }
+}
+
+#[test]
 fn one_iteration_is_never_enough() {
     let scratch = Scratch::new();
     for options in ["", "--grid 256x256 --precision double", "--grid auto", "--method richardson"] {

@@ -62,6 +62,19 @@ fn the_data_do_not_depend_on_the_boundary_function() {
 }
 
 #[test]
+fn a_wildly_varying_boundary_function_costs_no_more_work() {
+    let scratch = Scratch::new();
+    for (grid, factor) in [("600x40", "(2+cos(12*u))"), ("1x96", "exp(10*v)")] {
+        let summary = scratch.solve(2, &format!("flat.toml --grid {grid} --set omega=(1-v^2)*{factor}"));
+        assert!(
+            errors_in_file(&scratch, "out.h5", flat).0 < 1e-13
+                && number(&summary["operator_applications"]) < 80.0,
+            "{summary}"
+        );
+    }
+}
+
+#[test]
 fn a_conformal_rescaling_multiplies_omega_and_divides_the_weyl_tensor() {
     let scratch = Scratch::new();
     for scale in [1.0, 1e3, 1e-3] {

@@ -1,0 +1,50 @@
+//! The Jacobian in the form that suits multigrid: ψ ↦ φ⁻⁵ J(φψ).
+//!
+//! J itself holds ω, which is the user's free choice and may vary wildly, so that its coefficients
+//! nearly cancel and mean nothing once averaged. At the solution this form is 12 − 4Δ̃, with the
+//! Laplacian of the physical metric: it is free of ω, and its last term is a positive constant.
+
+use super::equation::{Coefficients, Orders};
+use super::level::Operator;
+use crate::expr::{Axis, Graph, Term};
+use crate::real::Buffer;
+use crate::spectral::{Grid, Program};
+
+/// Collective. `defect` is −F(φ).
+pub fn conjugated(grid: &Grid, coefficients: &Coefficients<'_>, phi: &[f64], defect: &[f64]) -> Operator {
+    let graph = Graph::default();
+    let input = |number: usize| graph.input(number, grid.size.axes());
+    let (inverse, mut terms) = (1.0 / input(0), Vec::<(Orders, Term<'_>)>::new());
+    let mut add = |orders: Orders, term| match terms.iter_mut().find(|(known, _)| *known == orders) {
+        Some((_, sum)) => *sum = *sum + term,
+        None => terms.push((orders, term)),
+    };
+    // Jφ = 12φ⁵ + F.
+    add([0; 3], 12.0 - input(1) * inverse.powi(5));
+    for (number, &(orders, _)) in coefficients.iter().enumerate() {
+        let a = input(number + 2) * inverse.powi(4);
+        add(orders, a);
+        // By the product rule, one of two derivatives may fall on φ.
+        for axis in
+            Axis::ALL.into_iter().filter(|&axis| orders[axis as usize] > 0 && orders.iter().sum::<u8>() == 2)
+        {
+            let rest = Axis::ALL.map(|other| orders[other as usize] - u8::from(other == axis));
+            add(rest, f64::from(orders[axis as usize]) * a * (input(0).derivative(axis) * inverse));
+        }
+    }
+    let mut operator: Operator =
+        terms.iter().map(|&(orders, _)| (orders, Buffer::blank(grid.points()))).collect();
+    let inputs: Vec<&[f64]> = [phi, defect].into_iter().chain(coefficients.iter().map(|&(_, a)| a)).collect();
+    let terms: Vec<Term<'_>> = terms.into_iter().map(|(_, term)| term).collect();
+    Program::<f64>::new(grid, &terms, &[]).visit(&inputs, |points, terms| {
+        for ((_, field), values) in operator.iter_mut().zip(terms) {
+            field[points.clone()]
+                .iter_mut()
+                .zip(values.iter())
+                .for_each(|(narrow, &wide)| *narrow = wide as f32);
+        }
+    });
+    // The same safeguard as in the equation's D.
+    operator[0].1.iter_mut().for_each(|diagonal| *diagonal = diagonal.max(6.0));
+    operator
+}
