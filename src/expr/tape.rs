@@ -45,10 +45,12 @@ impl<T: Real> Tape<T> {
             Node::Coordinate(_) | Node::Input { .. } => true,
             _ => given(graph.term(id)),
         };
+        let mut stores: HashMap<Id, Vec<usize>> = HashMap::new();
+        outputs.iter().enumerate().for_each(|(output, &id)| stores.entry(id).or_default().push(output));
         let plain = |id: Id| graph.term(id).node().operands().filter(move |_| !is_leaf(id));
         let (order, uses) = depth_first(graph.size(), outputs, plain);
         let product = |id: Id| match graph.term(id).node() {
-            Node::Binary(Binary::Mul, a, b) if uses[id] == 1 && !is_leaf(id) && !outputs.contains(&id) => {
+            Node::Binary(Binary::Mul, a, b) if uses[id] == 1 && !is_leaf(id) && !stores.contains_key(&id) => {
                 Some((a, b))
             }
             _ => None,
@@ -111,7 +113,7 @@ impl<T: Real> Tape<T> {
                     }
                 });
             }
-            for (output, _) in outputs.iter().enumerate().filter(|&(_, &wanted)| wanted == id) {
+            for &output in stores.get(&id).into_iter().flatten() {
                 instructions.push(Instruction::Store { a: registers.get(id), output });
             }
             // The node itself is done with at once if only outputs wanted it.
