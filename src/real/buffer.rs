@@ -97,14 +97,6 @@ impl<T: Pod> Buffer<T> {
         buffer.iter_mut().zip(values).for_each(|(new, &old)| *new = convert(old));
         buffer
     }
-
-    /// The first `len` values, after growing to hold them. Growing discards the content.
-    pub fn at_least(&mut self, len: usize) -> &mut [T] {
-        if self.len() < len {
-            *self = Self::blank(len);
-        }
-        &mut self[..len]
-    }
 }
 
 impl<T: Real> Buffer<T> {

@@ -63,23 +63,12 @@ pub struct Transposer<T: Real> {
     team: Team,
     slab: usize,
     lens: [usize; 2],
-    /// [rank][own slab][field][that rank's columns].
-    packed: Buffer<T>,
-    /// [foreign slab][field][own column], of the sources and of the targets.
-    pencils: [Buffer<T>; 2],
     batch: Batch<T>,
 }
 
 impl<T: Real> Transposer<T> {
     pub fn new(team: &Team, slab: usize, lens: [usize; 2]) -> Self {
-        Self {
-            team: team.clone(),
-            slab,
-            lens,
-            packed: Buffer::default(),
-            pencils: Default::default(),
-            batch: Vec::new(),
-        }
+        Self { team: team.clone(), slab, lens, batch: Vec::new() }
     }
 
     /// Collective. The operation's first argument is the number of the source.
@@ -89,12 +78,15 @@ impl<T: Real> Transposer<T> {
         targets: &mut [&mut [T]],
         mut operation: impl FnMut(usize, &mut Batch<T>, Emit<'_, T>),
     ) {
-        let Self { team, slab, lens, packed, pencils: [incoming, outgoing], batch } = self;
+        let Self { team, slab, lens, batch } = self;
         let inward = Route { team, slab: *slab, len: lens[0], fields: sources.len() };
         let outward = Route { team, slab: *slab, len: lens[1], fields: targets.len() };
-        let (incoming, outgoing) =
-            (incoming.at_least(inward.pencil_len()), outgoing.at_least(outward.pencil_len()));
-        let packed = packed.at_least(inward.packed_len().max(outward.packed_len()));
+        // Taken for this call only, so that all transposers share the same memory. `packed` is indexed
+        // [rank][own slab][field][that rank's column], and the pencils [foreign slab][field][own column].
+        let lengths =
+            [inward.packed_len().max(outward.packed_len()), inward.pencil_len(), outward.pencil_len()];
+        let mut buffers = lengths.map(Buffer::<T>::blank);
+        let [packed, incoming, outgoing] = buffers.each_mut().map(|buffer| &mut buffer[..]);
 
         inward.each_piece(|field, piece, place| packed[place].copy_from_slice(&sources[field][piece]));
         team.all_exchange(packed, |rank| inward.packed_for(rank), incoming, |rank| inward.pencils_of(rank));
