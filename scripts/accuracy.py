@@ -47,20 +47,12 @@ def main() -> None:
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.add_subplot()
     for colour, (precision, results) in zip(("C0", "C1"), runs.items(), strict=True):
-        axes.loglog(
-            arguments.sizes,
-            [result[0] for result in results],
-            "o-",
-            color=colour,
-            label=f"{precision}: at the reference points",
-        )
-        axes.loglog(
-            arguments.sizes,
-            [result[1] for result in results],
-            ":",
-            color=colour,
-            label=f"{precision}: estimate, everywhere",
-        )
+        errors, estimates, _ = zip(*results, strict=True)
+        for values, style, what in (
+            (errors, "o-", "at the reference points"),
+            (estimates, ":", "estimate, everywhere"),
+        ):
+            axes.loglog(arguments.sizes, values, style, color=colour, label=f"{precision}: {what}")
     axes.set_xticks(arguments.sizes, [str(size) for size in arguments.sizes])
     axes.minorticks_off()
     axes.set(xlabel="nu = nv", ylabel="error of E", title="two-scri.toml")

@@ -28,9 +28,7 @@ pub fn unseen<T: Real>(data: &FreeData, survey: &Survey, region: usize, size: Gr
                 _ => across[other as usize],
             }))
         };
-        let is_prime = |n: &usize| (2..=n.isqrt()).all(|factor| !n.is_multiple_of(factor));
-        let probe =
-            with((size.along(axis).max(PROBE_POINTS - 1) + 1..).find(is_prime).unwrap_or(PROBE_POINTS));
+        let probe = with(next_prime(PROBE_POINTS.max(size.along(axis) + 1)));
         let nodes = Grid::new(with(size.along(axis)), &data.team);
         let (seen, exact) =
             (sample::<T>(data, survey, region, nodes.size)?, sample::<T>(data, survey, region, probe)?);
@@ -63,6 +61,14 @@ pub fn unseen<T: Real>(data: &FreeData, survey: &Survey, region: usize, size: Gr
         errors[axis as usize] = (data.team.all_max(error) - 1e4 * T::EPSILON).clamp(0.0, 1.0);
     }
     Ok(errors)
+}
+
+/// The smallest prime from `n` on.
+fn next_prime(mut n: usize) -> usize {
+    while (2..=n.isqrt()).any(|factor| n.is_multiple_of(factor)) {
+        n += 1;
+    }
+    n
 }
 
 fn sample<T: Real>(

@@ -165,12 +165,13 @@ impl Survey {
         let sheared =
             self.scri.iter().filter(|scri| !scri.umbilic).max_by(|a, b| a.shear.total_cmp(&b.shear));
         let shear = sheared.map(|scri| {
+            let is_level = scri.v_range[0] == scri.v_range[1];
+            let chart = if is_level { "" } else { ", in a chart where that scri is a level of v" };
             format!(
                 "scri has the shear {:.3e} at {}, so they have no limit on it. To mend the metric, make h_uv and \
-                 h_vw vanish on scri, and the v-derivatives of h_uu, h_uw and h_ww proportional to those components there{}",
+                 h_vw vanish on scri, and the v-derivatives of h_uu, h_uw and h_ww proportional to those components there{chart}",
                 scri.shear,
-                describe(scri.shear_at),
-if scri.v_range[0] < scri.v_range[1] { ", in a chart where that scri is a level of v" } else { "" }
+                describe(scri.shear_at)
             )
         });
         let closed = self.has_closed_piece().then(|| {

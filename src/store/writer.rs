@@ -62,17 +62,18 @@ impl Writer {
     /// Collective: this rank's block of a dataset whose first index is u.
     pub fn write(&self, path: &str, values: &[f64]) -> Result<()> {
         // Each collective call is made by all ranks or by none.
-        let agreed = |outcome: hdf5::Result<()>| {
-            self.team.all_agree(outcome.map_err(|cause| Error::unwritable(&self.name, cause)))
-        };
-        let block = Block::select(&self.file, path, &self.team, values.len());
-        let block = self.team.all_agree(block.map_err(|cause| Error::unwritable(&self.name, cause)))?;
-        agreed(block.write(values, self.team.size() > 1))?;
+        let block = self.agreed(Block::select(&self.file, path, &self.team, values.len()))?;
+        self.agreed(block.write(values, self.team.size() > 1))?;
         if self.verify {
-            agreed(self.file.flush())?;
-            agreed(block.compare(values))?;
+            self.agreed(self.file.flush())?;
+            self.agreed(block.compare(values))?;
         }
         Ok(())
+    }
+
+    /// Collective: an error on all ranks if the call failed on any.
+    fn agreed<T>(&self, outcome: hdf5::Result<T>) -> Result<T> {
+        self.team.all_agree(outcome.map_err(|cause| Error::unwritable(&self.name, cause)))
     }
 
     /// Collective: adds the attribute `summary`, if there is one, and gives the file its name.

@@ -76,8 +76,12 @@ impl Relaxation {
     /// Returns whether the fraction has shrunk.
     pub fn adapt(&mut self, residual: f64) -> bool {
         let shrinks = !self.is_fixed && self.fraction > 0.06 && residual > 2.0 * self.least_residual;
-        self.fraction *= if shrinks { 0.6 } else { 1.0 };
-        self.least_residual = if shrinks { residual } else { residual.min(self.least_residual) };
+        if shrinks {
+            self.fraction *= 0.6;
+            self.least_residual = residual;
+        } else {
+            self.least_residual = self.least_residual.min(residual);
+        }
         shrinks
     }
 }
