@@ -22,19 +22,19 @@ mod spelling;
 
 mod spectral;
 
-mod domain;
+mod schema;
+
+mod atlas;
 
 mod reader;
 
 #[cfg(feature = "solver")]
 mod expr;
 #[cfg(feature = "solver")]
-mod parallel;
+mod runtime;
 
 #[cfg(feature = "solver")]
 mod grid;
-#[cfg(feature = "solver")]
-mod petsc;
 
 #[cfg(feature = "solver")]
 mod problem;
@@ -69,12 +69,12 @@ pub use error::{Error, ErrorKind, Result};
 pub use mpi;
 #[cfg(feature = "solver")]
 pub use problem::Problem;
-pub use reader::{
-    Bondi, CommonHorizon, Communication, Constraints, Extension, Hole, Method, Precision, ResultFile, Scri,
-    Shape, Summary,
-};
+pub use reader::{Extension, ResultFile};
 #[cfg(feature = "solver")]
 pub use run::{GridChoice, Options, Solver};
+pub use schema::{
+    Bondi, CommonHorizon, Communication, Constraints, Hole, Method, Precision, Scri, Shape, Summary,
+};
 pub use spectral::GridSize;
 pub use spectral::division::{Division, Projector, Quotient, divide};
 

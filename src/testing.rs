@@ -18,7 +18,7 @@ pub fn seeded(cases: u32) -> Config {
 /// Outside, this does that and returns the outcome; inside, it returns `None`.
 #[cfg(feature = "solver")]
 pub fn relaunch(ranks: usize) -> Option<Output> {
-    if crate::parallel::launch::launcher_rank().is_some() {
+    if crate::runtime::launch::launcher_rank().is_some() {
         return None;
     }
     let name = std::thread::current().name().unwrap().to_owned();

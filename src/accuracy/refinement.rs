@@ -1,6 +1,6 @@
 //! The grids before the last: coarse ones to start from, and the growth of `--grid auto`.
 
-use crate::accuracy::Estimate;
+use super::Estimate;
 use crate::spectral::{Axes, Axis, GridSize, fast_size};
 
 /// Smaller grids are solved from the plain first guess.

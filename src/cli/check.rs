@@ -7,12 +7,12 @@ use crate::error::Result;
 use crate::geometry::ball::{Patch, Symmetry, obstacle};
 use crate::geometry::check_on_grid;
 use crate::grid::Grid;
-use crate::parallel::Team;
 use crate::problem::{BallInput, Problem};
-use crate::reader::{Method, Precision, Scri};
 use crate::run::ball::{self, Inspection};
 use crate::run::needs::{Load, Needs, bytes_per_rank};
 use crate::run::{inspect, resources};
+use crate::runtime::Team;
+use crate::schema::{Method, Precision, Scri};
 use crate::spectral::{Axis, GridSize};
 
 /// Larger grids would take too long on one process; the solve checks their every point.

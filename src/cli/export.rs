@@ -1,9 +1,9 @@
 //! `hyperboloid export`.
 
 use super::eval::chosen_fields;
-use crate::parallel::Team;
 use crate::reader::ResultFile;
 use crate::run::resources::check_memory;
+use crate::runtime::Team;
 use crate::spectral::GridSize;
 use crate::store::{Destination, export};
 use std::path::PathBuf;

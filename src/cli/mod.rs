@@ -12,7 +12,7 @@ mod solve;
 mod summary;
 
 use crate::error::Result;
-use crate::parallel::launch;
+use crate::runtime::launch;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::process::ExitCode;
 
@@ -63,7 +63,7 @@ fn version() -> String {
     format!(
         "{}\nMPI: {mpi}\nPETSc: {}\nHDF5: {}",
         env!("CARGO_PKG_VERSION"),
-        crate::petsc::version(),
+        crate::runtime::petsc::version(),
         crate::store::hdf5_version()
     )
 }

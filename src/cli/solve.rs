@@ -3,10 +3,10 @@
 use super::output::{print_json, reserve_stdout};
 use super::summary::print_summary;
 use crate::error::{Error, ErrorKind, Result};
-use crate::parallel::{Team, launch};
 use crate::problem::{self, Problem};
-use crate::reader::{Method, Precision};
 use crate::run::{GridChoice, Options, Solver};
+use crate::runtime::{Team, launch};
+use crate::schema::{Method, Precision};
 use crate::spectral::division::Division;
 use mpi::topology::SimpleCommunicator;
 use signal_hook::consts::{SIGTERM, SIGUSR1};

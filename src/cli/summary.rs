@@ -2,7 +2,7 @@
 
 use super::output::{print, print_json};
 use crate::error::Result;
-use crate::reader::{Hole, Scri, Shape, Summary};
+use crate::schema::{Hole, Scri, Shape, Summary};
 use crate::spectral::GridSize;
 use std::io::{self, Write};
 

@@ -8,12 +8,12 @@
 
 use super::NamedField;
 use super::surface::{Angles, Embedding, Surface};
-use crate::domain::vector::{cross, difference, dot, scaled, unit};
+use crate::atlas::vector::{cross, difference, dot, scaled, unit};
 use crate::elliptic::Anderson;
 use crate::geometry::ball::FreeData;
 use crate::grid::Grid;
-use crate::reader::Bondi;
 use crate::real::max_abs;
+use crate::schema::Bondi;
 
 type Vector = [f64; 3];
 

@@ -4,8 +4,8 @@
 use super::fields::{FRIEDRICH_POWER, Fields, RICCI_POWER, WEYL_POWER};
 use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot, sum};
-use crate::reader::Constraints;
 use crate::real::{Real, larger, max_abs};
+use crate::schema::Constraints;
 use crate::spectral::Axis;
 use std::array::from_ref;
 

@@ -8,7 +8,7 @@
 //! s    = ΔΩ/3 + Ω (R − |χ|²)/12
 //! ```
 
-use crate::domain::End;
+use crate::atlas::End;
 use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Field, Formulas, Symmetric};
 use crate::grid::Grid;

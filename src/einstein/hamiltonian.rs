@@ -7,7 +7,7 @@
 //! It degenerates on scri, and takes no boundary condition there.
 
 use super::fields::{Tensor, WEYL_POWER};
-use crate::domain::End;
+use crate::atlas::End;
 use crate::elliptic::{Equation, Form};
 use crate::error::{Error, Result};
 use crate::expr::{Graph, Term};

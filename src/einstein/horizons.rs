@@ -8,8 +8,8 @@
 //! that gives the step of a flow, which ends on stable surfaces only.
 
 use super::surface::{Angles, Embedding, Slice, Surface};
-use crate::domain::Boundary;
-use crate::domain::vector::dot;
+use crate::atlas::Boundary;
+use crate::atlas::vector::dot;
 use crate::elliptic::Anderson;
 use crate::geometry::ball::FreeData;
 use crate::real::max_abs;

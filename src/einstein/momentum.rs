@@ -7,7 +7,7 @@
 
 use super::fields::{Tensor, WEYL_POWER};
 use super::hamiltonian::coefficients;
-use crate::domain::End;
+use crate::atlas::End;
 use crate::elliptic::{Equation, Form};
 use crate::error::Result;
 use crate::expr::Graph;

@@ -2,10 +2,10 @@ use super::*;
 use crate::expr::{Expression, Graph};
 use crate::geometry::{FreeData, Patch, Survey};
 use crate::grid::Program;
-use crate::parallel::Team;
 use crate::problem::Problem;
-use crate::reader::Constraints;
 use crate::real::{Buffer, Dd};
+use crate::runtime::Team;
+use crate::schema::Constraints;
 use crate::spectral::Axis;
 use crate::spectral::division::Division;
 

@@ -6,7 +6,7 @@
 //!
 //! It is exact for Schwarzschild, and otherwise tells where to begin the search for a radius.
 
-use crate::domain::Boundary;
+use crate::atlas::Boundary;
 
 #[derive(Clone, Copy)]
 pub struct Model {

@@ -8,9 +8,9 @@ use super::jacobian::Jacobian;
 use super::preconditioner::Preconditioner;
 use super::system::System;
 use crate::error::{Error, ErrorKind, Result};
-use crate::petsc::{Krylov, Stop, has_option};
-use crate::reader::Method;
 use crate::real::{Buffer, Real, max_abs, release_spare_memory};
+use crate::runtime::petsc::{Krylov, Stop, has_option};
+use crate::schema::Method;
 use crate::spectral::Topology;
 
 /// FGMRES keeps two vectors for each iteration up to a restart.

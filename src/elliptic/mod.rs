@@ -2,14 +2,12 @@
 
 mod anderson;
 mod benchmark;
-mod conjugate;
 mod convergence;
 mod equation;
 mod iteration;
 mod jacobian;
 mod multigrid;
 mod preconditioner;
-pub mod sphere;
 mod system;
 
 pub use anderson::Anderson;

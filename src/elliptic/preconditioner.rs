@@ -2,14 +2,14 @@
 //! with the options prefix `fd_`. Patches are joined by one multiplicative Schwarz sweep.
 
 use super::equation::Coefficients;
-use super::multigrid::Multigrid;
-use super::multigrid::finite_difference::{Differences, WIDTH};
-use super::sphere;
+use super::multigrid::sphere;
+use super::multigrid::torus::Multigrid;
+use super::multigrid::torus::finite_difference::{Differences, WIDTH};
 use super::system::System;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grid::Grid;
-use crate::petsc::{Krylov, Matrix, Stop, has_option_starting};
 use crate::real::{Buffer, Real};
+use crate::runtime::petsc::{Krylov, Matrix, Stop, has_option_starting};
 use crate::spectral::Topology;
 
 pub struct Preconditioner<'a, T: Real> {

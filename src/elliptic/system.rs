@@ -3,10 +3,10 @@
 //! On the edge of a patch that overlaps others, the equation is x = the interpolant of those.
 
 use super::equation::Equation;
-use crate::domain::Ball;
+use crate::atlas::Ball;
 use crate::grid::{Edge, Grid};
-use crate::parallel::Team;
 use crate::real::{Real, larger, max_abs};
+use crate::runtime::Team;
 use std::ops::Range;
 
 pub struct System<T: Real> {

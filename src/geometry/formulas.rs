@@ -2,7 +2,7 @@
 
 use super::metric::Metric;
 use super::tensor::{Symmetric, Vector};
-use crate::domain::End;
+use crate::atlas::End;
 use crate::expr::{Graph, Node, Term};
 use crate::grid::{Grid, Program};
 use crate::problem::Domain;

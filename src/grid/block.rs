@@ -1,7 +1,7 @@
 //! The collocation grid and this rank's part of it.
 
-use crate::parallel::Team;
 use crate::real::{Dd, Real};
+use crate::runtime::Team;
 use crate::spectral::{Axis, GridSize, Topology};
 use std::ops::Range;
 

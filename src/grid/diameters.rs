@@ -3,8 +3,8 @@
 //! The row at (θ, φ) with φ < π goes on backwards through the row at (π − θ, φ + π).
 
 use super::Grid;
-use crate::parallel::block;
 use crate::real::{Buffer, Real};
+use crate::runtime::block;
 use crate::spectral::Topology;
 
 impl Grid {

@@ -2,9 +2,10 @@
 //! interpolated within a meridian plane of another.
 
 use super::Grid;
-use crate::domain::{Ball, End};
-use crate::parallel::block;
-use crate::real::{Dd, LANES, Number, Real, elementary::sin_cos, vectorised};
+use crate::atlas::{Ball, End};
+use crate::real::elementary::sin_cos;
+use crate::real::{Dd, LANES, Number, Real, vectorised};
+use crate::runtime::block;
 use crate::spectral::Axis;
 use crate::spectral::barycentric::{chebyshev_weights, circle_weights};
 

@@ -2,7 +2,8 @@
 
 use super::Grid;
 use super::transpose::Transposer;
-use crate::real::{Buffer, Dd, elementary::sin_cos, vectorised};
+use crate::real::elementary::sin_cos;
+use crate::real::{Buffer, Dd, vectorised};
 use crate::spectral::batch::{Batch, Complex, load, splat, store};
 use crate::spectral::fourier::Fourier;
 use crate::spectral::lines::{Emit, along_columns};

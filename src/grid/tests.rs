@@ -1,7 +1,8 @@
 use super::*;
 use crate::expr::{Expression, Graph, Term, evaluate};
-use crate::parallel::{Team, launch};
-use crate::real::{Buffer, Dd, Real, elementary::turn, max_abs};
+use crate::real::elementary::turn;
+use crate::real::{Buffer, Dd, Real, max_abs};
+use crate::runtime::{Team, launch};
 use crate::spectral::batch::{Batch, LINES, gather_columns, scatter_columns};
 use crate::spectral::division::{Division, RowDivider};
 use crate::spectral::fft::Fft;

@@ -1,8 +1,8 @@
 //! Lines along u, which run across the ranks.
 
 use super::Grid;
-use crate::parallel::{Team, block};
 use crate::real::{Buffer, Real, vectorised};
+use crate::runtime::{Team, block};
 use crate::spectral::Topology;
 use crate::spectral::batch::{Batch, gather_columns, load, reserve, scatter_columns, store};
 use crate::spectral::lines::{Emit, batches};

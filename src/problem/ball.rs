@@ -4,7 +4,7 @@ use super::definitions::{Definition, Definitions};
 use super::file::{Entry, entries, home, literal};
 use super::keys::Domain;
 use super::report::{Place, suggest};
-use crate::domain::Boundary;
+use crate::atlas::Boundary;
 use crate::error::{Error, Result};
 use crate::real::Dd;
 use std::collections::HashMap;

@@ -1,9 +1,9 @@
 //! The tables of a result that are kept between evaluations, within a limit of memory.
 
-use super::field::Field;
 use super::source::Source;
 use crate::error::Result;
 use crate::real::release_spare_memory;
+use crate::schema::field::Field;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 

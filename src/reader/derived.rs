@@ -6,9 +6,9 @@
 //!
 //! In a ball Ω = ω/φ², whose parts vary by fewer orders than it does.
 
-use super::field::Field;
-use super::field::Quantity::{self, *};
 use super::matrix::Matrix;
+use crate::schema::field::Field;
+use crate::schema::field::Quantity::{self, *};
 use std::cell::OnceCell;
 
 /// What the formulas depend on.

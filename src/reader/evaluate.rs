@@ -2,11 +2,11 @@
 
 use super::continuation::Continuation;
 use super::derived::Columns;
-use super::field::{Field, Quantity};
 use super::zone::Refusal;
 use super::{Extension, ResultFile};
 use crate::error::{Error, Result};
 use crate::real::release_spare_memory;
+use crate::schema::field::{Field, Quantity};
 
 /// A block of points has about so many values of inputs and fields, and at most so many points.
 const BLOCK_VALUES: usize = 6 << 20;

@@ -1,9 +1,9 @@
 //! Opens stored files, and refuses those that are damaged, foreign or too new.
 
 use super::dataset;
-use super::layout::FORMAT_VERSION;
 use crate::error::{Error, Result};
 use crate::real::Buffer;
+use crate::schema::layout::FORMAT_VERSION;
 use crate::spectral::GridSize;
 use hdf5::types::{VarLenAscii, VarLenUnicode};
 use std::ops::Range;

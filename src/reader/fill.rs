@@ -5,11 +5,11 @@
 //! continuous across the sphere, and all of them elsewhere.
 
 use super::ResultFile;
-use super::field::{Field, Quantity};
 use super::locate::Sample;
 use super::matrix::Matrix;
-use crate::domain::Map;
+use crate::atlas::Map;
 use crate::error::Result;
+use crate::schema::field::{Field, Quantity};
 use crate::spectral::Rows;
 
 /// T: the weight has fallen to 1/e at half of the radius.

@@ -1,14 +1,14 @@
 //! Finds the patches that hold each point, and its coordinates in them.
 
 use super::ResultFile;
-use super::field::Quantity;
 use super::source::Profile;
 use super::zone::{Zone, outer_sphere};
-use crate::domain::slab::{is_above, within};
-use crate::domain::vector::{difference, dot, length};
-use crate::domain::{Ball, Boundary, Map, Radial, Sphere};
+use crate::atlas::slab::{is_above, within};
+use crate::atlas::vector::{difference, dot, length};
+use crate::atlas::{Ball, Boundary, Map, Radial, Sphere};
 use crate::error::Result;
 use crate::real::Dd;
+use crate::schema::field::Quantity;
 use std::collections::BTreeMap;
 
 /// Two shells are blended where their depths differ by less than this, in log ρ.

@@ -1,7 +1,7 @@
 //! The 3 × 3 matrix of a tensor at one point.
 
-use super::field::PAIRS;
-use crate::domain::vector::{cross, dot, scaled, sum};
+use crate::atlas::vector::{cross, dot, scaled, sum};
+use crate::schema::field::PAIRS;
 use std::ops::{Add, Mul};
 
 #[derive(Clone, Copy)]

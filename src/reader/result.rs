@@ -1,13 +1,14 @@
 //! A result: its summary, its domain, and the fields that it has.
 
+use super::Stored;
 use super::cache::Cache;
 use super::derived::Formulas;
-use super::field::{Field, Quantity};
-use super::layout::{EDGES, patch_group, region_group};
-use super::{Stored, Summary};
-use crate::domain::Ball;
+use crate::atlas::Ball;
 use crate::error::{Error, Result};
 use crate::real::Buffer;
+use crate::schema::Summary;
+use crate::schema::field::{Field, Quantity};
+use crate::schema::layout::{EDGES, patch_group, region_group};
 use crate::spectral::GridSize;
 use crate::spelling::suggest;
 use std::ops::Range;

@@ -6,10 +6,10 @@
 
 use super::ResultFile;
 use super::cache::Key;
-use super::field::{Field, Quantity};
-use crate::domain::{Cover, End};
+use crate::atlas::{Cover, End};
 use crate::error::Result;
 use crate::real::{Buffer, Dd, elementary};
+use crate::schema::field::{Field, Quantity};
 use crate::spectral::{Axis, Envelope, GridSize, Table, Topology};
 use std::sync::Arc;
 

@@ -3,11 +3,11 @@
 use super::ResultFile;
 use super::cache::Key;
 use super::continuation::{Continuation, Continued};
-use super::field::Field;
 use super::locate::{Mode, Sample};
 use super::source::{Profile, Source, Values};
-use crate::domain::vector::{difference, length};
+use crate::atlas::vector::{difference, length};
 use crate::error::Result;
+use crate::schema::field::Field;
 use crate::spectral::{Rows, Table, sum_tables};
 
 /// Tables share the weights of the points, until together they are as large as this.

@@ -1,12 +1,12 @@
 //! Balls whose fields are closed forms, sampled on the patches of real layouts.
 
-use super::field::{Field, Quantity};
-use super::layout::patch_group;
 use super::matrix::Matrix;
 use super::{Extension, ResultFile};
-use crate::domain::vector::{difference, dot, length, scaled, sum, unit};
-use crate::domain::{Ball, Boundary, Sphere};
+use crate::atlas::vector::{difference, dot, length, scaled, sum, unit};
+use crate::atlas::{Ball, Boundary, Sphere};
 use crate::real::{Dd, elementary};
+use crate::schema::field::{Field, Quantity};
+use crate::schema::layout::patch_group;
 use crate::spectral::{Axis, GridSize};
 use hdf5::types::VarLenUnicode;
 

@@ -1,8 +1,8 @@
 //! Which side of the boundaries a point is on, and whether fields are given there.
 
 use super::ResultFile;
-use crate::domain::vector::length;
-use crate::domain::{Ball, Boundary, Sphere};
+use crate::atlas::vector::length;
+use crate::atlas::{Ball, Boundary, Sphere};
 
 /// A point within so much of v = ±1, or of a sphere in units of its largest coordinate, is on it.
 const SLAB_ROUNDING: f64 = 8.0 * f64::EPSILON;

@@ -1,8 +1,8 @@
 //! What a run tells its user as it goes, and the time of each phase.
 
 use crate::error::Result;
-use crate::parallel::Team;
-use crate::petsc::Stage;
+use crate::runtime::Team;
+use crate::runtime::petsc::Stage;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::cell::RefCell;
 use std::collections::BTreeMap;

@@ -2,8 +2,8 @@
 
 use crate::error::Result;
 use crate::grid::{Grid, resample};
-use crate::parallel::Team;
 use crate::real::{Buffer, Real};
+use crate::runtime::Team;
 use crate::spectral::FULL_BAND;
 use crate::store::checkpoint::{self, State};
 use crate::store::{Destination, Provenance};

@@ -3,7 +3,7 @@
 use crate::expr::Graph;
 use crate::geometry::ball::FreeData;
 use crate::problem::Problem;
-use crate::reader::{Method, Precision};
+use crate::schema::{Method, Precision};
 use crate::spectral::{Axis, GridSize};
 use crate::store::view_bytes;
 

@@ -3,7 +3,7 @@
 use crate::elliptic::Relaxation;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
-use crate::reader::{Method, Precision};
+use crate::schema::{Method, Precision};
 use crate::spectral::GridSize;
 use crate::spectral::division::Division;
 use std::path::PathBuf;

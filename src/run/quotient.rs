@@ -2,7 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::expr::{Term, evaluate};
-use crate::real::{Dd, Real, elementary::turn, max_abs};
+use crate::real::elementary::turn;
+use crate::real::{Dd, Real, max_abs};
 use crate::spectral::chebyshev::{series_of, sum_series};
 use crate::spectral::division::{Projector, divide_series};
 

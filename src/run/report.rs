@@ -5,8 +5,8 @@ use super::{Options, resources};
 use crate::accuracy::Estimate;
 use crate::elliptic::Step;
 use crate::error::{Error, ErrorKind, Result};
-use crate::reader::{Communication, Constraints, Precision, Scri, Summary};
 use crate::real::larger;
+use crate::schema::{Communication, Constraints, Precision, Scri, Summary};
 use crate::spectral::{Axis, GridSize};
 
 /// How well one patch, or several, came out.

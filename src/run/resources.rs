@@ -3,8 +3,8 @@
 use super::needs::bytes_per_rank;
 use crate::error::{Error, Result};
 use crate::grid::Grid;
-use crate::parallel::Team;
-use crate::petsc::MOST_UNKNOWNS;
+use crate::runtime::Team;
+use crate::runtime::petsc::MOST_UNKNOWNS;
 use crate::spectral::GridSize;
 use std::path::Path;
 

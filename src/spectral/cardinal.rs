@@ -1,7 +1,8 @@
 //! Interpolation along one whole line of a grid in double-double, by the barycentric formulas.
 
 use super::{Axis, GridSize, Topology};
-use crate::real::{Dd, elementary::sin_cos};
+use crate::real::Dd;
+use crate::real::elementary::sin_cos;
 use std::f64::consts::{PI, TAU};
 
 pub struct Cardinals {

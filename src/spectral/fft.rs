@@ -7,7 +7,8 @@
 
 use super::batch::{Batch, Complex, Entry, load, reserve, splat, store};
 use super::butterflies::{LARGEST_RADIX, pass};
-use crate::real::{Dd, Real, elementary::turn, vectorised};
+use crate::real::elementary::turn;
+use crate::real::{Dd, Real, vectorised};
 use std::cell::RefCell;
 use std::collections::HashMap;
 

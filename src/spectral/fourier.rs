@@ -4,7 +4,8 @@
 
 use super::batch::{Batch, Complex, Entry, load, reserve, splat, store};
 use super::fft::Fft;
-use crate::real::{Real, elementary::turn, vectorised};
+use crate::real::elementary::turn;
+use crate::real::{Real, vectorised};
 
 pub struct Fourier<T: Real> {
     n: usize,

@@ -2,7 +2,8 @@
 
 use super::table::{Basis, Form, Table};
 use super::{Axis, Topology};
-use crate::real::{Dd, LANES, Real, Word, elementary::exp};
+use crate::real::elementary::exp;
+use crate::real::{Dd, LANES, Real, Word};
 use fearless_simd::Simd;
 use std::f64::consts::{PI, TAU};
 

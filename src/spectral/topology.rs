@@ -1,7 +1,8 @@
 //! How the lines of a grid close up, and where their nodes are.
 
 use super::size::{Axis, GridSize};
-use crate::real::{Dd, Real, elementary::turn};
+use crate::real::elementary::turn;
+use crate::real::{Dd, Real};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Topology {

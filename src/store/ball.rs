@@ -9,8 +9,8 @@ use crate::einstein::NamedField;
 use crate::elliptic::Step;
 use crate::error::Result;
 use crate::grid::{Grid, resample};
-use crate::reader::Summary;
 use crate::real::{Buffer, release_spare_memory};
+use crate::schema::Summary;
 use crate::spectral::FULL_BAND;
 
 /// This rank's part of one solved patch.

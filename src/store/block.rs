@@ -1,7 +1,7 @@
 //! One rank's part of a dataset, and its transfer through MPI-IO.
 
 use super::layout::succeeded;
-use crate::parallel::Team;
+use crate::runtime::Team;
 use hdf5::{Dataset, Dataspace, Datatype, File, H5Type, Hyperslab, Selection, SliceOrIndex};
 use hdf5_sys::h5d::H5Dwrite;
 use hdf5_sys::h5p::{self, H5FD_mpio_xfer_t};

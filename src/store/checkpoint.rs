@@ -5,9 +5,9 @@ use super::writer::Writer;
 use super::{Destination, Provenance};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
-use crate::parallel::Team;
 use crate::reader::Stored;
 use crate::real::{Buffer, Dd};
+use crate::runtime::Team;
 use crate::spectral::Topology;
 use std::path::Path;
 

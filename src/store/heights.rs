@@ -1,6 +1,6 @@
 //! A field that is held region by region, on nodes v that ignore the regions.
 
-use crate::domain::slab::{is_above, within};
+use crate::atlas::slab::{is_above, within};
 use crate::grid::Grid;
 use crate::real::Buffer;
 use crate::spectral::chebyshev::{series_of, sum_series};

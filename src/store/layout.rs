@@ -2,7 +2,7 @@
 
 use crate::grid::Grid;
 use crate::problem::samples::shape_of;
-use crate::reader::layout::{FIRST_FORMAT, FORMAT_VERSION};
+use crate::schema::layout::{FIRST_FORMAT, FORMAT_VERSION};
 use crate::spectral::{Axis, GridSize};
 use hdf5::dataset::{AllocTime, FillTime};
 use hdf5::types::VarLenUnicode;

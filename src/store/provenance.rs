@@ -1,11 +1,11 @@
 //! The attributes that say what was solved.
 
-use crate::domain::Ball;
+use crate::atlas::Ball;
 use crate::error::{Error, Result};
 use crate::geometry::ball::Throat;
 use crate::problem::Problem;
 use crate::reader::Stored;
-use crate::reader::layout::region_group;
+use crate::schema::layout::region_group;
 use std::path::Path;
 
 #[derive(Clone)]

@@ -8,9 +8,9 @@ use crate::einstein::NamedField;
 use crate::elliptic::Step;
 use crate::error::Result;
 use crate::grid::Grid;
-use crate::reader::Summary;
-use crate::reader::layout::{EDGES, region_group};
 use crate::real::{Buffer, release_spare_memory};
+use crate::schema::Summary;
+use crate::schema::layout::{EDGES, region_group};
 use crate::spectral::Axis;
 
 /// This rank's part of one solved region. Pairs are for its upper and its lower edge.

@@ -9,7 +9,7 @@ use super::draft::{Destination, Draft, host_name};
 use super::layout::{Layout, Table, unwritten, write_text};
 use super::mesh::{Lattice, View};
 use crate::error::{Error, Result};
-use crate::parallel::Team;
+use crate::runtime::Team;
 use hdf5::{File, FileBuilder, H5Type};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};

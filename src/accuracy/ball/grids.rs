@@ -1,7 +1,7 @@
 //! The sizes of a ball's patches: those allowed, the first ones, and their growth.
 
 use crate::accuracy::Estimate;
-use crate::domain::{Ball, Cover, Radial};
+use crate::atlas::{Ball, Cover, Radial};
 use crate::error::{Error, Result};
 use crate::geometry::ball::Symmetry;
 use crate::spectral::fft::fast_size;

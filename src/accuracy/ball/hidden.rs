@@ -2,7 +2,7 @@
 //! No spectrum shows what falls between all nodes.
 
 use crate::accuracy::between::{Subject, misses};
-use crate::domain::vector::dot;
+use crate::atlas::vector::dot;
 use crate::expr::{Graph, Node, Term};
 use crate::geometry::Symmetric;
 use crate::geometry::ball::{Patch, mapped};

@@ -4,7 +4,7 @@
 use super::edges::Edges;
 use super::scales::Scales;
 use crate::accuracy::{Miss, Subject, misses};
-use crate::domain::slab::within;
+use crate::atlas::slab::within;
 use crate::error::Result;
 use crate::expr::{Graph, Term, evaluate};
 use crate::geometry::slab::find_edges;

@@ -1,8 +1,8 @@
 //! The geometry of a closed surface in the metric h.
 
 use super::Angles;
-use crate::domain::Map;
-use crate::domain::vector::{cross, dot, scaled, sum};
+use crate::atlas::Map;
+use crate::atlas::vector::{cross, dot, scaled, sum};
 use crate::expr::{Graph, Term};
 use crate::geometry::ball::FreeData;
 

@@ -2,7 +2,7 @@
 
 use super::Surface;
 use super::embedding::{Vector, form, matrix};
-use crate::domain::vector::{difference, length};
+use crate::atlas::vector::{difference, length};
 use crate::einstein::fields::WEYL_POWER;
 use crate::einstein::{Field, Fields};
 use crate::geometry::ball::FreeData;

@@ -1,14 +1,14 @@
 //! A problem together with the spheres of its holes and the patches around them.
 
-use crate::domain::vector::{cross, difference, dot};
-use crate::domain::{Ball, Boundary, Obstruction, Sphere};
+use crate::atlas::vector::{cross, difference, dot};
+use crate::atlas::{Ball, Boundary, Obstruction, Sphere};
 use crate::error::{Error, Result};
 use crate::expr::{Graph, Id, Node, Term, Witnesses, evaluate};
 use crate::geometry::chart::Chart;
 use crate::geometry::{Metric, Symmetric, Vector};
-use crate::parallel::Team;
 use crate::problem::{BallInput, Domain, Problem, Size};
 use crate::real::{Dd, Real};
+use crate::runtime::Team;
 use crate::spectral::Axis;
 
 /// What is left to be found of a hole that is given by its mass.

@@ -1,8 +1,9 @@
 //! One patch of a ball on one grid.
 
 use super::FreeData;
-use crate::domain::vector::{dot, length, scaled, sum};
-use crate::domain::{Boundary, Cover, End, Map, ball::describe};
+use crate::atlas::ball::describe;
+use crate::atlas::vector::{dot, length, scaled, sum};
+use crate::atlas::{Boundary, Cover, End, Map};
 use crate::expr::{Graph, Term};
 use crate::geometry::chart::Chart;
 use crate::geometry::{Charted, Formulas, Metric, Vector};

@@ -1,11 +1,12 @@
 //! The shear of each sphere that is a piece of scri.
 
 use super::FreeData;
-use crate::domain::vector::{dot, scaled, sum, unit};
-use crate::domain::{Boundary, Sphere, ball::describe};
+use crate::atlas::ball::describe;
+use crate::atlas::vector::{dot, scaled, sum, unit};
+use crate::atlas::{Boundary, Sphere};
 use crate::expr::Graph;
-use crate::reader::{Scri, Shape};
 use crate::real::{Dd, larger};
+use crate::schema::{Scri, Shape};
 
 /// Shear below this fraction of the sphere's curvature is rounding in the user's numbers.
 const UMBILIC: f64 = 1e-13;

@@ -3,8 +3,8 @@
 //! It only chooses the first grid. The error estimate judges every direction, whatever is found here.
 
 use super::FreeData;
-use crate::domain::vector::{difference, length};
-use crate::domain::{Ball, Map};
+use crate::atlas::vector::{difference, length};
+use crate::atlas::{Ball, Map};
 use crate::expr::Graph;
 use crate::real::{Dd, max_abs};
 

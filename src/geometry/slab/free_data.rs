@@ -6,10 +6,10 @@ use crate::geometry::chart::Chart;
 use crate::geometry::metric::Metric;
 use crate::geometry::tensor::Symmetric;
 use crate::grid::{Grid, resample};
-use crate::parallel::Team;
 use crate::problem::Problem;
 use crate::problem::samples::Sampled;
 use crate::real::{Buffer, Dd, max_abs};
+use crate::runtime::Team;
 use crate::spectral::{Axes, Axis, Band};
 use std::f64::consts::TAU;
 

@@ -6,8 +6,8 @@ use super::pieces;
 use super::zeros::{self, Bracket};
 use crate::expr::Graph;
 use crate::grid::Grid;
-use crate::reader::{Scri, Shape};
 use crate::real::{Dd, larger};
+use crate::schema::{Scri, Shape};
 use crate::spectral::Axis;
 
 /// Shear below this fraction of the curvature scale is rounding in the user's numbers.

@@ -4,12 +4,12 @@ use super::free_data::FreeData;
 use super::rows::Rows;
 use super::validate::{check_on_grid, check_scattered};
 use super::{critical, specks, zeros};
-use crate::domain::slab::describe;
+use crate::atlas::slab::describe;
 use crate::error::Result;
 use crate::expr::Graph;
 use crate::grid::Grid;
-use crate::parallel::Team;
-use crate::reader::{Scri, Shape};
+use crate::runtime::Team;
+use crate::schema::{Scri, Shape};
 use crate::spectral::{Axes, GridSize};
 
 /// All of scri, from v = 1 down to v = −1.

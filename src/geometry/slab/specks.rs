@@ -4,7 +4,7 @@ use super::free_data::FreeData;
 use super::zeros::{Bracket, close_brackets, inner_factor_of};
 use crate::expr::{Graph, evaluate};
 use crate::grid::Grid;
-use crate::reader::{Scri, Shape};
+use crate::schema::{Scri, Shape};
 use crate::spectral::Axis;
 use std::f64::consts::TAU;
 

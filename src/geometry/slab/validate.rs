@@ -1,7 +1,7 @@
 //! Refuses free data that are not finite, periodic, Riemannian, or zero on the boundary.
 
 use super::free_data::{FreeData, Samples};
-use crate::domain::slab::describe;
+use crate::atlas::slab::describe;
 use crate::error::Result;
 use crate::expr::{Graph, Term, evaluate};
 use crate::geometry::tensor::Symmetric;

@@ -9,9 +9,9 @@ mod variable;
 
 use crate::error::Error;
 use crate::grid::Grid;
-use crate::parallel::Team;
 pub use crate::reader::dataset::{Reading, open, shape_of};
 use crate::real::Buffer;
+use crate::runtime::Team;
 use crate::spectral::{Axis, GridSize};
 use coordinates::Description;
 use layout::Layout;

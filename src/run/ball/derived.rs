@@ -3,15 +3,15 @@
 use super::solution::{Part, Solution};
 use crate::accuracy::Estimate;
 use crate::accuracy::ball::{LocalSizes, hidden, of_conformal_factor, of_weyl};
-use crate::domain::End;
+use crate::atlas::End;
 use crate::einstein::surface::Slice;
 use crate::einstein::{Fields, Spectra, blend};
 use crate::error::Result;
 use crate::geometry::ball::Patch;
-use crate::reader::Constraints;
 use crate::real::{Buffer, Real, larger, max_abs};
 use crate::run::pipeline::Run;
 use crate::run::report::Solved;
+use crate::schema::Constraints;
 use crate::spectral::Topology;
 use crate::store::ball::PatchData;
 

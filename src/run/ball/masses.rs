@@ -2,8 +2,8 @@
 
 use super::solution::{Solution, target};
 use super::throats::{SHARE, Wanted, too_much_spin};
-use crate::domain::Boundary;
-use crate::domain::vector::length;
+use crate::atlas::Boundary;
+use crate::atlas::vector::length;
 use crate::einstein::horizons::{Finder, Search};
 use crate::einstein::surface::Surface;
 use crate::error::{Error, ErrorKind, Result};

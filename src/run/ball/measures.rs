@@ -2,14 +2,14 @@
 
 use super::derived::Derived;
 use super::throats::Wanted;
-use crate::domain::vector::dot;
+use crate::atlas::vector::dot;
 use crate::einstein::charges::Scri;
 use crate::einstein::horizons::{Finder, Horizon, Search};
 use crate::einstein::surface::Angles;
 use crate::geometry::ball::FreeData;
-use crate::reader::{Bondi, CommonHorizon, Hole};
 use crate::real::larger;
 use crate::run::pipeline::Run;
+use crate::schema::{Bondi, CommonHorizon, Hole};
 use crate::store::ball::Outline;
 
 pub struct Measures {

@@ -16,10 +16,10 @@ use crate::accuracy::refinement::axes_to_refine;
 use crate::error::Result;
 use crate::expr::Witnesses;
 use crate::geometry::ball::{FreeData, Patch, Symmetry, obstacle};
-use crate::parallel::Team;
 use crate::problem::{BallInput, Problem};
-use crate::reader::{Scri, Summary};
 use crate::real::Real;
+use crate::runtime::Team;
+use crate::schema::{Scri, Summary};
 use crate::spectral::GridSize;
 use crate::store::ball::{self, Contents};
 use crate::store::checkpoint;
@@ -111,7 +111,7 @@ pub fn solve<T: Real>(run: &mut Run<'_>, input: &BallInput) -> Result<Summary> {
 /// Takes φ from the file of `--start`; and its throats and its grids, where they are to be found.
 fn resume(run: &mut Run<'_>, inspection: &mut Inspection, is_automatic: bool) -> Result<()> {
     let topologies =
-        |ball: &crate::domain::Ball| ball.patches.iter().map(|cover| cover.topology()).collect::<Vec<_>>();
+        |ball: &crate::atlas::Ball| ball.patches.iter().map(|cover| cover.topology()).collect::<Vec<_>>();
     run.latest.state = inspection.sizes.iter().map(|_| None).collect();
     run.latest.provenance.ball = Some((inspection.data.ball.clone(), inspection.data.throats.clone()));
     let Some(path) = &run.options.start else { return Ok(()) };

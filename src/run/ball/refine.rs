@@ -6,11 +6,11 @@ use super::solution::{Solution, target};
 use crate::accuracy::ball::grids;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::ball::{FreeData, Symmetry};
-use crate::reader::Method;
 use crate::real::Real;
 use crate::run::needs::Load;
 use crate::run::pipeline::Run;
 use crate::run::progress::listed;
+use crate::schema::Method;
 use crate::spectral::GridSize;
 
 /// A coarse grid that takes more steps than this is of no use as a start.

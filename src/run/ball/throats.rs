@@ -1,14 +1,14 @@
 //! The radius and the C with which each hole begins, and the masses that cannot be had.
 
-use crate::domain::Boundary;
-use crate::domain::vector::{difference, length, sum};
+use crate::atlas::Boundary;
+use crate::atlas::vector::{difference, length, sum};
 use crate::einstein::throat::{Model, radius_at};
 use crate::error::{Error, Result};
 use crate::expr::Graph;
 use crate::geometry::ball::{FreeData, Throat};
-use crate::parallel::Team;
 use crate::problem::{BallInput, HoleInput, Problem, Size};
 use crate::real::Dd;
+use crate::runtime::Team;
 
 /// Where the default C lies between the least and the critical one. A larger share keeps the
 /// horizon of a moving hole clear of the throat, and takes a deeper shell.

@@ -1,7 +1,7 @@
 //! The likely cause of an iteration that has failed.
 
 use crate::accuracy::slab::Hidden;
-use crate::domain::slab::describe;
+use crate::atlas::slab::describe;
 use crate::error::{Error, ErrorKind};
 use crate::geometry::slab::skew;
 use crate::geometry::{FreeData, Survey};

@@ -8,10 +8,10 @@ use crate::elliptic::{Outcome, System, target_for};
 use crate::error::{ErrorKind, Result};
 use crate::geometry::{FreeData, Patch, Survey};
 use crate::grid::{Grid, resample};
-use crate::reader::{Constraints, Method};
 use crate::real::{Buffer, Dd, Real};
 use crate::run::pipeline::Run;
 use crate::run::report::Solved;
+use crate::schema::{Constraints, Method};
 use crate::spectral::{Axes, Axis, FULL_BAND, GridSize};
 use crate::store::result::Region;
 

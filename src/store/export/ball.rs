@@ -1,13 +1,13 @@
 //! A ball on a Cartesian grid, with x as the fastest index. Each rank evaluates a block of z.
 
 use super::{Request, overflow};
-use crate::domain::{Ball, Boundary};
+use crate::atlas::{Ball, Boundary};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
-use crate::parallel::Team;
 use crate::reader::continuation::Continuation;
-use crate::reader::field::Field;
 use crate::reader::{Evaluation, Extension, ResultFile, Zone};
+use crate::runtime::Team;
+use crate::schema::field::Field;
 use crate::spectral::GridSize;
 use crate::store::layout::Table;
 

@@ -7,10 +7,10 @@ use super::layout::{Layout, Table};
 use super::writer::Writer;
 use super::{Destination, xdmf};
 use crate::error::{Error, Result};
-use crate::parallel::Team;
 use crate::reader::ResultFile;
 use crate::reader::continuation::Continuation;
-use crate::reader::field::Quantity;
+use crate::runtime::Team;
+use crate::schema::field::Quantity;
 use crate::spectral::GridSize;
 
 pub struct Request {

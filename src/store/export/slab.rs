@@ -1,15 +1,15 @@
 //! A slab on equal steps of v. Each rank resamples its own block.
 
 use super::{Request, overflow};
-use crate::domain::slab::within;
+use crate::atlas::slab::within;
 use crate::error::{Error, Result};
 use crate::grid::{Grid, resample};
-use crate::parallel::Team;
 use crate::reader::continuation::{Continuation, Continued};
 use crate::reader::derived::Columns;
-use crate::reader::field::Field;
 use crate::reader::{ROUNDED_ZERO, ResultFile};
 use crate::real::max_abs;
+use crate::runtime::Team;
+use crate::schema::field::Field;
 use crate::spectral::{Axis, FULL_BAND, GridSize};
 use crate::store::heights::{Part, at_heights};
 use crate::store::layout::Table;

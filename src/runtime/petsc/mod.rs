@@ -24,6 +24,6 @@ fn index(value: usize) -> sys::PetscInt {
     value.try_into().expect("an index past the range of PetscInt")
 }
 
-fn raw_communicator(team: &crate::parallel::Team) -> mpi::ffi::MPI_Comm {
+fn raw_communicator(team: &crate::runtime::Team) -> mpi::ffi::MPI_Comm {
     mpi::raw::AsRaw::as_raw(team.communicator().expect("PETSc runs on MPI"))
 }

@@ -1,7 +1,8 @@
-//! Who owns what, and every message that the program itself sends.
+//! What the process runs on: MPI with every message that the program sends, and PETSc.
 
 mod ghosts;
 pub mod launch;
+pub mod petsc;
 mod team;
 #[cfg(test)]
 mod tests;

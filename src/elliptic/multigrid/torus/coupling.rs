@@ -4,8 +4,8 @@ use super::finite_difference::Differences;
 use super::level::Operator;
 use crate::elliptic::equation::Orders;
 use crate::grid::Grid;
-use crate::parallel::{Ghosts, block};
 use crate::real::{Buffer, prefetch, vectorised};
+use crate::runtime::{Ghosts, block};
 use crate::spectral::Axis;
 use fearless_simd::{f32x8, prelude::*};
 

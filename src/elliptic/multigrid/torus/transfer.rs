@@ -1,8 +1,8 @@
 //! Linear interpolation in u and w between two grids of any sizes, and its transpose.
 
 use crate::grid::Grid;
-use crate::parallel::{Ghosts, block};
 use crate::real::vectorised;
+use crate::runtime::{Ghosts, block};
 
 /// For each node of the target along one axis, the source's nodes and their weights.
 type Weights = Vec<Vec<(usize, f32)>>;

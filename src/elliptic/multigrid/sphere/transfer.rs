@@ -2,8 +2,8 @@
 
 use super::level::Ring;
 use crate::grid::Grid;
-use crate::parallel::{Ghosts, block};
 use crate::real::vectorised;
+use crate::runtime::{Ghosts, block};
 use crate::spectral::GridSize;
 use std::f64::consts::PI;
 

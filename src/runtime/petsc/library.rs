@@ -2,7 +2,7 @@
 
 use super::{raw_communicator, sys};
 use crate::error::{Error, Result};
-use crate::parallel::{Team, launch};
+use crate::runtime::{Team, launch};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};

@@ -15,7 +15,7 @@ mod transfer;
 
 pub use differences::Differences;
 
-use super::equation::{Coefficients, Orders};
+use crate::elliptic::equation::{Coefficients, Orders};
 use crate::grid::{Derivatives, Grid};
 use crate::real::{Buffer, vectorised};
 use crate::spectral::batch::{Batch, gather_columns, gather_rows, reserve, scatter_columns, scatter_rows};

@@ -4,8 +4,8 @@
 //! nearly cancel and mean nothing once averaged. At the solution this form is 12 − 4Δ̃, with the
 //! Laplacian of the physical metric: it is free of ω, and its last term is a positive constant.
 
-use super::equation::{Coefficients, Orders};
-use super::multigrid::level::Operator;
+use super::level::Operator;
+use crate::elliptic::equation::{Coefficients, Orders};
 use crate::expr::{Graph, Term};
 use crate::grid::{Grid, Program};
 use crate::real::Buffer;

@@ -4,8 +4,8 @@
 
 use super::differences::{Weights, parabola};
 use crate::grid::Grid;
-use crate::parallel::{Ghosts, block};
 use crate::real::{Buffer, vectorised};
+use crate::runtime::{Ghosts, block};
 use std::f64::consts::PI;
 
 /// c, a_v, a_vv, a_θ, a_θθ and a_φφ at one (θ, v).

@@ -3,7 +3,7 @@
 use super::library::check;
 use super::{Matrix, index, raw_communicator, sys};
 use crate::error::{Error, Result};
-use crate::parallel::Team;
+use crate::runtime::Team;
 use std::cell::Cell;
 use std::ffi::{CStr, c_void};
 use std::ptr::{null, null_mut};

@@ -3,7 +3,7 @@
 use super::library::check;
 use super::{index, raw_communicator, sys};
 use crate::error::Result;
-use crate::parallel::Team;
+use crate::runtime::Team;
 use std::ops::Range;
 use std::ptr::{null, null_mut};
 

@@ -1,0 +1,99 @@
+//! One V(1,1) cycle for the finite-difference Jacobian, in float32 and in its conjugated form.
+//!
+//! Relaxing whole rows deals with v, so only u and w are coarsened, down to a single row, which
+//! is solved exactly. A coarse grid has half the points, rounded up, and averaged coefficients.
+
+mod conjugate;
+mod coupling;
+pub mod finite_difference;
+mod lanes;
+pub mod level;
+mod transfer;
+mod tridiagonal;
+
+use super::torus::conjugate::conjugated;
+use crate::elliptic::equation::{Coefficients, Orders};
+use crate::grid::Grid;
+use crate::real::{Buffer, max_abs, vectorised};
+use crate::spectral::GridSize;
+use level::Level;
+use transfer::Transfer;
+
+/// Relaxation does not smooth along a direction that is coupled more weakly than this fraction of
+/// the other, so that direction waits.
+const WEAK_COUPLING: f64 = 0.4;
+
+pub struct Multigrid {
+    grid: Grid,
+    levels: Vec<Level>,
+    /// From each level to the next coarser one, and back.
+    transfers: Vec<[Transfer; 2]>,
+    /// φ over its largest value, which keeps φ⁵ in the range of float32; and that value.
+    phi: (Buffer<f32>, f64),
+}
+
+/// `strengths` are the means of a_uu and a_ww.
+fn coarser(size: GridSize, strengths: [f64; 2]) -> GridSize {
+    let coupling = |n: usize, strength: f64| if n > 1 { strength * (n * n) as f64 } else { 0.0 };
+    let (along_u, along_w) = (coupling(size.nu, strengths[0]), coupling(size.nw, strengths[1]));
+    let halve = |n: usize, own: f64, other: f64| match n {
+        _ if own < WEAK_COUPLING * other => n,
+        ..=4 => 1,
+        _ => n.div_ceil(2),
+    };
+    GridSize { nu: halve(size.nu, along_u, along_w), nv: size.nv, nw: halve(size.nw, along_w, along_u) }
+}
+
+impl Multigrid {
+    /// Collective.
+    pub fn new(grid: &Grid, coefficients: &Coefficients<'_>, phi: &[f64], image: &[f64]) -> Self {
+        let mut operator = conjugated(grid, coefficients, phi, image);
+        let strengths = [[2, 0, 0], [0, 0, 2]].map(|wanted: Orders| {
+            let values = operator.iter().filter(|(orders, _)| *orders == wanted).flat_map(|(_, a)| a.iter());
+            grid.team.all_sum(values.map(|&a| f64::from(a)).sum())
+        });
+        let largest = grid.team.all_max(max_abs(phi));
+        let phi = (Buffer::mapped(phi, |value| (value / largest) as f32), largest);
+        let (mut fine, mut levels, mut transfers) = (grid.clone(), Vec::new(), Vec::new());
+        while fine.size.nu * fine.size.nw > 1 {
+            let coarse = Grid::new(coarser(fine.size, strengths), &grid.team);
+            let mut down = Transfer::new(&fine, &coarse);
+            let averaged = (operator.iter())
+                .map(|(orders, a)| {
+                    let mut average = Buffer::zeros(coarse.points());
+                    down.add(a, &mut average);
+                    (*orders, average)
+                })
+                .collect();
+            levels.push(Level::new(&fine, std::mem::replace(&mut operator, averaged)));
+            transfers.push([down, Transfer::new(&coarse, &fine)]);
+            fine = coarse;
+        }
+        levels.push(Level::new(&fine, operator));
+        Self { grid: grid.clone(), levels, transfers, phi }
+    }
+
+    /// Collective.
+    pub fn cycle(&mut self, rhs: &[f64], solution: &mut [f64]) {
+        let size = self.grid.team.all_max(max_abs(rhs)).max(1e-300);
+        let (phi, inward, outward) = (&self.phi.0[..], size.recip(), size / self.phi.1.powi(4));
+        vectorised!(_simd => for ((narrow, wide), phi) in self.levels[0].rhs.iter_mut().zip(rhs).zip(phi) {
+            *narrow = (wide * inward) as f32 / (phi * phi * phi * phi * phi);
+        });
+        descend(&mut self.levels, &mut self.transfers);
+        vectorised!(_simd => for ((wide, narrow), phi) in solution.iter_mut().zip(self.levels[0].solution.iter()).zip(phi) {
+            *wide = f64::from(narrow * phi) * outward;
+        });
+    }
+}
+
+fn descend(levels: &mut [Level], transfers: &mut [[Transfer; 2]]) {
+    let [fine, coarser @ ..] = levels else { return };
+    fine.smooth_from_zero();
+    let [[down, up], transfers @ ..] = transfers else { return };
+    coarser[0].rhs.fill(0.0);
+    down.add(&fine.residual, &mut coarser[0].rhs);
+    descend(coarser, transfers);
+    up.add(&coarser[0].solution, &mut fine.solution);
+    fine.smooth();
+}
