@@ -55,6 +55,12 @@ mod accuracy;
 mod store;
 
 #[cfg(feature = "solver")]
+mod job;
+
+#[cfg(feature = "solver")]
+mod shapes;
+
+#[cfg(feature = "solver")]
 mod run;
 
 #[cfg(feature = "solver")]
@@ -64,6 +70,8 @@ mod cli;
 mod testing;
 
 pub use error::{Error, ErrorKind, Result};
+#[cfg(feature = "solver")]
+pub use job::{GridChoice, Options};
 /// The MPI bindings whose communicators [`Solver`] takes.
 #[cfg(feature = "solver")]
 pub use mpi;
@@ -71,7 +79,7 @@ pub use mpi;
 pub use problem::Problem;
 pub use reader::{Extension, ResultFile};
 #[cfg(feature = "solver")]
-pub use run::{GridChoice, Options, Solver};
+pub use run::Solver;
 pub use schema::{
     Bondi, CommonHorizon, Communication, Constraints, Hole, Method, Precision, Scri, Shape, Summary,
 };

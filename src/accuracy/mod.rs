@@ -1,11 +1,9 @@
-//! How accurate a solution is, and which grid to try next.
+//! How accurate a solution is: the tools that both shapes use.
 
-pub mod ball;
 mod between;
 mod estimate;
-pub mod refinement;
-pub mod slab;
 mod tails;
 
 pub use between::{Miss, Subject, misses};
-pub use estimate::{Estimate, estimate};
+pub use estimate::{Estimate, axes_to_refine};
+pub use tails::{next_harmonic, slow_tail};

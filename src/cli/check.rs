@@ -4,15 +4,17 @@ use super::output::{print, print_json};
 use super::solve::ProblemArguments;
 use super::summary::write_scri;
 use crate::error::Result;
-use crate::geometry::ball::{Patch, Symmetry, obstacle};
-use crate::geometry::check_on_grid;
 use crate::grid::Grid;
+use crate::job::needs::{Load, Needs, bytes_per_rank};
+use crate::job::resources;
 use crate::problem::{BallInput, Problem};
-use crate::run::ball::{self, Inspection};
-use crate::run::needs::{Load, Needs, bytes_per_rank};
-use crate::run::{inspect, resources};
 use crate::runtime::Team;
 use crate::schema::{Method, Precision, Scri};
+use crate::shapes::ball;
+use crate::shapes::ball::Inspection;
+use crate::shapes::ball::geometry::{Patch, Symmetry, obstacle};
+use crate::shapes::slab::geometry::check_on_grid;
+use crate::shapes::slab::inspect;
 use crate::spectral::{Axis, GridSize};
 
 /// Larger grids would take too long on one process; the solve checks their every point.
@@ -80,7 +82,7 @@ fn of_ball(
         regions: 1,
         left_out: obstacle(&scri),
         scri,
-        needs: grid.map(|_| Load::of_ball(&data, precision, Method::Newton).on_ball(&sizes)),
+        needs: grid.map(|_| data.load(precision, Method::Newton).on_ball(&sizes)),
         throats: Some(data.throats.iter().map(|throat| [throat.radius.hi, throat.strength.hi]).collect()),
     })
 }

@@ -1,8 +1,8 @@
 //! `hyperboloid export`.
 
 use super::eval::chosen_fields;
+use crate::job::resources::check_memory;
 use crate::reader::ResultFile;
-use crate::run::resources::check_memory;
 use crate::runtime::Team;
 use crate::spectral::GridSize;
 use crate::store::{Destination, export};

@@ -3,8 +3,10 @@
 use super::output::{print_json, reserve_stdout};
 use super::summary::print_summary;
 use crate::error::{Error, ErrorKind, Result};
-use crate::problem::{self, Problem};
-use crate::run::{GridChoice, Options, Solver};
+use crate::job::{GridChoice, Options};
+use crate::problem;
+use crate::problem::Problem;
+use crate::run::Solver;
 use crate::runtime::{Team, launch};
 use crate::schema::{Method, Precision};
 use crate::spectral::division::Division;

@@ -1,17 +1,10 @@
-//! The constraints of general relativity: their solution, the conformal data, charges and horizons.
+//! General relativity on any patch: the equations, the kinds of hole, and the fields that follow.
 
-pub mod charges;
-mod constraints;
 mod fields;
-pub mod hamiltonian;
-pub mod horizons;
-pub mod momentum;
-mod stored;
-pub mod surface;
-#[cfg(test)]
-mod tests;
-pub mod throat;
+pub mod holes;
+mod systems;
 
 pub use crate::geometry::Field;
-pub use fields::{Fields, Spectra, Tensor, blend};
-pub use stored::NamedField;
+pub use fields::conformal::{Fields, Spectra, Tensor, WEYL_POWER, blend};
+pub use fields::stored::NamedField;
+pub use systems::{hamiltonian, momentum};

@@ -39,10 +39,10 @@ pub struct Formulas<'a, T> {
     /// it are kept times that power, so that their series are as good far out as near a hole.
     pub scale: Term<'a>,
     /// In a ball, x, y and z in the grid's coordinates.
-    pub(super) position: Option<Vector<'a>>,
-    pub(super) grid: &'a Grid,
-    pub(super) inputs: Vec<&'a [T]>,
-    pub(super) bands: Vec<Band>,
+    pub position: Option<Vector<'a>>,
+    pub grid: &'a Grid,
+    pub inputs: Vec<&'a [T]>,
+    pub bands: Vec<Band>,
 }
 
 impl<'a, T: Real> Formulas<'a, T> {

@@ -16,7 +16,7 @@ pub struct Metric<'g> {
 }
 
 impl<'g> Metric<'g> {
-    pub(super) fn new(h: Symmetric<'g>, chart: Chart<'g>) -> Self {
+    pub fn new(h: Symmetric<'g>, chart: Chart<'g>) -> Self {
         let inverse = h.cofactors() * (1.0 / h.determinant());
         let d = |c: usize, a: usize, b: usize| chart.partial(h[(a, b)], c);
         let lowered = [0, 1, 2].map(|c| {

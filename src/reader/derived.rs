@@ -8,7 +8,8 @@
 
 use super::matrix::Matrix;
 use crate::schema::field::Field;
-use crate::schema::field::Quantity::{self, *};
+use crate::schema::field::Quantity;
+use crate::schema::field::Quantity::*;
 use std::cell::OnceCell;
 
 /// What the formulas depend on.

@@ -1,29 +1,20 @@
 //! A whole solve: checks, grids, regions, checkpoints and the result.
 
-pub mod ball;
-mod journal;
-mod latest;
-pub mod needs;
-mod options;
-mod pipeline;
-mod progress;
+mod driver;
 pub mod quotient;
-mod report;
-pub mod resources;
-mod slab;
-
-pub use options::{GridChoice, Options};
-pub use slab::inspect;
 
 use crate::einstein::hamiltonian;
-use crate::elliptic::{self, System};
+use crate::elliptic;
+use crate::elliptic::System;
 use crate::error::Result;
-use crate::geometry::Patch;
+use crate::job::Options;
 use crate::problem::Problem;
 use crate::real::{Dd, release_spare_memory};
 use crate::runtime::Team;
 use crate::runtime::petsc::Library;
 use crate::schema::{Precision, Summary};
+use crate::shapes::slab::geometry::Patch;
+use crate::shapes::slab::inspect;
 use crate::spectral::GridSize;
 use mpi::traits::Communicator;
 use std::path::Path;
@@ -60,8 +51,8 @@ impl Solver {
     fn solve_to(&self, problem: &Problem, options: &Options, output: &Path) -> Result<Summary> {
         options.check()?;
         let outcome = match options.precision {
-            Precision::Extended => pipeline::solve::<Dd>(&self.team, problem, options, output),
-            Precision::Double => pipeline::solve::<f64>(&self.team, problem, options, output),
+            Precision::Extended => driver::solve::<Dd>(&self.team, problem, options, output),
+            Precision::Double => driver::solve::<f64>(&self.team, problem, options, output),
         };
         release_spare_memory();
         outcome

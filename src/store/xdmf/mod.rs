@@ -6,7 +6,8 @@ mod parts;
 
 use super::Destination;
 use super::layout::Table;
-use super::mesh::{self, View};
+use super::mesh;
+use super::mesh::View;
 use crate::error::{Error, Result};
 use crate::reader::dataset;
 use crate::runtime::Team;

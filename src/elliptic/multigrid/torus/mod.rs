@@ -11,11 +11,11 @@ pub mod level;
 mod transfer;
 mod tridiagonal;
 
-use super::torus::conjugate::conjugated;
 use crate::elliptic::equation::{Coefficients, Orders};
 use crate::grid::Grid;
 use crate::real::{Buffer, max_abs, vectorised};
 use crate::spectral::GridSize;
+use conjugate::conjugated;
 use level::Level;
 use transfer::Transfer;
 

@@ -1,0 +1,4 @@
+//! A file for each elliptic system.
+
+pub mod hamiltonian;
+pub mod momentum;

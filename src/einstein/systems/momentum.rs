@@ -1,0 +1,71 @@
+//! The momentum constraint ∇ᵃA_ab = 0, for a trace-free A:
+//!
+//! ```text
+//! A = seed^TF + LW           (LW)_ab = ∇_aW_b + ∇_bW_a − ⅔ h_ab ∇·W
+//! ∇ᵃ(LW)_ab = −∇ᵃ seed^TF_ab           W = 0 on every boundary
+//! ```
+
+use super::hamiltonian::coefficients;
+use crate::atlas::End;
+use crate::einstein::fields::conformal::{Tensor, WEYL_POWER};
+use crate::elliptic::{Equation, Form};
+use crate::error::Result;
+use crate::expr::Graph;
+use crate::geometry::{Charted, Metric, Symmetric, Vector, dot};
+use crate::real::{Real, larger, max_abs};
+
+/// A divergence of up to this many rounding errors of its terms is none.
+const ROUNDING: f64 = 100.0;
+
+fn longitudinal<'g>(metric: &Metric<'g>, w: Vector<'g>) -> Symmetric<'g> {
+    metric.trace_free(Symmetric::from_fn(|a, b| {
+        metric.derivative_of_covector(w, a, b) + metric.derivative_of_covector(w, b, a)
+    }))
+}
+
+/// Collective: whether the seed has a divergence on this patch.
+pub fn needs_solve<T: Real>(patch: &dyn Charted<T>) -> bool {
+    let graph = Graph::default();
+    let formulas = patch.formulas(&graph);
+    if formulas.seed.is_zero() {
+        return false;
+    }
+    let (metric, weight) = (formulas.metric, formulas.scale.powi(2 * WEYL_POWER + 2));
+    let divergence = metric.divergence(metric.derivative(metric.trace_free(formulas.seed)));
+    let slopes =
+        formulas.seed.0.iter().map(|&component| dot(metric.gradient(component), metric.gradient(component)));
+    let parts =
+        slopes.fold(graph.number(0.0), |sum, square| sum + square) * metric.inverse.contract(metric.inverse);
+    let mut squares = [0.0; 2];
+    formulas.visit(&[dot(divergence, divergence) * weight, parts * weight], |_, terms| {
+        squares = [0, 1].map(|term| larger(squares[term], max_abs(terms[term])));
+    });
+    patch.grid().team.all_max_each(&mut squares);
+    squares[0].is_infinite() || squares[0] > (ROUNDING * T::EPSILON).powi(2) * squares[1]
+}
+
+/// Collective: the equation for the three W_a.
+pub fn equation<T: Real>(patch: &dyn Charted<T>) -> Result<Equation<T>> {
+    let graph = Graph::default();
+    let mut formulas = patch.formulas(&graph);
+    let (metric, w) = (formulas.metric, [(); 3].map(|()| formulas.unknown()));
+    let [linear, source] = [longitudinal(&metric, w), metric.trace_free(formulas.seed)]
+        .map(|t| metric.divergence(metric.derivative(t)));
+    let boundaries = (0..2).filter(|&end| patch.ends()[end] != End::Centre);
+    let mask = boundaries.fold(graph.number(0.0), |mask, end| mask + formulas.on_end(end));
+    let form = |b: usize| {
+        Form { powers: vec![(0, -source[b])], linear: linear[b] }.except(mask, Form::vanishing(&graph))
+    };
+    Equation::new(patch.grid(), &w, (0..3).map(form).collect(), |terms| coefficients(patch, &formulas, terms))
+}
+
+/// Collective: A, given the three W_a one after another, if there are any.
+pub fn curvature<T: Real>(patch: &dyn Charted<T>, w: Option<&[T]>) -> Tensor<T> {
+    let (graph, len) = (Graph::default(), patch.grid().points());
+    let mut formulas = patch.formulas(&graph);
+    let w = [0, 1, 2].map(|a| w.map_or(graph.number(0.0), |w| formulas.field(&w[a * len..][..len])));
+    let (metric, mut a) = (formulas.metric, Tensor::default());
+    let sum = metric.trace_free(formulas.seed) + longitudinal(&metric, w);
+    formulas.fill(vec![(&mut a, (sum * formulas.scale.powi(WEYL_POWER)).0.into())]);
+    a
+}

@@ -1,0 +1,12 @@
+//! What the solve of any shape has at hand: options, journal, checkpoints, resources, the summary.
+
+pub mod journal;
+mod latest;
+pub mod needs;
+mod options;
+pub mod progress;
+pub mod report;
+pub mod resources;
+pub mod state;
+
+pub use options::{GridChoice, Options};

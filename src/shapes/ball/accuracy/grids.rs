@@ -1,0 +1,117 @@
+//! The sizes of a ball's patches: those allowed, the first ones, and their growth.
+
+use crate::accuracy::Estimate;
+use crate::atlas::{Ball, Cover, Radial};
+use crate::error::{Error, Result};
+use crate::shapes::ball::geometry::Symmetry;
+use crate::spectral::fft::fast_size;
+use crate::spectral::{Axis, GridSize};
+
+/// A tensor's Cartesian components have the modes 0 to 2 in both angles, whatever its symmetry.
+const LEAST_NU: usize = 3;
+const LEAST_NW: usize = 6;
+/// The largest sizes that `--grid auto` tries.
+const AUTO_CAP: [usize; 3] = [384, 512, 256];
+
+/// A grid that the user gave. One without `nw` is for data with an axis of symmetry.
+pub fn checked(size: GridSize, symmetry: Symmetry) -> Result<GridSize> {
+    let refuse = |fault: String| Err(Error::input(format!("the grid {size} does not fit a ball: {fault}")));
+    match size {
+        GridSize { nu, .. } if nu < LEAST_NU => refuse(format!("nu must be at least {LEAST_NU}")),
+        GridSize { nw: 1, .. } if symmetry == Symmetry::None => {
+            refuse("these data have no axis of symmetry, so they need nw, as in 32x40x24".into())
+        }
+        GridSize { nw, .. } if nw > 1 && nw % 2 == 1 => refuse(format!("nw must be even, not {nw}")),
+        GridSize { nw, .. } if nw < LEAST_NW && symmetry == Symmetry::None => {
+            refuse(format!("nw must be at least {LEAST_NW}"))
+        }
+        _ => Ok(GridSize { nw: size.nw.max(LEAST_NW), ..size }),
+    }
+}
+
+/// The least size from `n` on that an axis takes and whose transforms are fast.
+fn fitting(cover: &Cover, axis: Axis, n: usize) -> usize {
+    let line = |n: usize| match axis {
+        Axis::V if cover.map.radial == Radial::Core => 2 * n + 1,
+        _ => n,
+    };
+    let fits = |&n: &usize| (axis != Axis::W || n % 2 == 0) && fast_size(2 * line(n)) == 2 * line(n);
+    (n..=n + n / 8 + 1).find(fits).unwrap_or(if axis == Axis::W { n + n % 2 } else { n })
+}
+
+/// Where `--grid auto` begins.
+pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
+    let (nu, nw) = match symmetry {
+        Symmetry::Spherical => (4, LEAST_NW),
+        Symmetry::Axial => (16, LEAST_NW),
+        Symmetry::None => (16, 16),
+    };
+    // The poles of a pair's other shells lie near each shell, which takes many points in θ.
+    let nu = if ball.patches.len() > 1 { 2 * nu } else { nu };
+    let size = |cover: &Cover| {
+        let nv = match cover.map.radial {
+            Radial::Core => 17,
+            Radial::Shell { depth, .. } => 16 + (3.0 * depth.hi) as usize,
+        };
+        GridSize { nu, nv: fitting(cover, Axis::V, nv), nw }
+    };
+    ball.patches.iter().map(size).collect()
+}
+
+/// Half of each size, but no less than `least`.
+pub fn halved(ball: &Ball, sizes: &[GridSize], least: &[GridSize]) -> Vec<GridSize> {
+    let half = |patch: usize| {
+        GridSize::from_array(Axis::ALL.map(|axis| {
+            let n = sizes[patch].along(axis);
+            fitting(&ball.patches[patch], axis, n.div_ceil(2).max(least[patch].along(axis))).min(n)
+        }))
+    };
+    (0..sizes.len()).map(half).collect()
+}
+
+/// Half as many points again, along each axis that the symmetry leaves.
+pub fn enlarged(ball: &Ball, sizes: &[GridSize], symmetry: Symmetry) -> Vec<GridSize> {
+    let varies = [symmetry != Symmetry::Spherical, true, symmetry == Symmetry::None];
+    let enlarge = |(cover, size): (&Cover, &GridSize)| {
+        GridSize::from_array(Axis::ALL.map(|axis| match size.along(axis) {
+            n if varies[axis as usize] => fitting(cover, axis, n + n / 2),
+            n => n,
+        }))
+    };
+    ball.patches.iter().zip(sizes).map(enlarge).collect()
+}
+
+/// The sizes at which errors that fall exponentially should meet the tolerance. All share `nw`.
+pub fn grown(ball: &Ball, sizes: &[GridSize], estimates: &[Estimate], tolerance: f64) -> Vec<GridSize> {
+    let grow = |((cover, size), estimate): ((&Cover, &GridSize), &Estimate)| {
+        let allowed = (tolerance / 3.0).max(estimate.rounding / 4.0);
+        let worst = estimate.truncation.into_iter().fold(0.0, f64::max);
+        GridSize::from_array(Axis::ALL.map(|axis| {
+            let (n, error) = (size.along(axis), estimate.truncation[axis as usize]);
+            if error <= allowed {
+                return n;
+            }
+            // A direction that is far from resolved pollutes the spectra of the others.
+            let most = if worst > 1e-2 && error < 1e-2 * worst {
+                0.3
+            } else if worst > 0.1 {
+                1.0
+            } else {
+                1.7
+            };
+            let more = ((error / allowed).ln() / (1e3 / error).max(2.0).ln()).clamp(0.08, most);
+            let falling = if axis == Axis::W { n - 4 } else { n };
+            fitting(cover, axis, n + (falling as f64 * more).ceil() as usize)
+                .min(AUTO_CAP[axis as usize])
+                .max(n)
+        }))
+    };
+    let grown: Vec<GridSize> = ball.patches.iter().zip(sizes).zip(estimates).map(grow).collect();
+    let nw = largest(&grown).nw;
+    grown.into_iter().map(|size| GridSize { nw, ..size }).collect()
+}
+
+/// Along each axis.
+pub fn largest(sizes: &[GridSize]) -> GridSize {
+    GridSize::from_array(Axis::ALL.map(|axis| sizes.iter().map(|size| size.along(axis)).max().unwrap_or(0)))
+}

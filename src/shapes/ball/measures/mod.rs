@@ -1,0 +1,113 @@
+//! What a ball's summary has beyond a slab's: the Bondi charges, the holes and their horizons.
+
+mod charges;
+pub mod horizons;
+pub mod surface;
+
+use super::derived::Derived;
+use super::geometry::FreeData;
+use super::measures::charges::Scri;
+use super::measures::horizons::{Finder, Horizon, Search};
+use super::measures::surface::Angles;
+use super::throats::Wanted;
+use crate::atlas::vector::dot;
+use crate::job::state::Run;
+use crate::real::larger;
+use crate::schema::{Bondi, CommonHorizon, Hole};
+use crate::store::ball::Outline;
+
+pub struct Measures {
+    pub bondi: Option<Bondi>,
+    pub holes: Vec<Hole>,
+    pub common: Option<CommonHorizon>,
+    pub outlines: Vec<Outline>,
+    /// The largest relative error that the searches add to any mass.
+    pub error: f64,
+}
+
+fn describe(data: &FreeData, hole: usize, horizon: Option<&Horizon>) -> Hole {
+    let (input, throat) = (&data.input.holes[hole], data.throats[hole]);
+    let [center, spin, momentum] =
+        [input.center, input.spin, input.momentum].map(|vector| vector.map(|x| x.hi));
+    let irreducible_mass = horizon.map(|horizon| horizon.irreducible_mass);
+    let radii = |Horizon { surface, .. }: &Horizon| {
+        let points = surface.points(&data.ball.patches[surface.patch].map);
+        let distances = points.into_iter().map(|x| throat.radius.hi * data.ball.holes[hole].0.reach(x));
+        distances.fold([f64::MAX, 0.0], |[least, most], distance| [least.min(distance), most.max(distance)])
+    };
+    Hole {
+        center,
+        radius: throat.radius.hi,
+        c: throat.strength.hi,
+        spin,
+        momentum,
+        irreducible_mass,
+        mass: irreducible_mass.map(|mass| (mass * mass + dot(spin, spin) / (4.0 * mass * mass)).sqrt()),
+        horizon_radius: horizon.map(radii),
+    }
+}
+
+/// On enough points to look round.
+fn outline(data: &FreeData, name: &str, Horizon { surface, .. }: &Horizon) -> Outline {
+    let [nu, nw] = [surface.angles.nu.max(16), surface.angles.nw.max(32)];
+    let points = surface.resampled(Angles { nu, nw }).points(&data.ball.patches[surface.patch].map);
+    Outline { name: name.to_owned(), shape: [nu, nw], points }
+}
+
+impl Measures {
+    /// Collective: warns of what it cannot tell.
+    pub fn new(run: &Run<'_>, data: &FreeData, derived: &Derived, wanted: &[Wanted]) -> Self {
+        let (outer, tolerance) = (&derived.patches[0], run.options.tolerance);
+        let charges = |[aspect, _]: &[Vec<f64>; 2]| {
+            Scri::new(data, &outer.grid).bondi(&outer.grid, aspect, &outer.fields)
+        };
+        let (bondi, error) = outer.mass_aspect.as_ref().map(charges).unzip();
+        let mut measures = Self { bondi, holes: Vec::new(), common: None, outlines: Vec::new(), error: 0.0 };
+        let mut doubt = |error: f64, what: &str| {
+            if error > tolerance {
+                run.journal.warn(format!(
+                    "not resolved: {what} may be off by {error:.1e}, relative; raise nu and nw"
+                ));
+            }
+            measures.error = larger(measures.error, error);
+        };
+        doubt(error.unwrap_or(0.0), "the Bondi mass, from the round frame on scri,");
+
+        let finder = Finder {
+            data,
+            slice: &derived.slice,
+            tolerance: tolerance.max(1e-3 * derived.relative().total()).max(1e-13),
+        };
+        let holes = data.ball.holes.len();
+        let mut searches: Vec<(String, Search)> =
+            (0..holes).map(|hole| (format!("hole_{hole}"), finder.of_hole(hole))).collect();
+        searches.extend((holes == 2).then(|| ("common".to_owned(), finder.common())));
+        for (index, (name, search)) in searches.iter().enumerate() {
+            let what = if index < holes {
+                format!("the horizon of hole {}", index + 1)
+            } else {
+                "a common horizon".to_owned()
+            };
+            if let Search::Undecided = search {
+                run.journal.warn(format!(
+                    "the search for {what} did not end, so it is null, though there may be one"
+                ));
+            }
+            let mass = search.found().map(|horizon| horizon.irreducible_mass);
+            let misfit =
+                |hole: &Wanted| mass.map_or(1.0, |mass| (mass / hole.irreducible_mass() - 1.0).abs());
+            let misfit = wanted.iter().find(|hole| hole.hole == index).map_or(0.0, misfit);
+            doubt(
+                search.found().map_or(0.0, |horizon| horizon.error).max(misfit),
+                &format!("the mass of {what}"),
+            );
+            measures.outlines.extend(search.found().map(|horizon| outline(data, name, horizon)));
+            if index < holes {
+                measures.holes.push(describe(data, index, search.found()));
+            } else {
+                measures.common = mass.map(|irreducible_mass| CommonHorizon { irreducible_mass });
+            }
+        }
+        measures
+    }
+}

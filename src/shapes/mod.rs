@@ -1,0 +1,4 @@
+//! All that only one shape needs, its error estimate included.
+
+pub mod ball;
+pub mod slab;

@@ -1,0 +1,157 @@
+//! One region on one grid: A, a starting value, φ, and the data that follow from them.
+
+use super::accuracy::estimate;
+use super::accuracy::{Hidden, unseen};
+use super::geometry::{FreeData, Patch, Survey};
+use super::refinement::coarse_grids;
+use crate::einstein::{Fields, Spectra, Tensor};
+use crate::einstein::{hamiltonian, momentum};
+use crate::elliptic::{Outcome, System, target_for};
+use crate::error::{ErrorKind, Result};
+use crate::grid::{Grid, resample};
+use crate::job::report::Solved;
+use crate::job::state::Run;
+use crate::real::{Buffer, Dd, Real};
+use crate::schema::{Constraints, Method};
+use crate::spectral::{Axes, Axis, FULL_BAND, GridSize};
+use crate::store::result::Region;
+
+/// A coarse grid that takes more steps than this is of no use as a start.
+const COARSE_STEPS: usize = 20;
+/// The relative error of φ on the grids before the last coarse one, which they cannot beat anyway.
+const COARSE_TARGET: f64 = 1e-6;
+
+/// A start is dropped if it is further from the default guess than these factors: on scri, where
+/// the guess is exact, and elsewhere.
+const FAR_OFF: [f64; 2] = [2.0, 100.0];
+
+/// Collective.
+pub fn solve_region<T: Real>(
+    run: &mut Run<'_>,
+    data: &FreeData,
+    survey: &Survey,
+    region: usize,
+    size: GridSize,
+) -> Result<(Region, Solved, Hidden)> {
+    let (journal, options) = (run.journal, run.options);
+    if options.method == Method::Newton {
+        journal.phase("coarse_grids").and_then(|_phase| start_coarse(run, data, survey, region, size))?;
+    }
+    let phase = journal.phase("geometry")?;
+    let patch = Patch::<T>::new(data, survey, region, size)?;
+    let a = curvature(run, &patch)?;
+    let system = System::single(hamiltonian::equation(&patch, &a)?);
+    drop(phase);
+    let (phi, outcome) = {
+        let _phase = journal.phase("solve")?;
+        iterate(run, &patch, system, region, target_for::<T>(size.nv), run.allowance())?
+    };
+
+    let phase = journal.phase("fields")?;
+    let spectra = Spectra::new(&patch.grid, &phi, outcome.error);
+    let fields =
+        Fields::derive(&patch, &phi, a, &spectra, survey.obstacle().is_none().then_some(options.division));
+    drop(phase);
+    run.safe_point()?;
+    let phase = journal.phase("constraints")?;
+    let (constraints, divergence) = if fields.is_far_from_rounding(&patch) {
+        Constraints::measure(&Patch::<f64>::new(data, survey, region, size)?, &fields.rounded())
+    } else {
+        Constraints::measure(&patch, &fields)
+    };
+    let hidden = Hidden::on(data, survey, &patch.grid, patch.edges.as_ref());
+    let estimate =
+        estimate(&patch, &spectra, &fields, divergence, unseen::<T>(data, survey, region, size)?, &hidden);
+    drop(phase);
+    run.safe_point()?;
+
+    let _phase = journal.phase("fields")?;
+    let (fields, mass_aspect) = fields.finish(&patch, &phi);
+    let edges = patch.edges.map(|edges| edges.map(|edge| edge.iter().map(|v| v.hi).collect()));
+    Ok((
+        Region { fields, edges, mass_aspect },
+        Solved { steps: outcome.steps, residual: outcome.residual, constraints, estimate },
+        hidden,
+    ))
+}
+
+/// A, with the solve for W where the seed needs one.
+fn curvature<T: Real>(run: &mut Run<'_>, patch: &Patch<'_, T>) -> Result<Tensor<T>> {
+    let solve =
+        || run.solve_w(&System::single(momentum::equation(patch)?), target_for::<T>(patch.grid.size.nv));
+    let w = momentum::needs_solve(patch).then(solve).transpose()?;
+    Ok(momentum::curvature(patch, w.as_deref()))
+}
+
+/// Solves from the latest φ, or from the default guess if there is none or that fails.
+fn iterate<T: Real>(
+    run: &mut Run<'_>,
+    patch: &Patch<'_, T>,
+    system: System<T>,
+    region: usize,
+    target: f64,
+    most_steps: usize,
+) -> Result<(Buffer<T>, Outcome)> {
+    let start = run.latest.on(region, &patch.grid);
+    run.latest.state[region] = None;
+    if let Some(mut phi) = start {
+        match run.solve_phi(&system, region, &mut phi, target, most_steps) {
+            Err(error) if error.kind() == ErrorKind::NotConverged && run.allowance() > 0 => {
+                run.journal.note(format_args!("{error}, so once more from the default guess"));
+            }
+            outcome => return Ok((phi, outcome?)),
+        }
+    }
+    let mut phi = hamiltonian::guess(patch);
+    let outcome = run.solve_phi(&system, region, &mut phi, target, most_steps.min(run.allowance()))?;
+    Ok((phi, outcome))
+}
+
+/// Collective: whether a φ from a file is near enough to the default guess to be a better start.
+pub fn is_plausible(
+    data: &FreeData,
+    survey: &Survey,
+    region: usize,
+    (grid, phi): &(Grid, Buffer<Dd>),
+    axes: Axes,
+) -> Result<bool> {
+    let size = GridSize::from_array(
+        Axis::ALL.map(|axis| if axes[axis as usize] { grid.size.along(axis).max(8) } else { 1 }),
+    );
+    let guess = hamiltonian::guess(&Patch::<f64>::new(data, survey, region, size)?);
+    let phi = resample(&Buffer::mapped(phi, |value| value.hi), grid, size, FULL_BAND);
+    let is_far = |point: usize| {
+        let limit = FAR_OFF[usize::from(![0, size.nv].contains(&(point % size.row())))];
+        !(guess[point] / limit..guess[point] * limit).contains(&phi[point])
+    };
+    Ok(!grid.team.all_any((0..phi.len()).any(is_far)))
+}
+
+/// Makes the latest φ a float64 solution on a grid of half the size, unless it is finer already.
+fn start_coarse(
+    run: &mut Run<'_>,
+    data: &FreeData,
+    survey: &Survey,
+    region: usize,
+    size: GridSize,
+) -> Result<()> {
+    let mut grids = coarse_grids(size);
+    if let Some((earlier, _)) = &run.latest.state[region] {
+        grids.retain(|coarse| coarse.points() >= 3 * earlier.size.points());
+    }
+    for (index, &coarse) in grids.iter().enumerate() {
+        let target = if index + 1 == grids.len() { target_for::<f64>(coarse.nv) } else { COARSE_TARGET };
+        let solved = Patch::<f64>::new(data, survey, region, coarse).and_then(|patch| {
+            let system = System::single(hamiltonian::equation(&patch, &curvature(run, &patch)?)?);
+            iterate(run, &patch, system, region, target, run.allowance().min(COARSE_STEPS))
+        });
+        match solved {
+            // A grid that is too coarse for the data may fail; the next begins afresh.
+            Err(error) if error.kind() == ErrorKind::NotConverged && run.allowance() > 0 => {
+                run.latest.state[region] = None
+            }
+            other => drop(other?),
+        }
+    }
+    Ok(())
+}
