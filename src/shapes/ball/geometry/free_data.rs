@@ -1,14 +1,15 @@
 //! A problem together with the spheres of its holes and the patches around them.
 
+use super::layout::arrange;
 use crate::atlas::vector::{cross, difference, dot};
-use crate::atlas::{Ball, Boundary, Obstruction, Sphere};
+use crate::atlas::{Ball, Boundary};
 use crate::einstein::holes::Throat;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::expr::{Graph, Id, Node, Term, Witnesses, evaluate};
 use crate::geometry::chart::Chart;
 use crate::geometry::{Metric, Symmetric, Vector};
 use crate::job::needs::Load;
-use crate::problem::{BallInput, Domain, Problem, Size};
+use crate::problem::{BallInput, Domain, Problem};
 use crate::real::{Dd, Real};
 use crate::runtime::Team;
 use crate::schema::{Method, Precision};
@@ -25,41 +26,9 @@ pub struct FreeData {
     pub witnesses: Witnesses,
 }
 
-fn obstructed(input: &BallInput, obstruction: &Obstruction) -> Error {
-    let size = |hole: usize| if matches!(input.holes[hole].size, Size::Mass(_)) { "mass" } else { "radius" };
-    let apart = |hole: usize| format!("move the holes apart, or give this one a smaller `{}`", size(hole));
-    match *obstruction {
-        Obstruction::TouchesScri(hole) => {
-            let help = format!(
-                "move its `center` inwards, give it a smaller `{}`, or raise `radius` under [domain]",
-                size(hole)
-            );
-            input.holes[hole].error("center", "it touches scri, or lies beyond it", &help)
-        }
-        Obstruction::HolesOverlap => input.holes[1].error("center", "it overlaps hole 1", &apart(1)),
-        Obstruction::TooLarge(hole) => {
-            let message = format!(
-                "it is too large for its distance from hole {} and from scri, so no patches fit",
-                2 - hole
-            );
-            input.holes[hole].error(size(hole), &message, &apart(hole))
-        }
-        Obstruction::ScriTooNear => {
-            let distance = |hole: usize| dot(input.holes[hole].center, input.holes[hole].center).hi;
-            let help =
-                "raise `radius` under [domain] to four times the separation, or move the holes inwards";
-            let message = "scri is too near for the separation of the holes, so no patches fit";
-            input.holes[usize::from(distance(1) > distance(0))].error("center", message, help)
-        }
-    }
-}
-
 impl FreeData {
     pub fn new(problem: &Problem, input: &BallInput, team: &Team, throats: Vec<Throat>) -> Result<Self> {
-        let holes: Vec<(Sphere, Boundary)> = (input.holes.iter().zip(&throats))
-            .map(|(hole, throat)| (Sphere { center: hole.center, radius: throat.radius }, hole.boundary))
-            .collect();
-        let ball = Ball::arrange(input.radius, &holes).map_err(|cause| obstructed(input, &cause))?;
+        let ball = arrange(input, &throats, None)?;
         let (problem, input, team) = (problem.clone(), input.clone(), team.clone());
         Ok(Self { problem, input, team, throats, ball, witnesses: Witnesses::default() })
     }
@@ -71,14 +40,9 @@ impl FreeData {
         self.witnesses = Witnesses::find(&Self::in_coordinates(&terms), [[-radius, radius]; 3]);
     }
 
-    /// The same with other throats. A patch that could be turned keeps its axis.
+    /// The same with other throats.
     pub fn with(&self, throats: Vec<Throat>) -> Result<Self> {
-        let mut data = Self::new(&self.problem, &self.input, &self.team, throats)?;
-        data.witnesses = self.witnesses.clone();
-        if data.ball.is_concentric() {
-            data.ball.patches[0].map.frame = self.ball.patches[0].map.frame;
-        }
-        Ok(data)
+        Ok(Self { ball: arrange(&self.input, &throats, Some(&self.ball))?, throats, ..self.clone() })
     }
 
     /// K/3.

@@ -1,12 +1,16 @@
 //! The free data of a ball: their checks, their symmetry, scri, and the patches.
 
+mod chart;
 mod free_data;
+mod guess;
+mod layout;
 mod patch;
 mod scri;
 mod symmetry;
 mod validate;
 
+pub use chart::mapped;
 pub use free_data::FreeData;
-pub use patch::{Patch, mapped};
+pub use patch::Patch;
 pub use scri::obstacle;
 pub use symmetry::Symmetry;

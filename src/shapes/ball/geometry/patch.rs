@@ -1,16 +1,17 @@
 //! One patch of a ball on one grid.
 
-use super::FreeData;
+use super::chart::mapped;
+use super::free_data::FreeData;
 use crate::atlas::ball::describe;
-use crate::atlas::vector::{dot, length, scaled, sum};
-use crate::atlas::{Boundary, Cover, End, Map};
+use crate::atlas::vector::dot;
+use crate::atlas::{Cover, End};
 use crate::expr::{Graph, Term};
 use crate::geometry::chart::Chart;
-use crate::geometry::{Charted, Formulas, Metric, Vector};
+use crate::geometry::{Charted, Formulas, Metric};
 use crate::grid::Grid;
 use crate::problem::Domain;
 use crate::real::Real;
-use crate::spectral::{Axis, GridSize, Topology};
+use crate::spectral::{GridSize, Topology};
 
 pub struct Patch<'d> {
     pub data: &'d FreeData,
@@ -30,53 +31,10 @@ impl FreeData {
     }
 }
 
-/// The position in the grid's coordinates, and the gradients of those.
-pub fn mapped<'g>(map: &Map, graph: &'g Graph) -> (Vector<'g>, [Vector<'g>; 3]) {
-    let lift = |value| graph.constant(value);
-    let angles @ [(sin_u, cos_u), (sin_w, cos_w)] =
-        [Axis::U, Axis::W].map(|axis| graph.coordinate(axis).sin_cos());
-    let radius = map.radius(graph.coordinate(Axis::V), lift, Term::exp);
-    let [first, second, axis] = map.frame.map(|direction| direction.map(lift));
-    let mix = |a: Vector<'g>, p: Term<'g>, b: Vector<'g>, q: Term<'g>| sum(scaled(a, p), scaled(b, q));
-    let outward = mix(first, cos_w, second, sin_w);
-    let by_xi = [
-        scaled(mix(outward, cos_u, axis, -sin_u), 1.0 / radius),
-        scaled(mix(outward, sin_u, axis, cos_u), 1.0 / radius.derivative(Axis::V)),
-        scaled(mix(first, -sin_w / sin_u, second, cos_w / sin_u), 1.0 / radius),
-    ];
-    let xi = map.preimage([0, 1, 2].map(|index| graph.position(index)), lift);
-    let chained = |gradient: Vector<'g>| {
-        [0, 1, 2].map(|a| dot(gradient, xi.map(|xi| xi.derivative_by(graph.position(a)))))
-    };
-    (map.image(radius, angles, lift).0, by_xi.map(chained))
-}
-
 impl Patch<'_> {
     /// One of this rank's points.
     pub fn point(&self, point: usize) -> [f64; 3] {
         self.cover.map.point(self.grid.place(point))
-    }
-
-    /// ψ⁴ − 1 for the factor ψ by which the holes stretch the hyperboloid. A throat adds its image
-    /// charge to ψ, and C and the spin add the cylinder of the areal radius (3C² + 6S²)^¼.
-    fn stretching<'g>(&self, omega: Term<'g>) -> Term<'g> {
-        let (data, graph, scri) = (self.data, omega.graph, self.data.ball.radius.hi);
-        let (mut charges, mut cylinders) = (graph.number(1.0), graph.number(0.0));
-        for (hole, throat) in data.input.holes.iter().zip(&data.throats) {
-            let offset = FreeData::offset(graph, hole.center);
-            let (nearness, room) =
-                (omega / dot(offset, offset).sqrt(), (scri.powi(2) - length(hole.center).hi.powi(2)) / scri);
-            let radius = if hole.boundary == Boundary::Scri {
-                (throat.radius.hi * room).sqrt()
-            } else {
-                throat.radius.hi
-            };
-            let area = (3.0 * throat.strength.hi.powi(2) + 6.0 * dot(hole.spin, hole.spin).hi).sqrt();
-            let areal = data.k() * area.sqrt() * nearness;
-            charges = charges + 2.0 * radius / room * nearness;
-            cylinders = cylinders + areal * (areal + 1.3 / (1.0 + data.k() * area.sqrt()));
-        }
-        charges.powi(4) - 1.0 + cylinders
     }
 }
 
@@ -115,7 +73,7 @@ impl<T: Real> Charted<T> for Patch<'_> {
 
     /// Exact for a flat ball with no holes.
     fn guess<'a>(&self, &Formulas { omega, metric, .. }: &Formulas<'a, T>) -> Term<'a> {
-        let inside = 2.0 * omega / self.data.ball.radius.hi + self.stretching(omega);
+        let inside = 2.0 * omega / self.data.ball.radius.hi + self.data.stretching(omega);
         metric.inner(metric.gradient(omega), metric.gradient(omega))
             + inside * crate::geometry::sum(|a| metric.inverse[(a, a)]) / 3.0
     }
