@@ -81,7 +81,8 @@ pub use reader::{Extension, ResultFile};
 #[cfg(feature = "solver")]
 pub use run::Solver;
 pub use schema::{
-    Bondi, CommonHorizon, Communication, Constraints, Hole, Method, Precision, Scri, Shape, Summary,
+    Bondi, CommonHorizon, Communication, Constraints, Gauge, Hole, Method, Orbit, Precision, Scri, Shape,
+    Summary,
 };
 pub use spectral::GridSize;
 pub use spectral::division::{Division, Projector, Quotient, divide};

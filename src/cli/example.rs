@@ -22,7 +22,7 @@ impl Example {
         };
         let name = name.trim_end_matches(".toml");
         let (_, text) = EXAMPLES.iter().find(|(known, _)| *known == name).ok_or_else(|| {
-            let names = EXAMPLES.map(|(name, _)| name);
+            let names = EXAMPLES.iter().map(|&(name, _)| name);
             Error::input(format!(
                 "there is no example `{name}`; {}",
                 suggest(name, names, &format!("there are {}", names.join(", ")))

@@ -2,6 +2,7 @@
 
 mod fields;
 pub mod holes;
+pub mod orbit;
 mod systems;
 
 pub use crate::geometry::Field;

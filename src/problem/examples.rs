@@ -7,7 +7,7 @@ macro_rules! examples {
 }
 
 /// Each name with its text, whose first line describes it.
-pub const EXAMPLES: [(&str, &str); 23] = examples![
+pub const EXAMPLES: &[(&str, &str)] = &examples![
     "two-scri",
     "flat",
     "exact-2d",

@@ -9,7 +9,7 @@ mod report;
 pub mod samples;
 pub mod text;
 
-pub use ball::{BallInput, HoleInput, Size};
+pub use ball::*;
 pub use examples::EXAMPLES;
 pub use keys::{DATA_KEYS, Domain};
 pub use report::{Place, suggest};

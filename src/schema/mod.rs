@@ -4,8 +4,10 @@ mod charges;
 mod constraints;
 pub mod field;
 pub mod layout;
+mod orbit;
 mod summary;
 
 pub use charges::{Bondi, CommonHorizon, Hole};
 pub use constraints::Constraints;
+pub use orbit::{Gauge, Orbit};
 pub use summary::{Communication, Method, Precision, Scri, Shape, Summary};

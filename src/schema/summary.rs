@@ -1,6 +1,6 @@
 //! What a run says about itself, on standard output and in the result file.
 
-use super::{Bondi, CommonHorizon, Constraints, Hole};
+use super::{Bondi, CommonHorizon, Constraints, Gauge, Hole, Orbit};
 use crate::spectral::GridSize;
 use crate::spectral::division::Division;
 use serde::{Deserialize, Serialize};
@@ -138,6 +138,15 @@ pub struct Summary {
     /// The apparent horizon around both holes, if there is one.
     #[serde(default)]
     pub common_horizon: Option<CommonHorizon>,
+    /// The orbit, if the problem has `[orbit]`.
+    #[serde(default)]
+    pub orbit: Option<Orbit>,
+    /// The Komar mass of thin-sandwich data.
+    #[serde(default)]
+    pub komar_mass: Option<f64>,
+    /// The lapse and the shift, unless they are the precollapsed ones.
+    #[serde(default)]
+    pub gauge: Option<Gauge>,
     /// Why Φ, L and E are left out, if they are.
     pub left_out: Option<String>,
     /// The warnings of the run.

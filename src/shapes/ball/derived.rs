@@ -2,7 +2,7 @@
 
 use super::accuracy::{LocalSizes, hidden, of_conformal_factor, of_weyl};
 use super::geometry::Patch;
-use super::measures::surface::Slice;
+use super::measures::Slice;
 use super::solution::{Part, Solution};
 use crate::accuracy::Estimate;
 use crate::atlas::End;
@@ -86,9 +86,7 @@ impl Derived {
             run.safe_point()?;
 
             let _phase = journal.phase("fields")?;
-            if patch.grid.topology == Topology::Shell {
-                derived.slice.push(&patch.grid, &fields);
-            }
+            derived.slice.push(&patch.grid, &fields);
             let (fields, mass_aspect) = fields.finish(&patch, &phi);
             let is_judged = |name: &str| {
                 if is_umbilic { name.starts_with("E_") || name.starts_with("B_") } else { name == "Omega" }

@@ -1,8 +1,7 @@
 //! Finds the radii at which holes have their given masses, by Broyden's method in float64.
 
 use super::geometry::FreeData;
-use super::measures::horizons::{Finder, Search};
-use super::measures::surface::Surface;
+use super::measures::Tracker;
 use super::solution::{Solution, target};
 use super::throats::{SHARE, Wanted, too_much_spin};
 use crate::atlas::Boundary;
@@ -25,14 +24,13 @@ pub struct Fit {
     slopes: [[f64; 2]; 2],
     /// For each, the bounds and the present value of its share of the window for C.
     shares: [[f64; 3]; 2],
-    /// The last horizons, with their heights from the spheres of their holes.
-    horizons: [Option<Surface>; 2],
+    tracker: Tracker,
 }
 
 impl Fit {
     pub fn new(wanted: Vec<Wanted>, data: &FreeData) -> Self {
         let (slopes, shares) = ([[1.0, 0.0], [0.0, 1.0]], [[0.0, SHARE, 1.2]; 2]);
-        let mut fit = Self { wanted, slopes, shares, horizons: [None, None] };
+        let mut fit = Self { wanted, slopes, shares, tracker: Tracker::default() };
         for (n, hole) in fit.wanted.iter().enumerate() {
             fit.slopes[n][n] = hole.modelled(data.throats[hole.hole].strength.hi)[1];
         }
@@ -50,18 +48,11 @@ impl Fit {
         let accuracy = (1e-3 * goal).max(target::<f64>(sizes));
         let (slice, tail) = Solution::<f64>::new(run, data, sizes, accuracy, run.allowance())?.into_slice();
         let _phase = run.journal.phase("horizons")?;
-        let finder = Finder { data, slice: &slice, tolerance: goal.max(tail) };
-        let misfit = |(hole, last): (&Wanted, &mut Option<Surface>)| {
-            let floor = data.ball.patches[data.ball.patch_of_hole(hole.hole)].map.inner().ln();
-            let followed = last.take().map(|surface| finder.refine(&surface.raised(floor), 0.8));
-            let search = followed
-                .filter(|search| search.found().is_some())
-                .unwrap_or_else(|| finder.of_hole(hole.hole));
-            let Search::Found(horizon) = search else { return None };
-            *last = Some(horizon.surface.raised(-floor));
+        let misfit = |hole: &Wanted| {
+            let horizon = self.tracker.weigh(data, &slice, hole.hole, goal.max(tail))?;
             Some((horizon.irreducible_mass / hole.irreducible_mass()).ln())
         };
-        Ok((self.wanted.iter().zip(&mut self.horizons).map(misfit).collect(), tail))
+        Ok((self.wanted.iter().map(misfit).collect(), tail))
     }
 
     /// Another C for a hole whose horizon is behind its throat, or whose radius collapses.
@@ -84,7 +75,8 @@ impl Fit {
         self.shares[n] = [low, (low + high) / 2.0, high];
         let strength = hole.strength_at((low + high) / 2.0);
         let [radius, slope] = hole.modelled(strength);
-        (self.slopes[n], self.horizons[n]) = ([0, 1].map(|m| if m == n { slope } else { 0.0 }), None);
+        self.slopes[n] = [0, 1].map(|m| if m == n { slope } else { 0.0 });
+        self.tracker.forget(hole.hole);
         Ok(Throat { radius: Dd::new(radius), strength: Dd::new(strength) })
     }
 

@@ -76,8 +76,21 @@ pub fn solve<T: Real>(run: &mut Run<'_>, input: &BallInput) -> Result<Summary> {
 
     let mut fit = Fit::new(wanted, &data);
     let derived = refine::until_resolved::<T>(run, &mut data, &mut fit, symmetry, sizes, left_out.is_none())?;
-    let measures =
-        journal.phase("horizons").map(|_phase| Measures::new(run, &data, &derived, &fit.wanted))?;
+    let phase = journal.phase("horizons")?;
+    let mut measures =
+        Measures::new(run, &data, &derived.patches, &derived.slice, derived.relative().total());
+    drop(phase);
+    for wanted in &fit.wanted {
+        let found = measures.holes[wanted.hole].irreducible_mass;
+        let misfit = found.map_or(1.0, |mass| (mass / wanted.irreducible_mass() - 1.0).abs());
+        if misfit > run.options.tolerance {
+            journal.warn(format!(
+                "not resolved: the mass of the horizon of hole {} may be off by {misfit:.1e}, relative; raise nu and nw",
+                wanted.hole + 1
+            ));
+        }
+        measures.error = measures.error.max(misfit);
+    }
     run.safe_point()?;
     run.latest.state.clear();
 

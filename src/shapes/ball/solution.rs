@@ -2,7 +2,7 @@
 
 use super::accuracy::of_conformal_factor;
 use super::geometry::{FreeData, Patch};
-use super::measures::surface::Slice;
+use super::measures::Slice;
 use crate::einstein::{Fields, Spectra, Tensor};
 use crate::einstein::{hamiltonian, momentum};
 use crate::elliptic::{Outcome, System, target_for};

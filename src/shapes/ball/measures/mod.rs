@@ -1,20 +1,22 @@
 //! What a ball's summary has beyond a slab's: the Bondi charges, the holes and their horizons.
 
 mod charges;
-pub mod horizons;
-pub mod surface;
+mod horizons;
+mod surface;
+mod tracker;
 
-use super::derived::Derived;
+pub use surface::Slice;
+pub use tracker::{Tracker, Weighed};
+
 use super::geometry::FreeData;
 use super::measures::charges::Scri;
 use super::measures::horizons::{Finder, Horizon, Search};
 use super::measures::surface::Angles;
-use super::throats::Wanted;
 use crate::atlas::vector::dot;
 use crate::job::state::Run;
 use crate::real::larger;
 use crate::schema::{Bondi, CommonHorizon, Hole};
-use crate::store::ball::Outline;
+use crate::store::ball::{Outline, PatchData};
 
 pub struct Measures {
     pub bondi: Option<Bondi>,
@@ -55,9 +57,15 @@ fn outline(data: &FreeData, name: &str, Horizon { surface, .. }: &Horizon) -> Ou
 }
 
 impl Measures {
-    /// Collective: warns of what it cannot tell.
-    pub fn new(run: &Run<'_>, data: &FreeData, derived: &Derived, wanted: &[Wanted]) -> Self {
-        let (outer, tolerance) = (&derived.patches[0], run.options.tolerance);
+    /// Collective: warns of what it cannot tell. `field_error` is the relative error of the fields.
+    pub fn new(
+        run: &Run<'_>,
+        data: &FreeData,
+        patches: &[PatchData],
+        slice: &Slice,
+        field_error: f64,
+    ) -> Self {
+        let (outer, tolerance) = (&patches[0], run.options.tolerance);
         let charges = |[aspect, _]: &[Vec<f64>; 2]| {
             Scri::new(data, &outer.grid).bondi(&outer.grid, aspect, &outer.fields)
         };
@@ -73,11 +81,7 @@ impl Measures {
         };
         doubt(error.unwrap_or(0.0), "the Bondi mass, from the round frame on scri,");
 
-        let finder = Finder {
-            data,
-            slice: &derived.slice,
-            tolerance: tolerance.max(1e-3 * derived.relative().total()).max(1e-13),
-        };
+        let finder = Finder { data, slice, tolerance: tolerance.max(1e-3 * field_error).max(1e-13) };
         let holes = data.ball.holes.len();
         let mut searches: Vec<(String, Search)> =
             (0..holes).map(|hole| (format!("hole_{hole}"), finder.of_hole(hole))).collect();
@@ -94,13 +98,7 @@ impl Measures {
                 ));
             }
             let mass = search.found().map(|horizon| horizon.irreducible_mass);
-            let misfit =
-                |hole: &Wanted| mass.map_or(1.0, |mass| (mass / hole.irreducible_mass() - 1.0).abs());
-            let misfit = wanted.iter().find(|hole| hole.hole == index).map_or(0.0, misfit);
-            doubt(
-                search.found().map_or(0.0, |horizon| horizon.error).max(misfit),
-                &format!("the mass of {what}"),
-            );
+            doubt(search.found().map_or(0.0, |horizon| horizon.error), &format!("the mass of {what}"));
             measures.outlines.extend(search.found().map(|horizon| outline(data, name, horizon)));
             if index < holes {
                 measures.holes.push(describe(data, index, search.found()));

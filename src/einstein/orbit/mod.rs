@@ -1,0 +1,1 @@
+//! Quasi-circular orbits at 3.5 post-Newtonian order.

@@ -1,0 +1,1 @@
+//! Scri close to the holes, and large holes.

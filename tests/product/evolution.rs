@@ -1,0 +1,1 @@
+//! The variables of an evolution code, and derivatives.

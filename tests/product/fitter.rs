@@ -1,0 +1,1 @@
+//! Holes by their masses, trumpets, and requests that cannot be met.

@@ -1,0 +1,1 @@
+//! Kerr holes and orbits.

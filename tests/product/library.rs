@@ -1,0 +1,1 @@
+//! Solving through the Rust interface, with no file.

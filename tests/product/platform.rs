@@ -1,0 +1,1 @@
+//! MPI, PETSc and launchers that fail or surprise.

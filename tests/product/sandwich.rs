@@ -1,0 +1,1 @@
+//! Thin-sandwich data.

@@ -1,0 +1,1 @@
+//! A varying K, a cosmological constant and a scalar field.

@@ -1,0 +1,1 @@
+//! Spins measured on horizons.
