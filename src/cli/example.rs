@@ -22,10 +22,10 @@ impl Example {
         };
         let name = name.trim_end_matches(".toml");
         let (_, text) = EXAMPLES.iter().find(|(known, _)| *known == name).ok_or_else(|| {
-            let names = EXAMPLES.iter().map(|&(name, _)| name);
+            let names = EXAMPLES.iter().map(|&(name, _)| name).collect::<Vec<_>>();
             Error::input(format!(
                 "there is no example `{name}`; {}",
-                suggest(name, names, &format!("there are {}", names.join(", ")))
+                suggest(name, names.clone(), &format!("there are {}", names.join(", ")))
             ))
         })?;
         print(|out| out.write_all(text.as_bytes()))

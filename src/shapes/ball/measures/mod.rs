@@ -6,7 +6,7 @@ mod surface;
 mod tracker;
 
 pub use surface::Slice;
-pub use tracker::{Tracker, Weighed};
+pub use tracker::Tracker;
 
 use super::geometry::FreeData;
 use super::measures::charges::Scri;
