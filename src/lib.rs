@@ -17,6 +17,7 @@
 
 // Each module uses only those in the groups above it.
 mod error;
+mod memory_file;
 mod real;
 mod spelling;
 
@@ -65,6 +66,8 @@ mod run;
 
 #[cfg(feature = "solver")]
 mod cli;
+#[cfg(any(feature = "solver", feature = "python"))]
+mod python;
 
 #[cfg(test)]
 mod testing;

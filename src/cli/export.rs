@@ -59,8 +59,7 @@ fn parse_box(text: &str) -> Result<[[f64; 2]; 3], &'static str> {
 impl Export {
     pub fn run(self) -> ExitCode {
         super::on_all_ranks(|world| {
-            let (team, destination) =
-                (Team::new(world), Destination { path: self.output, replace: self.force });
+            let (team, destination) = (Team::new(world), Destination::new(&self.output, self.force));
             let mut result = team.all_agree(ResultFile::open(&self.result))?;
             // Each field is needed once or twice, at many points.
             result.limit_cache(64 << 20);

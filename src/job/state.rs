@@ -35,7 +35,7 @@ impl<'r> Run<'r> {
         output: &Path,
     ) -> Result<Self> {
         let (sent_before, _phase) = (team.all_sent(), journal.phase("checks")?);
-        let destination = Destination { path: output.to_owned(), replace: options.force };
+        let destination = Destination::new(output, options.force);
         team.all_await_root(|| destination.check_spares(problem.files()))?;
         prove_writable(team, &destination)?;
         let checkpoint = destination.beside("checkpoint.h5");
@@ -55,7 +55,7 @@ impl<'r> Run<'r> {
     pub fn check_room(&self, size: GridSize, Needs { memory, disk }: Needs) -> Result<()> {
         resources::check_indices(size)?;
         resources::check_memory(self.team, size, memory)?;
-        self.team.all_await_root(|| self.destination.draft(disk).map(drop)).map(drop)
+        self.team.all_await_root(|| self.destination.check_room(disk)).map(drop)
     }
 
     pub fn note_idle_ranks(&self, nu: usize) {

@@ -1,5 +1,6 @@
 //! HDF5 files, and the datasets in them that hold a field on a grid.
 
+use crate::memory_file;
 use crate::spectral::{Axis, GridSize};
 use hdf5::{Dataset, File};
 use std::ops::Range;
@@ -10,19 +11,65 @@ pub type Reading<T> = std::result::Result<T, String>;
 
 /// For reading, without the locks that some Lustre and NFS mounts refuse.
 pub fn open(path: &Path) -> Reading<File> {
+    #[cfg(feature = "static-hdf5")]
+    start_own_hdf5();
+    if let Some(opened) = memory_file::open(path) {
+        return opened.map_err(explain);
+    }
     // The system's own words for a missing or forbidden file are the clearest.
     let metadata =
         std::fs::File::open(path).and_then(|file| file.metadata()).map_err(|cause| cause.to_string())?;
     if !metadata.is_file() {
         return Err("it is not a regular file".into());
     }
-    File::with_options().with_fapl(|list| list.file_locking(false)).open(path).map_err(|cause| {
-        match cause.to_string() {
-            text if text.contains("truncated") => format!("the file is truncated ({text})"),
-            text if text.contains("signature") => "it is not an HDF5 file".into(),
-            text => format!("the HDF5 file is damaged or truncated ({text})"),
+    // The driver is named, or HDF5_DRIVER would choose it.
+    File::with_options().with_fapl(|list| list.sec2().file_locking(false)).open(path).map_err(explain)
+}
+
+fn explain(cause: hdf5::Error) -> String {
+    match cause.to_string() {
+        text if text.contains("unable to lock") && text.contains("errno = 11,") => {
+            "it is locked by another process that writes to it; HDF5_USE_FILE_LOCKING=FALSE overrides that"
+                .into()
         }
-    })
+        text if text.contains("unable to lock") => {
+            format!("it cannot be locked; set HDF5_USE_FILE_LOCKING=FALSE ({text})")
+        }
+        text if text.contains("already open") => format!("it is locked, being open for writing ({text})"),
+        text if text.contains("truncated") => format!("the file is truncated ({text})"),
+        text if text.contains("signature") => "it is not an HDF5 file".into(),
+        text => format!("the HDF5 file is damaged or truncated ({text})"),
+    }
+}
+
+/// HDF5 loads the driver and the connector that the environment names when it starts, and fails if it
+/// cannot. Those are meant for the host's HDF5, so ours starts in an environment without them.
+#[cfg(feature = "static-hdf5")]
+fn start_own_hdf5() {
+    use std::ffi::{CStr, c_char};
+    unsafe extern "C" {
+        static mut environ: *const *const c_char;
+    }
+    const HOSTS: [&str; 2] = ["HDF5_DRIVER", "HDF5_VOL_CONNECTOR"];
+    static STARTED: std::sync::Once = std::sync::Once::new();
+    STARTED.call_once(|| {
+        if HOSTS.iter().all(|name| std::env::var_os(name).is_none()) {
+            return;
+        }
+        // SAFETY: `environ` is a list of C strings that ends in null. Both lists stay valid for good, so
+        // other threads may go on reading variables, which they could not across `unsetenv`.
+        unsafe {
+            let all = environ;
+            let is_ours = |entry| {
+                !HOSTS.iter().any(|name| CStr::from_ptr(entry).to_bytes().starts_with(name.as_bytes()))
+            };
+            let entries = (0..).map(|index| *all.add(index)).take_while(|entry| !entry.is_null());
+            let kept: Vec<_> = entries.filter(|&entry| is_ours(entry)).chain([std::ptr::null()]).collect();
+            environ = kept.leak().as_ptr();
+            hdf5::sync::sync(|| ());
+            environ = all;
+        }
+    });
 }
 
 /// The shape of a field in a file: [nu, nv + 1], or [nu, nw, nv + 1].

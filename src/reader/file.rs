@@ -14,7 +14,7 @@ const MOST_REGIONS: i64 = 1024;
 
 /// Any file of ours.
 pub struct Stored {
-    file: hdf5::File,
+    pub file: hdf5::File,
     path: PathBuf,
     pub regions: usize,
 }

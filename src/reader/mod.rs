@@ -1,6 +1,6 @@
 //! Opening stored files and evaluating their fields.
 
-mod c;
+pub mod c;
 mod cache;
 pub mod continuation;
 pub mod dataset;

@@ -70,10 +70,12 @@ pub fn write(
         }));
     }
     let (shown, views): (Vec<&PatchData>, Vec<View>) = (patches.iter().zip(&tables).enumerate())
+        .filter(|_| destination.mesh)
         .filter_map(|(index, (patch, table))| Some((patch, View::of_patch(index, &patch.grid, table)?)))
         .unzip();
-    let horizons: Vec<View> =
-        contents.horizons.iter().map(|horizon| View::of_horizon(&horizon.name, horizon.shape)).collect();
+    let horizons: Vec<View> = (contents.horizons.iter().filter(|_| destination.mesh))
+        .map(|horizon| View::of_horizon(&horizon.name, horizon.shape))
+        .collect();
     let layout = Layout { kind: "result", regions: patches.len(), texts: provenance.texts(), lists, tables };
 
     release_spare_memory();

@@ -1,6 +1,8 @@
 //! Files appear whole or not at all: each is written under a temporary name and then renamed.
 
+use super::gathered;
 use crate::error::{Error, Result};
+use crate::memory_file;
 use rustix::io::Errno;
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -15,22 +17,45 @@ pub(super) fn host_name() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
 }
 
-/// Where a file is to appear.
+/// Where a file is to appear: on a disk, or under the name of a file in memory.
 #[derive(Clone)]
 pub struct Destination {
     pub path: PathBuf,
     pub replace: bool,
+    /// Whether it gets the group `/mesh`, and XDMF beside it.
+    pub mesh: bool,
 }
 
 impl Destination {
-    /// `OUT.suffix` for `OUT.h5`.
+    pub fn new(path: &Path, replace: bool) -> Self {
+        Self { path: path.into(), replace, mesh: false }.with_mesh(true)
+    }
+
+    /// No viewer could open a file in memory, so that never has a mesh.
+    pub fn with_mesh(self, mesh: bool) -> Self {
+        Self { mesh: mesh && !self.is_in_memory(), ..self }
+    }
+
+    pub fn is_in_memory(&self) -> bool {
+        memory_file::exists(&self.path)
+    }
+
+    /// Whether a file of this size could be written now.
+    pub fn check_room(&self, bytes: u64) -> Result<()> {
+        if self.is_in_memory() { gathered::check_room(bytes) } else { self.draft(bytes).map(drop) }
+    }
+
+    /// `OUT.suffix` for `OUT.h5`. In memory there is one place only, which the result takes over.
     pub fn beside(&self, suffix: &str) -> Self {
+        if self.is_in_memory() {
+            return self.clone();
+        }
         let is_hdf5 = self.path.extension().is_some_and(|extension| extension == "h5" || extension == "hdf5");
         let stem = if is_hdf5 { self.path.with_extension("") } else { self.path.clone() };
         let name =
             shortened(stem.file_name().unwrap_or_default().as_bytes(), MOST_NAME_BYTES - 1 - suffix.len());
         let name = [&name[..], b".", suffix.as_bytes()].concat();
-        Self { path: stem.with_file_name(OsStr::from_bytes(&name)), replace: true }
+        Self::new(&stem.with_file_name(OsStr::from_bytes(&name)), true)
     }
 
     /// The file that is really replaced: a symbolic link keeps pointing at the result.
@@ -55,7 +80,7 @@ impl Destination {
         }
     }
 
-    /// Begins the file, with room for `bytes`.
+    /// Begins the file on its disk, with room for `bytes`.
     pub fn draft(&self, bytes: u64) -> Result<Draft> {
         let target = self.resolved();
         let fail = |cause: &dyn std::fmt::Display| Error::unwritable(&self.path, cause);

@@ -1,6 +1,6 @@
 //! The functions of `bindings/c/hyperboloid.h`, which states what each asks of its caller.
 
-mod boundary;
+pub mod boundary;
 
 use super::{Evaluation, Extension, ResultFile};
 use crate::error::{Error, Result};
@@ -14,8 +14,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 const BEYOND_SCRI: c_uint = 1;
 const FILL_HOLES: c_uint = 2;
 
-struct Handle {
-    result: ResultFile,
+pub struct Handle {
+    pub result: ResultFile,
     summary: CString,
     fields: Vec<CString>,
     /// Whether warnings stay off standard error.

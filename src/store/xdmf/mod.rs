@@ -22,6 +22,9 @@ const SUFFIX_OF_HORIZONS: &str = "horizons.xdmf";
 
 /// For fields on a lattice.
 pub fn write_beside(team: &Team, data: &Destination, table: &Table) {
+    if !data.mesh {
+        return remove_outdated(team, data, SUFFIX);
+    }
     describe(team, data, SUFFIX, |file| {
         let arrays = Arrays::new(file, &data.path, [mesh::GROUP, &table.group], &table.fields)?;
         let parts = parts::blocks(MESH_NAME, &arrays.shape());
@@ -41,13 +44,20 @@ pub fn write_views_beside(team: &Team, data: &Destination, patches: &[View], hor
                 })
             })
         };
-        let path = data.beside(suffix).path;
-        if !views.is_empty() {
+        if views.is_empty() {
+            remove_outdated(team, data, suffix);
+        } else {
             describe(team, data, suffix, text);
-        } else if team.is_root() && is_ours(&path) {
-            // It describes an earlier file of this name. If it stays, it is only in the way.
-            let _ = std::fs::remove_file(path);
         }
+    }
+}
+
+/// The description of an earlier file of this name.
+fn remove_outdated(team: &Team, data: &Destination, suffix: &str) {
+    let path = data.beside(suffix).path;
+    if team.is_root() && is_ours(&path) {
+        // If it stays, it is only in the way.
+        let _ = std::fs::remove_file(path);
     }
 }
 

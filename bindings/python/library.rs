@@ -1,0 +1,3 @@
+//! The shared object of the Python package: the C functions of the crate, with the solver.
+
+extern crate hyperboloid;

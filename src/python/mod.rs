@@ -1,0 +1,4 @@
+//! The C functions that only the Python package calls. `_library.py` declares them.
+
+mod files;
+mod reply;
