@@ -5,7 +5,7 @@ use super::tensor::{Symmetric, Vector};
 use crate::atlas::End;
 use crate::expr::{Graph, Node, Term};
 use crate::grid::{Grid, Program};
-use crate::problem::Domain;
+use crate::problem::{Domain, Problem};
 use crate::real::{Buffer, Real};
 use crate::spectral::{Axis, Band, FULL_BAND};
 
@@ -28,13 +28,38 @@ pub trait Charted<T> {
     fn describe(&self, point: usize) -> String;
 }
 
+/// Λ, and a massless scalar field.
+#[derive(Clone, Copy)]
+pub struct Sources<'a> {
+    pub cosmological_constant: Term<'a>,
+    /// ψ.
+    pub scalar: Term<'a>,
+    /// P. The physical normal derivative of ψ is Ω³P.
+    pub momentum: Term<'a>,
+    /// √(k² − Λ/3) on the outer scri: a positive constant.
+    pub effective_k: Term<'a>,
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(problem: &Problem, scalar: Term<'a>, momentum: Term<'a>) -> Self {
+        let [cosmological_constant, effective_k] = [problem.cosmological_constant(), problem.effective_k()]
+            .map(|value| scalar.graph.constant(value));
+        Self { cosmological_constant, scalar, momentum, effective_k }
+    }
+
+    pub fn has_scalar_field(self) -> bool {
+        !(self.scalar.is(0.0) && self.momentum.is(0.0))
+    }
+}
+
 /// Evaluating is collective.
 pub struct Formulas<'a, T> {
     pub omega: Term<'a>,
     pub metric: Metric<'a>,
     pub seed: Symmetric<'a>,
-    /// K/3.
+    /// K/3, which may vary.
     pub k: Term<'a>,
+    pub sources: Sources<'a>,
     /// The distance from the middle of a shell, and otherwise 1. Fields that fall with a power of
     /// it are kept times that power, so that their series are as good far out as near a hole.
     pub scale: Term<'a>,
@@ -72,6 +97,12 @@ impl<'a, T: Real> Formulas<'a, T> {
     pub fn on_end(&self, end: usize) -> Term<'a> {
         let v = self.omega.graph.coordinate(Axis::V);
         ([v, -v][end] - (1.0 - END_ZONE)).step()
+    }
+
+    /// 1 on the points of scri of a patch with these ends, and 0 on all others.
+    pub fn on_scri(&self, ends: [End; 2]) -> Term<'a> {
+        let scri = (0..2).filter(|&end| ends[end] == End::Scri);
+        scri.fold(self.omega.graph.number(0.0), |mask, end| mask + self.on_end(end))
     }
 
     fn program(&self, terms: &[Term<'a>]) -> Program<T> {

@@ -1,6 +1,6 @@
 //! The names of a problem and how they depend on each other.
 
-use super::keys::{Domain, MEAN_CURVATURE};
+use super::keys::{COSMOLOGICAL_CONSTANT, Domain, MEAN_CURVATURE};
 use super::report::{Place, suggest};
 use super::samples::SampleFile;
 use crate::error::Result;
@@ -74,7 +74,7 @@ impl Definition {
 #[derive(Clone, Debug, Default)]
 pub struct Definitions {
     pub domain: Domain,
-    /// Those that must be constant: K, and the numbers of the domain and its holes.
+    /// Those that must be constant: Λ, and the numbers of the domain and its holes.
     numbers: Vec<String>,
     list: Vec<Definition>,
     index: HashMap<String, usize>,
@@ -143,7 +143,7 @@ impl Definitions {
         Ok(())
     }
 
-    /// Completes the metric with the identity, and the seed with zeros. `[define]` has the `own` names.
+    /// Completes the metric with the identity, and the seed and the sources with zeros. `[define]` has the `own` names.
     pub fn add_defaults(&mut self, file: &Place, own: &[&str]) -> Result<()> {
         if self.domain == Domain::Slab && !self.index.contains_key("omega") {
             let help = "add the boundary function under [data], such as omega = \"(1 - v^2)/2\"";
@@ -164,7 +164,7 @@ impl Definitions {
                 )?)?;
             }
         }
-        self.numbers.push(MEAN_CURVATURE.to_owned());
+        self.numbers.push(COSMOLOGICAL_CONSTANT.to_owned());
         Ok(())
     }
 

@@ -3,6 +3,9 @@
 /// The free data of a slab: the boundary function, then the metric.
 pub const DATA_KEYS: [&str; 7] = ["omega", "h_uu", "h_uv", "h_uw", "h_vv", "h_vw", "h_ww"];
 pub const MEAN_CURVATURE: &str = "mean_curvature";
+pub const COSMOLOGICAL_CONSTANT: &str = "cosmological_constant";
+/// K, ψ and P.
+pub const SOURCE_KEYS: [&str; 3] = [MEAN_CURVATURE, "scalar", "scalar_momentum"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Domain {
@@ -37,7 +40,12 @@ impl Domain {
     /// All keys of `[data]`.
     pub fn keys(self) -> impl Iterator<Item = &'static str> {
         let omega = (self == Self::Slab).then_some("omega");
-        omega.into_iter().chain(self.metric()).chain(self.seed()).chain([MEAN_CURVATURE])
+        omega
+            .into_iter()
+            .chain(self.metric())
+            .chain(self.seed())
+            .chain(SOURCE_KEYS)
+            .chain([COSMOLOGICAL_CONSTANT])
     }
 
     /// Tensors are symmetric, so `h_vu` is `h_uv`.
@@ -47,9 +55,14 @@ impl Domain {
         self.keys().find(is_swapped).unwrap_or(name)
     }
 
-    /// Whether `[define]` may not have this name. A slab may use all that the first release left free.
+    /// Whether `[define]` may not have this name. It may use all that was free when the shape was released.
     pub fn reserves(self, name: &str) -> bool {
         let name = self.canonical(name);
-        if self == Self::Slab { DATA_KEYS.contains(&name) } else { self.keys().any(|key| key == name) }
+        match self {
+            Self::Slab => DATA_KEYS.contains(&name),
+            Self::Ball => {
+                name == MEAN_CURVATURE || self.metric().contains(&name) || self.seed().contains(&name)
+            }
+        }
     }
 }

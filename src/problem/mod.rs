@@ -7,11 +7,12 @@ mod file;
 mod keys;
 mod report;
 pub mod samples;
+mod sources;
 pub mod text;
 
 pub use ball::*;
 pub use examples::EXAMPLES;
-pub use keys::{DATA_KEYS, Domain};
+pub use keys::{DATA_KEYS, Domain, SOURCE_KEYS};
 pub use report::{Place, suggest};
 
 use crate::error::{Error, Result};
@@ -20,6 +21,7 @@ use crate::real::Dd;
 use crate::spectral::GridSize;
 use definitions::{Definition, Definitions, Value};
 use samples::SampleFile;
+use sources::Sources;
 use std::path::{Path, PathBuf};
 
 /// The largest problem file, in bytes.
@@ -33,7 +35,7 @@ pub struct Problem {
     grid: Option<GridSize>,
     definitions: Definitions,
     overrides: Vec<String>,
-    mean_curvature: Dd,
+    sources: Sources,
     ball: Option<BallInput>,
 }
 
@@ -70,17 +72,13 @@ impl Problem {
         let (grid, mut definitions, holes) = file::parse(&text, path)?;
         overrides.iter().try_for_each(|assignment| definitions.replace(assignment))?;
         let numbers = definitions.resolve()?;
-        let mean_curvature = numbers[keys::MEAN_CURVATURE];
-        if mean_curvature.hi <= 0.0 {
-            let message = format!("`mean_curvature` must be positive, not {}", mean_curvature.hi);
-            let help = "K > 0 is what makes the slice reach future null infinity";
-            return Err(definitions.get(keys::MEAN_CURVATURE).place.error(message, Some(help)));
-        }
         let ball = (definitions.domain == Domain::Ball)
             .then(|| ball::complete(&definitions, holes, &numbers))
             .transpose()?;
+        let radius = ball.as_ref().map(|ball| ball.radius);
+        let sources = Sources::new(&definitions, numbers[keys::COSMOLOGICAL_CONSTANT], radius)?;
         let (path, overrides) = (path.map(Path::to_owned), overrides.to_vec());
-        Ok(Self { text, path, grid, definitions, overrides, mean_curvature, ball })
+        Ok(Self { text, path, grid, definitions, overrides, sources, ball })
     }
 
     /// The grid that the file asks for, if it has one.
@@ -109,9 +107,38 @@ impl Problem {
         })
     }
 
-    /// K.
+    /// K on the outer scri; in a slab, at v = 1. It may be 0 if Λ < 0.
     pub(crate) fn mean_curvature(&self) -> Dd {
-        self.mean_curvature
+        self.sources.mean_curvature
+    }
+
+    /// Λ.
+    pub(crate) fn cosmological_constant(&self) -> Dd {
+        self.sources.cosmological_constant
+    }
+
+    /// √(k² − Λ/3) on the outer scri, which is the slope of Ω there, and positive.
+    pub(crate) fn effective_k(&self) -> Dd {
+        self.sources.effective_k()
+    }
+
+    /// The first key that makes the data other than vacuum with a constant K and Λ = 0.
+    pub(crate) fn source_key(&self) -> Option<&'static str> {
+        let graph = Graph::default();
+        let [curvature, scalar, momentum] = self.sources(&graph, |number| graph.input(number, [true; 3]));
+        let is_given = [curvature.value().is_none(), !scalar.is(0.0), !momentum.is(0.0)];
+        let lambda = (self.cosmological_constant().hi != 0.0).then_some(keys::COSMOLOGICAL_CONSTANT);
+        is_given.iter().position(|&is| is).map(|source| SOURCE_KEYS[source]).or(lambda)
+    }
+
+    /// Whether K varies or there is a scalar field, so that A may have a divergence.
+    pub(crate) fn has_source_fields(&self) -> bool {
+        self.source_key().is_some_and(|key| key != keys::COSMOLOGICAL_CONSTANT)
+    }
+
+    /// Refuses a `value` of K on a piece of scri with which the slice cannot end there. `size` is the largest K.
+    pub(crate) fn check_reaches_scri(&self, value: f64, size: f64) -> Result<()> {
+        self.sources.check_reaches_scri(&self.definitions, value, size)
     }
 
     /// The radius and the holes, unless the domain is a slab.
@@ -142,6 +169,11 @@ impl Problem {
     /// The seed of A, without the terms of the holes.
     pub(crate) fn seed<'g>(&self, graph: &'g Graph, sampled: impl Fn(usize) -> Term<'g>) -> [Term<'g>; 6] {
         self.keyed(self.domain().seed(), graph, sampled)
+    }
+
+    /// K, ψ and P, in the order of [`SOURCE_KEYS`].
+    pub(crate) fn sources<'g>(&self, graph: &'g Graph, sampled: impl Fn(usize) -> Term<'g>) -> [Term<'g>; 3] {
+        self.keyed(SOURCE_KEYS, graph, sampled)
     }
 
     /// Where a key of `[data]` is given.

@@ -7,7 +7,7 @@ use crate::atlas::vector::dot;
 use crate::atlas::{Cover, End};
 use crate::expr::{Graph, Term};
 use crate::geometry::chart::Chart;
-use crate::geometry::{Charted, Formulas, Metric};
+use crate::geometry::{Charted, Formulas, Metric, Sources};
 use crate::grid::Grid;
 use crate::problem::Domain;
 use crate::real::Real;
@@ -20,6 +20,11 @@ pub struct Patch<'d> {
 }
 
 impl FreeData {
+    /// K, ψ and P, as terms in the position.
+    pub fn sources<'g>(&self, graph: &'g Graph) -> [Term<'g>; 3] {
+        self.problem.sources(graph, |_| graph.number(0.0))
+    }
+
     /// With a size for each.
     pub fn patches(&self, sizes: &[GridSize]) -> Vec<Patch<'_>> {
         let patch = |(cover, &size)| Patch {
@@ -54,11 +59,13 @@ impl<T: Real> Charted<T> for Patch<'_> {
     fn formulas<'a>(&'a self, graph: &'a Graph) -> Formulas<'a, T> {
         let ((position, gradients), [h, seed]) = (mapped(&self.cover.map, graph), self.data.tensors(graph));
         let offset = FreeData::offset(graph, self.cover.map.pole);
+        let [curvature, scalar, momentum] = self.data.sources(graph);
         Formulas {
             omega: self.data.omega(graph),
             metric: Metric::new(h, Chart::Ball { gradients }),
             seed: seed + self.data.bowen_york(graph),
-            k: graph.constant(self.data.problem.mean_curvature()) / 3.0,
+            k: curvature / 3.0,
+            sources: Sources::new(&self.data.problem, scalar, momentum),
             scale: if self.grid.topology == Topology::Core {
                 graph.number(1.0)
             } else {

@@ -6,6 +6,7 @@
 
 use crate::error::Result;
 use crate::expr::Graph;
+use crate::geometry::Sources;
 use crate::grid::{Grid, resample};
 use crate::real::{Buffer, Real, larger, max_abs};
 use crate::shapes::slab::geometry::{FreeData, Patch, Survey};
@@ -33,8 +34,8 @@ pub fn unseen<T: Real>(data: &FreeData, survey: &Survey, region: usize, size: Gr
             (sample::<T>(data, survey, region, nodes.size)?, sample::<T>(data, survey, region, probe)?);
         let [omega, uu, _, _, vv, _, ww] =
             [0, 1, 2, 3, 4, 5, 6].map(|n| data.team.all_max(max_abs(&exact[n])));
-        let seed = exact[8..].iter().fold(1.0, |most, field| larger(most, data.team.all_max(max_abs(field))));
-        // One blend of all seven, the shape of the region and the seed. The uneven weights keep them from cancelling.
+        let seed = exact[9..].iter().fold(1.0, |most, field| larger(most, data.team.all_max(max_abs(field))));
+        // One blend of all seven, the shape of the region, the sources and the seed. The uneven weights keep them from cancelling.
         let weights = [
             1.0 / omega,
             0.9 / uu,
@@ -44,6 +45,7 @@ pub fn unseen<T: Real>(data: &FreeData, survey: &Survey, region: usize, size: Gr
             0.5 / (vv * ww).sqrt(),
             0.37 / ww,
             0.29,
+            0.31,
         ]
         .into_iter()
         .chain([0.19, -0.17, 0.23, 0.13, -0.11, 0.07].map(|weight| weight / seed))
@@ -93,5 +95,8 @@ fn sample<T: Real>(
     let formulas = patch.formulas(&graph);
     let bulge = patch.height(&graph) - graph.coordinate(Axis::V);
     let seed = if formulas.seed.is_zero() { &[][..] } else { &formulas.seed.0 };
-    Ok(formulas.evaluate(&[&[formulas.omega], &formulas.metric.h.0[..], &[bulge], seed].concat()))
+    let Sources { scalar, momentum, effective_k, .. } = formulas.sources;
+    // Each without its unit. The scalar field's normal derivative is Ω²P, with Ω about k.
+    let sources = formulas.k / effective_k + 0.83 * scalar - 0.71 * effective_k.powi(2) * momentum;
+    Ok(formulas.evaluate(&[&[formulas.omega], &formulas.metric.h.0[..], &[bulge, sources], seed].concat()))
 }

@@ -72,7 +72,7 @@ impl Hidden {
         }
     }
 
-    /// Collective: of ω, of h and the seed, or of both.
+    /// Collective: of ω, of all other free data, or of both.
     pub(super) fn of_data(
         data: &FreeData,
         grid: &Grid,
@@ -84,8 +84,8 @@ impl Hidden {
         let sites = own_sites(data, &edges);
         let points: Vec<[f64; 3]> = sites.iter().map(|site| site.in_grid).collect();
         let widest = team.all_max(sites.iter().fold(0.0, |most, site| site.half_width.max(most)));
-        let scales = Scales::new(&terms, widest, data.problem.mean_curvature().hi / 3.0);
-        let geometry = &scales.geometry[usize::from(!omega)..if rest { 7 } else { 1 }];
+        let scales = Scales::new(&terms, widest, data.problem.effective_k().hi);
+        let geometry = &scales.geometry[usize::from(!omega)..if rest { scales.geometry.len() } else { 1 }];
         let lengths = scales.largest_lengths(&edges, &ANYWHERE);
         // [axis, whether at a witness, u, v, w, error of the values, error of the Weyl tensor].
         let mut found: Vec<[f64; 7]> = Vec::new();

@@ -7,15 +7,16 @@ use crate::spectral::Axis;
 
 /// Each of the data with what its error is measured against.
 pub struct Scales<'g> {
-    /// ω, then h.
+    /// ω, then h, K and ψ.
     pub geometry: Vec<[Term<'g>; 2]>,
+    /// With P, which enters as A does.
     pub seed: Vec<[Term<'g>; 2]>,
     /// Along each axis, the coordinate length that is as long as a unit step across the levels of v.
     pub lengths: [Term<'g>; 3],
 }
 
 impl<'g> Scales<'g> {
-    /// `terms` are ω, h and the seed, and k is K/3.
+    /// `terms` are ω, h, the seed, K, ψ and P, and k is the slope of Ω on scri.
     pub fn new(terms: &[Term<'g>], half_width: f64, k: f64) -> Self {
         let [h, seed] = [1, 7].map(|first| Symmetric(std::array::from_fn(|n| terms[first + n])));
         let (omega, cofactors) = (terms[0], h.cofactors());
@@ -29,9 +30,15 @@ impl<'g> Scales<'g> {
         let strength = (0..6)
             .fold((k * k * proper.powi(3)).powi(-2), |sum, n| sum + (seed.0[n] / sizes[n]).powi(2))
             .sqrt();
+        let ([curvature, scalar, momentum], number) =
+            ([13, 14, 15].map(|n| terms[n]), |x| omega.graph.number(x));
         Self {
-            geometry: [[omega, of_omega]].into_iter().chain((0..6).map(|n| [h.0[n], sizes[n]])).collect(),
-            seed: (0..6).map(|n| [seed.0[n], sizes[n] * strength]).collect(),
+            geometry: [[omega, of_omega]]
+                .into_iter()
+                .chain((0..6).map(|n| [h.0[n], sizes[n]]))
+                .chain([[curvature, number(3.0 * k)], [scalar, number(1.0)]])
+                .collect(),
+            seed: (0..6).map(|n| [seed.0[n], sizes[n] * strength]).chain([[momentum, strength]]).collect(),
             lengths: [0, 1, 2].map(|a| (cofactors[(a, a)] / cofactors[(1, 1)]).sqrt()),
         }
     }

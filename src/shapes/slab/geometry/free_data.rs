@@ -39,7 +39,7 @@ pub struct FreeData {
     pub samples: Vec<Samples>,
     /// What may be misread in the samples; already logged.
     pub warnings: Vec<String>,
-    /// Points on the narrow features of ω, h and the seed.
+    /// Points on the narrow features of ω, h, the seed and the sources.
     pub witnesses: Witnesses,
     /// Those of them that were found for ω.
     pub(super) omega_witnesses: Vec<[f64; 3]>,
@@ -109,10 +109,15 @@ impl FreeData {
         })
     }
 
-    /// ω, h and the seed of A.
+    /// ω, h, the seed of A, and K, ψ and P.
     pub fn all_terms<'g>(&self, graph: &'g Graph) -> Vec<Term<'g>> {
         let seed = self.problem.seed(graph, |number| graph.input(number, self.samples[number].axes()));
-        self.terms(graph).into_iter().chain(seed).collect()
+        self.terms(graph).into_iter().chain(seed).chain(self.sources(graph)).collect()
+    }
+
+    /// K, ψ and P.
+    pub(super) fn sources<'g>(&self, graph: &'g Graph) -> [Term<'g>; 3] {
+        self.problem.sources(graph, |number| graph.input(number, self.samples[number].axes()))
     }
 
     /// ω and the six components of h, in the coordinates (u, v, w).

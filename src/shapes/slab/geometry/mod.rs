@@ -1,6 +1,7 @@
 //! The free data of a slab: their checks, the pieces of scri, and the regions between those.
 
 mod critical;
+mod falloff;
 mod free_data;
 mod heights;
 mod patch;

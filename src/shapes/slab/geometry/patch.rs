@@ -11,7 +11,7 @@ use crate::expr::{Graph, Node, Term};
 use crate::geometry::Metric;
 use crate::geometry::Symmetric;
 use crate::geometry::chart::Chart;
-use crate::geometry::{Charted, Formulas};
+use crate::geometry::{Charted, Formulas, Sources};
 use crate::grid::{Grid, resample};
 use crate::problem::Domain;
 use crate::real::{Buffer, Dd, Real};
@@ -100,13 +100,15 @@ impl<'d, T: Real> Patch<'d, T> {
         }
         let placed = |term: Term<'a>| if height.id == y.id { term } else { term.substitute(Axis::V, height) };
         let [omega, h @ ..] = terms.map(placed);
+        let [curvature, scalar, momentum] = self.data.problem.sources(graph, input).map(placed);
         Formulas {
             omega: self
                 .plain_sign
                 .map_or(omega, |sign| height.derivative(Axis::V) * (1.0 - y * y) * (sign / 2.0)),
             metric: Metric::new(Symmetric(h), Chart::Slab { height }),
             seed: Symmetric(self.data.problem.seed(graph, input).map(placed)),
-            k: graph.constant(self.data.problem.mean_curvature()) / 3.0,
+            k: curvature / 3.0,
+            sources: Sources::new(&self.data.problem, scalar, momentum),
             scale: graph.number(1.0),
             position: None,
             grid: &self.grid,

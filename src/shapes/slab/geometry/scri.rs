@@ -66,14 +66,15 @@ impl Survey {
         let specks = specks::find(data, &whole, &counts, &extrema);
         let speck = specks.first().map(|speck| speck.shear_at);
         scri.splice(scri.len() - 1..scri.len() - 1, specks);
-        Ok(Self {
+        let survey = Self {
             scri,
             degree: searched.size.nv,
             heights,
             speck,
             has_plain_omega: false,
             top_sign: factor[0].signum(),
-        })
+        };
+        survey.check_falloff(data, axes).map(|()| survey)
     }
 
     /// The sign of ω in a region, if the plain one is used.

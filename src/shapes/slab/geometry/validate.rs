@@ -18,7 +18,7 @@ const SCATTERED: usize = 1024;
 
 /// Points that fill the domain evenly and lie on no grid: the additive recurrence of the
 /// root of x⁴ = x + 1. The witnesses of narrow features follow them.
-fn scattered(data: &FreeData) -> [Vec<Dd>; 3] {
+pub(super) fn scattered(data: &FreeData) -> [Vec<Dd>; 3] {
     let along = |power: i32, start: f64, length: f64| {
         (1..=SCATTERED)
             .map(|n| Dd::of(start + length * (n as f64 / 1.2207440846057596_f64.powi(power)).fract()))
@@ -100,7 +100,7 @@ fn minors(h: Symmetric<'_>) -> [(&'static str, &'static str, Term<'_>); 7] {
     ]
 }
 
-/// Checks that the seed is finite and the metric positive at points that lie on no grid, among
+/// Checks that the seed and the sources are finite and the metric positive at points that lie on no grid, among
 /// them those on narrow features.
 pub fn check_scattered(data: &FreeData) -> Result<()> {
     let (graph, points) = (Graph::default(), scattered(data));
@@ -110,8 +110,7 @@ pub fn check_scattered(data: &FreeData) -> Result<()> {
     let place = |n: usize| describe(rounded.each_ref().map(|along| along[n]));
     let rough =
         |term: Term<'_>| evaluate(&graph, &[term.id], rounded.each_ref().map(Vec::as_slice)).remove(0);
-    for (key, &term) in Domain::Slab.seed().into_iter().zip(&terms[7..]).filter(|(_, term)| !term.has_input())
-    {
+    for (key, &term) in Domain::Slab.keys().zip(&terms).skip(7).filter(|(_, term)| !term.has_input()) {
         if let Some(n) = rough(term)[..SCATTERED].iter().position(|value| !value.is_finite()) {
             return Err(data
                 .problem
