@@ -2,7 +2,7 @@
 
 use super::output::{print, print_json};
 use crate::error::Result;
-use crate::schema::{Hole, Scri, Shape, Summary};
+use crate::schema::{Constraints, Hole, Scri, Shape, Summary};
 use crate::spectral::GridSize;
 use std::io::{self, Write};
 
@@ -41,6 +41,37 @@ fn write_charges(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
     }
 }
 
+/// The orbit, the Komar mass and the gauge, where there are any.
+fn write_equilibrium(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
+    let error = summary.relative_error.unwrap_or(0.0);
+    if let Some(orbit) = summary.orbit {
+        let [angular, radial] =
+            [orbit.angular_velocity, orbit.radial_velocity].map(|rate| shown(rate, rate.abs(), 1e-7));
+        write!(out, "orbit        angular velocity {angular}, radial velocity {radial}")?;
+        if let Some((energy, bondi)) = orbit.binding_energy.zip(summary.bondi) {
+            write!(out, ", binding energy {}", shown(energy, bondi.mass.abs(), error))?;
+        }
+        writeln!(out)?;
+    }
+    if let Some(mass) = summary.komar_mass {
+        writeln!(out, "Komar        mass {}", shown(mass, mass.abs(), error))?;
+    }
+    summary.gauge.into_iter().try_for_each(|gauge| {
+        let (error, least) = (gauge.relative_error, gauge.least_alpha);
+        writeln!(out, "gauge        relative error about {error:.1e}, least alpha {least:.3e}")
+    })
+}
+
+/// Nothing, if none was measured.
+fn write_norms(out: &mut dyn Write, label: &str, constraints: Constraints) -> io::Result<()> {
+    let norms: Vec<String> = constraints
+        .named()
+        .into_iter()
+        .filter_map(|(name, norm)| Some(format!("{name} {:.1e}", norm?)))
+        .collect();
+    if norms.is_empty() { Ok(()) } else { writeln!(out, "{label} {}", norms.join(", ")) }
+}
+
 pub fn write_scri(out: &mut dyn Write, pieces: &[Scri], is_ball: bool) -> io::Result<()> {
     for (index, scri) in pieces.iter().enumerate() {
         let [least, most] = scri.v_range.map(|v| (v * 1e4).round() / 1e4 + 0.0);
@@ -72,11 +103,6 @@ pub fn print_summary(summary: &Summary, as_json: bool) -> Result<()> {
     let word = |value: serde_json::Value| value.as_str().unwrap_or_default().to_owned();
     let (precision, method) =
         (word(serde_json::json!(summary.precision)), word(serde_json::json!(summary.method)));
-    let norms = summary
-        .constraints
-        .named()
-        .into_iter()
-        .filter_map(|(name, norm)| Some(format!("{name} {:.1e}", norm?)));
     let verdict = match &summary.refine[..] {
         _ if summary.resolved => "resolved".into(),
         [] => "not resolved".into(),
@@ -105,9 +131,11 @@ pub fn print_summary(summary: &Summary, as_json: bool) -> Result<()> {
             summary.max_abs,
             local.unwrap_or_default()
         )?;
-        writeln!(out, "constraints  {}", norms.collect::<Vec<_>>().join(", "))?;
+        write_norms(out, "constraints ", summary.constraints)?;
+        write_norms(out, "  over terms", summary.relative_constraints)?;
         write_scri(out, &summary.scri, is_ball)?;
         write_charges(out, summary)?;
+        write_equilibrium(out, summary)?;
         summary.left_out.iter().try_for_each(|reason| writeln!(out, "note         {reason}"))?;
         let seconds = summary.seconds.get("total").unwrap_or(&0.0);
         writeln!(

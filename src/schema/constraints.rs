@@ -6,7 +6,8 @@ use crate::real::larger;
 ///
 /// With Ω_a = ∇_aΩ, N_a = E_ab Ωᵇ, χ = Ω²A and L_ab = Φ_ab + (R − |χ|²) h_ab/12. "− (a ↔ b)"
 /// subtracts all that stands before it, with a and b exchanged. Those that hold Φ, E or B are
-/// `None` where these are left out, and the last three in results of the first release.
+/// `None` where these are left out, and the last three in results of the first release. These are the
+/// forms for vacuum with a constant K and Λ = 0; the manual's page of equations has their sources.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Constraints {
@@ -28,6 +29,9 @@ pub struct Constraints {
     pub magnetic: Option<f64>,
     /// ∇_a χ_bc + L_a h_bc − (a ↔ b) + Ω ε_ab^d B_dc.
     pub curvature: Option<f64>,
+    /// Each over the size of its terms, where they have just been measured.
+    #[serde(skip)]
+    relative: [Option<f64>; 9],
 }
 
 impl Constraints {
@@ -35,7 +39,28 @@ impl Constraints {
         [hamiltonian, hessian, scalar, gauss, codazzi, divergence, momentum, magnetic, curvature]: [Option<f64>;
             9],
     ) -> Self {
-        Self { hamiltonian, hessian, scalar, gauss, codazzi, divergence, momentum, magnetic, curvature }
+        Self {
+            hamiltonian,
+            hessian,
+            scalar,
+            gauss,
+            codazzi,
+            divergence,
+            momentum,
+            magnetic,
+            curvature,
+            relative: [None; 9],
+        }
+    }
+
+    /// With the size of the terms of each.
+    pub(crate) fn against(self, sizes: [f64; 9]) -> Self {
+        Self { relative: std::array::from_fn(|n| self.named()[n].1.map(|norm| norm / sizes[n])), ..self }
+    }
+
+    /// Each over the size of its terms.
+    pub(crate) fn relative(self) -> Self {
+        Self::from_array(self.relative)
     }
 
     pub(crate) fn named(self) -> [(&'static str, Option<f64>); 9] {
@@ -54,8 +79,10 @@ impl Constraints {
 
     /// The larger of each.
     pub(crate) fn worst(self, other: Self) -> Self {
-        Self::from_array(std::array::from_fn(|n| {
-            self.named()[n].1.into_iter().chain(other.named()[n].1).reduce(larger)
-        }))
+        let worse = |a: Option<f64>, b: Option<f64>| a.into_iter().chain(b).reduce(larger);
+        Self {
+            relative: std::array::from_fn(|n| worse(self.relative[n], other.relative[n])),
+            ..Self::from_array(std::array::from_fn(|n| worse(self.named()[n].1, other.named()[n].1)))
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! What a run says about itself, on standard output and in the result file.
 
-use super::{Bondi, CommonHorizon, Constraints, Gauge, Hole, Orbit};
+use super::charges::{Bondi, CommonHorizon, Hole};
+use super::constraints::Constraints;
+use super::orbit::{Gauge, Orbit};
 use crate::spectral::GridSize;
 use crate::spectral::division::Division;
 use serde::{Deserialize, Serialize};
@@ -90,9 +92,12 @@ pub struct Summary {
     /// The grid of each patch of a ball; empty for a slab.
     #[serde(default)]
     pub patches: Vec<GridSize>,
-    /// The mean curvature K of the slice.
+    /// The mean curvature K of the slice; if it varies, on the outer scri, or a slab's at v = 1.
     #[serde(default = "unit_hyperboloid")]
     pub mean_curvature: f64,
+    /// The cosmological constant Λ.
+    #[serde(default)]
+    pub cosmological_constant: f64,
     /// MPI ranks.
     pub ranks: usize,
     /// The regions between pieces of scri that were solved one by one.
@@ -127,9 +132,13 @@ pub struct Summary {
     pub refine: Vec<String>,
     /// The maximum norms of the constraints.
     pub constraints: Constraints,
+    /// Each of those over the largest of its terms, in the patch or region where that ratio is
+    /// largest. They are `None` in earlier results.
+    #[serde(default)]
+    pub relative_constraints: Constraints,
     /// Each connected piece of scri, from v = 1 down to v = −1; in a ball, the outer one first.
     pub scri: Vec<Scri>,
-    /// The charges on the outer scri of a ball, unless E is left out.
+    /// The charges on the outer scri of a ball, unless E is left out or Λ is not 0.
     #[serde(default)]
     pub bondi: Option<Bondi>,
     /// The holes, in the order of the problem file.

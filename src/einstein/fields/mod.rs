@@ -2,4 +2,5 @@
 
 pub mod conformal;
 mod constraints;
+pub mod matter;
 pub mod stored;

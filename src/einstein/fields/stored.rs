@@ -3,7 +3,7 @@
 use super::conformal::{FRIEDRICH_POWER, Fields, RICCI_POWER, WEYL_POWER};
 use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Field, Symmetric, dot};
-use crate::problem::Domain;
+use crate::problem::{Domain, SOURCE_KEYS};
 use crate::real::{Buffer, Real};
 
 pub type NamedField = (String, Field<f64>);
@@ -46,6 +46,14 @@ impl<T: Real> Fields<T> {
         if domain == Domain::Ball {
             labels.extend(domain.coordinates().map(String::from));
             terms.extend([0, 1, 2].map(|index| graph.position(index)));
+        }
+        if formulas.k.value().is_none() {
+            labels.push(SOURCE_KEYS[0].into());
+            terms.push(3.0 * formulas.k);
+        }
+        if formulas.sources.has_scalar_field() {
+            labels.extend(SOURCE_KEYS[1..].iter().map(|&key| key.into()));
+            terms.extend([formulas.sources.scalar, formulas.sources.momentum]);
         }
         terms.push(if formulas.scale.is(1.0) { zero } else { formulas.scale });
         terms.push(self.tensors.as_ref().map_or(zero, |[_, weyl]| {
