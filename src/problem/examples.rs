@@ -30,5 +30,7 @@ pub const EXAMPLES: &[(&str, &str)] = &examples![
     "head-on",
     "binary",
     "merged",
-    "inspiral"
+    "inspiral",
+    "wobbly",
+    "scalar-pulse"
 ];

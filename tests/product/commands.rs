@@ -19,7 +19,7 @@ fn every_example_is_built_in_and_solves_within_its_expected_error() {
     ];
     // The tests of balls, holes, binaries and moving slabs solve these.
     let others = "flat-moving minkowski wave-ball brill schwarzschild boosted two-sided twisted-hole \
-        spinning-hole head-on binary merged inspiral";
+        spinning-hole head-on binary merged inspiral wobbly scalar-pulse";
     let files = std::fs::read_dir(project_file("examples")).unwrap().flatten();
     assert_eq!(
         files.filter(|file| file.file_name().to_string_lossy().ends_with(".toml")).count(),
