@@ -66,6 +66,11 @@ impl Term<'_> {
         0.5 * self.unary(Unary::Sign) + 0.5
     }
 
+    /// The term where `mask` is not 0, and 0 elsewhere, even if it is not finite there.
+    pub fn only_where(self, mask: Self) -> Self {
+        if self.is(0.0) || mask.is(1.0) { self } else { mask.binary(Binary::ZeroWith, self) }
+    }
+
     pub fn exp(self) -> Self {
         self.unary(Unary::Exp)
     }

@@ -8,6 +8,7 @@ mod graph;
 mod interval;
 mod parse;
 mod search;
+mod separate;
 mod tape;
 mod tape_run;
 #[cfg(test)]
@@ -18,6 +19,7 @@ pub use expression::Expression;
 pub use functions::FUNCTIONS;
 pub use graph::{Graph, Id, Node, Term};
 pub use search::Witnesses;
+pub use separate::separate;
 pub use tape::Tape;
 pub use tape_run::{Source, evaluate};
 pub use tokens::is_name;
