@@ -1,5 +1,6 @@
 //! General relativity on any patch: the equations, the kinds of hole, and the fields that follow.
 
+mod conditions;
 mod fields;
 pub mod holes;
 pub mod orbit;

@@ -9,11 +9,12 @@ use std::time::Instant;
 /// The shortest time of a product, and of the same derivatives with nothing done to them.
 pub fn time_jacobian(system: &System<f64>, x: &[f64]) -> [f64; 2] {
     let mut jacobian = Jacobian::new(system);
-    let (diagonal, mut product) = (Buffer::mapped(x, |value| value), Buffer::zeros(x.len()));
+    let (mut linearised, mut product) = (system.blank(), Buffer::zeros(x.len()));
+    system.linearise(x, &mut product, &mut linearised);
     let mut shortest = [f64::INFINITY; 2];
     for _ in 0..20 {
         let began = Instant::now();
-        jacobian.apply(&diagonal, x, black_box(&mut product));
+        jacobian.apply(&linearised, x, black_box(&mut product));
         let (between, derivatives) = (Instant::now(), &mut jacobian.derivatives[0]);
         derivatives.fill_whole(&[x]);
         derivatives.chunks().for_each(|points| black_box(&mut *derivatives).fill_chunk(&[x], points));

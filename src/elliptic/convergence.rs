@@ -1,11 +1,16 @@
 //! When the outer iteration stops, and how well each linear system is solved.
 //!
-//! The measure is the relative error of φ as the finite-difference system sees it,
-//! max |M⁻¹F|/φ. Unlike the residual, it does not grow with the grid.
+//! The measure is the relative error of x as the finite-difference system sees it,
+//! max |M⁻¹E|/x. Unlike the residual, it does not grow with the grid.
 
+use crate::error::{Error, ErrorKind};
 use crate::grid::Grid;
 use crate::real::Real;
 use crate::spectral::Topology;
+
+pub fn failure(message: String) -> Error {
+    Error::new(ErrorKind::NotConverged, format!("the iteration did not converge: {message}"))
+}
 
 /// The error of φ at which further steps change nothing in E on a grid of the degree `nv`.
 pub fn target_for<T: Real>(nv: usize) -> f64 {
@@ -56,8 +61,8 @@ impl Criterion {
 
     /// Newton leaves an error near error², so a step gains no more from a tighter solve. Nor can
     /// float64 give a correction more than about nine digits.
-    pub fn linear_tolerance(&self, error: f64) -> f64 {
-        (0.1 * self.target / error).max(error).clamp(1e-9, 0.1)
+    pub fn linear_tolerance(&self, error: f64, is_linear: bool) -> f64 {
+        (0.1 * self.target / error).max(if is_linear { 0.0 } else { error }).clamp(1e-9, 0.1)
     }
 }
 

@@ -1,197 +1,238 @@
-//! An equation on one patch, for an unknown x of one component or several:
+//! The equations of one patch: a residual E_i for each unknown x_i, and their derived Jacobian,
 //!
 //! ```text
-//! F_i(x) = Σ_p c_ip x_iᵖ − Σ_jα a_ijα ∂^α x_j = 0        J = D − Σ a_ijα ∂^α,  D_i = Σ_p p c_ip x_iᵖ⁻¹
+//! Jδ = E        J = D − Σ a_ijα ∂^α        a_ijα = ∂E_i/∂(∂^α x_j)        D_i = −∂E_i/∂x_i
 //! ```
 //!
-//! α runs over the partial derivatives in the grid's coordinates, up to the second. Boundary
-//! conditions are rows of the same form.
+//! α runs over the partial derivatives in the grid's coordinates, up to the second. The preconditioner
+//! needs these signs: E = Δx + … inside, and E = ∂x/∂n + … with n inwards, or E = value − x, on an end.
 
-use crate::error::Result;
-use crate::expr::{Graph, Node, Term};
+use super::unknown::{Sign, Unknown};
+use crate::atlas::End;
+use crate::error::{Error, Result};
+use crate::expr::{Graph, Node, Term, separate};
+use crate::geometry::{Charted, Formulas};
 use crate::grid::{Grid, Program};
-use crate::real::{Buffer, Dd, Real};
-use crate::spectral::Axis;
+use crate::real::{Buffer, Real, max_abs};
+use std::cell::RefCell;
 
 /// The orders of a partial derivative along u, v and w.
 pub type Orders = [u8; 3];
 
-/// The a_α of one component's own derivatives that do not vanish, in float64.
+/// The a_α of one unknown's own derivatives that do not vanish, in float64.
 pub type Coefficients<'a> = Vec<(Orders, &'a [f64])>;
 
-/// One component of an equation: Σ_p c_p xᵖ = `linear`.
-pub struct Form<'g> {
-    /// Each p with its c_p.
-    pub powers: Vec<(i32, Term<'g>)>,
-    /// Linear in the unknowns and their derivatives.
-    pub linear: Term<'g>,
+/// The residuals on one end of the rows, or `None` where the equations hold there too.
+pub type Condition<'g> = Option<Vec<Term<'g>>>;
+
+/// The terms of each row that are evaluated before its varying a_ijα: E, D, and G = Jx + E.
+const ROW_TERMS: usize = 3;
+
+#[derive(Clone, Copy)]
+enum Value {
+    /// One of the equation's fields.
+    Fixed(usize),
+    /// One of the [`Linearised`] fields.
+    Varying(usize),
 }
 
-impl<'g> Form<'g> {
-    /// x = 0.
-    pub fn vanishing(graph: &'g Graph) -> Self {
-        Self { powers: vec![(1, graph.number(1.0))], linear: graph.number(0.0) }
-    }
-
-    /// `other` where `mask` is 1, and this where it is 0.
-    pub fn except(self, mask: Term<'g>, other: Self) -> Self {
-        let mut powers: Vec<(i32, Term<'g>)> =
-            self.powers.into_iter().map(|(p, c)| (p, (1.0 - mask) * c)).collect();
-        other.powers.into_iter().for_each(|(p, c)| add_power(&mut powers, p, mask * c));
-        Self { powers, linear: (1.0 - mask) * self.linear + mask * other.linear }
-    }
-}
-
-fn add_power<'g>(powers: &mut Vec<(i32, Term<'g>)>, p: i32, c: Term<'g>) {
-    match powers.iter_mut().find(|(known, _)| *known == p) {
-        Some((_, sum)) => *sum = *sum + c,
-        None => powers.push((p, c)),
-    }
-}
-
-/// The place of a_ijα.
+/// One a_ijα.
 #[derive(Clone, Copy)]
 pub(super) struct Coupling {
     pub row: usize,
     pub column: usize,
     pub orders: Orders,
+    value: Value,
 }
 
-enum Factor {
-    Constant(Dd),
-    Field(usize),
+/// The parts of J that depend on x.
+pub(super) struct Linearised {
+    pub diagonal: Buffer<f64>,
+    /// J_ii x_i for each positive unknown.
+    pub images: Vec<Option<Buffer<f64>>>,
+    varying: Vec<Buffer<f64>>,
 }
 
 pub struct Equation<T: Real> {
     pub grid: Grid,
+    pub(super) unknowns: Vec<Unknown>,
     pub(super) couplings: Vec<Coupling>,
-    /// For each component, each p with its c_p.
-    powers: Vec<Vec<(i32, Factor)>>,
-    /// The a_ijα, then the c_ip that vary.
+    pub(super) is_linear: bool,
+    /// All that is known of the residuals.
     fields: Vec<Buffer<T>>,
-    /// The a_ijα in float64, unless `fields` are that already.
-    rounded: Vec<Buffer<f64>>,
+    /// Those that are an a_ijα in float64, unless they are that already.
+    rounded: Vec<Option<Buffer<f64>>>,
+    program: RefCell<Program<T>>,
+}
+
+/// The rows inside and on the ends as one term each. On an overlap they read x = 0.
+fn joined<'a, T: Real>(
+    formulas: &Formulas<'a, T>,
+    ends: [End; 2],
+    x: &[Term<'a>],
+    mut rows: Vec<Term<'a>>,
+    condition: impl Fn(End) -> Condition<'a>,
+) -> Vec<Term<'a>> {
+    for (index, end) in ends.into_iter().enumerate() {
+        let on_end = match end {
+            End::Centre => None,
+            End::Overlap => Some(x.iter().map(|&x| -x).collect()),
+            _ => condition(end),
+        };
+        let mask = formulas.on_end(index);
+        for (row, on_end) in rows.iter_mut().zip(on_end.into_iter().flatten()) {
+            if row.id != on_end.id {
+                *row = row.only_where(1.0 - mask) + on_end.only_where(mask);
+            }
+        }
+    }
+    rows
+}
+
+/// Collective.
+fn check_finite<T: Real>(patch: &dyn Charted<T>, fields: &[Buffer<T>]) -> Result<()> {
+    let bad = (fields.iter().filter(|field| max_abs(field).is_infinite()))
+        .find_map(|field| field.iter().position(|x| !x.lead().is_finite()));
+    patch.grid().team.all_agree(bad.map_or(Ok(()), |point| {
+        let place = patch.describe(point);
+        Err(Error::input(format!(
+            "the derivatives of omega, of the metric or of the seed are not finite at {place}"
+        )))
+    }))
+}
+
+/// The unknowns and their derivatives in a term, each with its number and its orders.
+fn leaves<'n>(term: Term<'n>, unknowns: usize) -> impl Iterator<Item = (Term<'n>, usize, Orders)> {
+    term.graph.leaves(&[term]).into_iter().filter_map(move |leaf| match leaf.node() {
+        Node::Input { field, orders, .. } if field < unknowns => Some((leaf, field, orders)),
+        _ => None,
+    })
 }
 
 impl<T: Real> Equation<T> {
-    /// The `unknowns` are inputs of the terms. `evaluate` makes fields of terms that are free of them.
-    pub fn new<'g>(
-        grid: &Grid,
-        unknowns: &[Term<'g>],
-        forms: Vec<Form<'g>>,
-        evaluate: impl FnOnce(&[Term<'g>]) -> Result<Vec<Buffer<T>>>,
+    /// Collective. Each unknown comes with its term from [`Formulas::unknown`], and has one residual
+    /// `inside`. `condition` is asked for each end that is scri or a hole.
+    pub fn new<'a>(
+        patch: &dyn Charted<T>,
+        formulas: &Formulas<'a, T>,
+        unknowns: &[(Unknown, Term<'a>)],
+        inside: Vec<Term<'a>>,
+        condition: impl Fn(End) -> Condition<'a>,
     ) -> Result<Self> {
-        let (mut couplings, mut terms, mut sources) = (Vec::new(), Vec::new(), Vec::new());
-        for (row, Form { mut powers, linear }) in forms.into_iter().enumerate() {
-            for leaf in linear.graph.leaves(&[linear]) {
-                let Node::Input { field, orders, .. } = leaf.node() else { continue };
-                let is_leaf =
-                    |x: &Term<'_>| matches!(x.node(), Node::Input { field: own, .. } if own == field);
-                let Some(column) = unknowns.iter().position(is_leaf) else { continue };
-                let a = linear.derivative_by(leaf);
-                if (column, orders) == (row, [0; 3]) {
-                    add_power(&mut powers, 1, -a);
-                } else if !a.is(0.0) {
-                    couplings.push(Coupling { row, column, orders });
-                    terms.push(a);
+        let (unknowns, x): (Vec<Unknown>, Vec<Term<'a>>) = unknowns.iter().copied().unzip();
+        let (graph, grid, count) = (Graph::default(), patch.grid().clone(), x.len());
+        let separated = separate(&joined(formulas, patch.ends(), &x, inside, condition), &x, &graph);
+        let fields = formulas.evaluate(&separated.coefficients);
+        check_finite(patch, &fields)?;
+
+        let (mut couplings, mut terms, mut varying, mut is_linear) =
+            (Vec::new(), Vec::new(), Vec::new(), true);
+        for (row, sum) in separated.sums.iter().enumerate() {
+            let zero = graph.number(0.0);
+            let residual = sum.iter().fold(zero, |total, &[coefficient, atom]| total + coefficient * atom);
+            let mut diagonal = zero;
+            for (leaf, column, orders) in leaves(residual, count) {
+                let a = residual.derivative_by(leaf);
+                is_linear &= leaves(a, count).next().is_none();
+                match a.node() {
+                    _ if (column, orders) == (row, [0; 3]) => diagonal = -a,
+                    Node::Input { field, .. } if field >= count => {
+                        couplings.push(Coupling { row, column, orders, value: Value::Fixed(field - count) });
+                    }
+                    _ => {
+                        couplings.push(Coupling {
+                            row,
+                            column,
+                            orders,
+                            value: Value::Varying(varying.len()),
+                        });
+                        varying.push(a);
+                    }
                 }
             }
-            sources.push(powers);
+            // Atom by atom, so that the linear ones cancel exactly.
+            let gain = sum.iter().filter(|_| unknowns[row].is_positive()).fold(
+                zero,
+                |total, &[coefficient, atom]| {
+                    let own = leaves(atom, count).filter(|&(_, column, _)| column == row);
+                    total
+                        + coefficient
+                            * own.fold(atom, |rest, (leaf, ..)| rest - atom.derivative_by(leaf) * leaf)
+                },
+            );
+            terms.extend([residual, diagonal, gain]);
         }
-        let mut factor = |(p, c): (i32, Term<'g>)| {
-            terms.extend(c.value().is_none().then_some(c));
-            (p, c.value().map_or(Factor::Field(terms.len() - 1), Factor::Constant))
+        terms.extend(varying);
+        let program = RefCell::new(Program::new(&grid, &terms, &[]));
+        let round = |(number, field): (usize, &Buffer<T>)| {
+            let is_used = couplings.iter().any(|at| matches!(at.value, Value::Fixed(own) if own == number));
+            (T::EXTENDED && is_used).then(|| Buffer::mapped(field, T::lead))
         };
-        let powers = (sources.into_iter())
-            .map(|powers| powers.into_iter().filter(|(_, c)| !c.is(0.0)).map(&mut factor).collect())
-            .collect();
-        let fields = evaluate(&terms)?;
-        let wide = fields[..couplings.len()].iter().filter(|_| T::EXTENDED);
-        let rounded = wide.map(|field| Buffer::mapped(field, T::lead)).collect();
-        Ok(Self { grid: grid.clone(), couplings, powers, fields, rounded })
+        let rounded = fields.iter().enumerate().map(round).collect();
+        Ok(Self { grid, unknowns, couplings, is_linear, fields, rounded, program })
     }
 
-    pub fn components(&self) -> usize {
-        self.powers.len()
-    }
-
-    /// If not, the unknown must stay positive.
-    pub(super) fn is_linear(&self) -> bool {
-        self.powers.iter().flatten().all(|(p, _)| (0..=1).contains(p))
+    /// Room for what [`Self::linearise`] finds.
+    pub(super) fn blank(&self) -> Linearised {
+        let field = || Buffer::zeros(self.grid.points());
+        let varying = self.couplings.iter().filter(|at| matches!(at.value, Value::Varying(_)));
+        Linearised {
+            diagonal: Buffer::zeros(self.unknowns.len() * self.grid.points()),
+            images: self.unknowns.iter().map(|unknown| unknown.is_positive().then(field)).collect(),
+            varying: varying.map(|_| field()).collect(),
+        }
     }
 
     /// a_ijα in float64.
-    pub(super) fn coefficient(&self, coupling: usize) -> &[f64] {
-        if T::EXTENDED { &self.rounded[coupling] } else { bytemuck::cast_slice(&self.fields[coupling]) }
-    }
-
-    pub(super) fn coefficients(&self, component: usize) -> Coefficients<'_> {
-        let own =
-            self.couplings.iter().enumerate().filter(|(_, at)| (at.row, at.column) == (component, component));
-        own.map(|(number, at)| (at.orders, self.coefficient(number))).collect()
-    }
-
-    /// For each component: −F, D, and G = Jx − F = Σ (p − 1) c_p xᵖ. The unknowns are the first inputs.
-    fn residuals<'g>(&self, graph: &'g Graph) -> Vec<Term<'g>> {
-        let input = |number: usize| graph.input(number, self.grid.size.axes());
-        let field = |number: usize| input(self.components() + number);
-        let mut rows = vec![[graph.number(0.0); 3]; self.components()];
-        for (number, at) in self.couplings.iter().enumerate() {
-            let steps = Axis::ALL.into_iter().flat_map(|axis| vec![axis; at.orders[axis as usize].into()]);
-            rows[at.row][0] =
-                rows[at.row][0] + field(number) * steps.fold(input(at.column), Term::derivative);
+    pub(super) fn coefficient<'a>(&'a self, at: Coupling, linearised: &'a Linearised) -> &'a [f64] {
+        match at.value {
+            Value::Varying(number) => &linearised.varying[number],
+            Value::Fixed(number) => match &self.rounded[number] {
+                Some(rounded) => rounded,
+                None => bytemuck::cast_slice(&self.fields[number]),
+            },
         }
-        for (row, ([defect, diagonal, gain], powers)) in rows.iter_mut().zip(&self.powers).enumerate() {
-            for &(p, ref factor) in powers {
-                let c = match *factor {
-                    Factor::Constant(value) => graph.constant(value),
-                    Factor::Field(number) => field(number),
-                };
-                let slope = c * input(row).powi(p - 1);
-                let value = if p == 0 { c } else { slope * input(row) };
-                (*defect, *diagonal) = (*defect - value, *diagonal + f64::from(p) * slope);
-                *gain = *gain + f64::from(p - 1) * value;
-            }
-        }
-        rows.concat()
     }
 
-    /// A function from x to −F(x) and D, both rounded to float64. It is collective.
-    pub(super) fn linearisation(&self) -> impl FnMut(&[T], &mut [f64], &mut [f64]) {
-        let mut program = Program::<T>::new(&self.grid, &self.residuals(&Graph::default()), &[]);
-        let (len, is_linear) = (self.grid.points(), self.is_linear());
-        move |x, defect, diagonal| {
-            let unknowns = (0..self.components()).map(|component| &x[component * len..][..len]);
-            let inputs: Vec<&[T]> = unknowns.chain(self.fields.iter().map(|field| &field[..])).collect();
-            program.visit(&inputs, |points, terms| {
-                for (component, terms) in terms.chunks(3).enumerate() {
-                    for (offset, point) in (component * len + points.start..).take(points.len()).enumerate() {
-                        let [misfit, slope, gain] = [0, 1, 2].map(|term| terms[term][offset].lead());
-                        let raise = if is_linear { 0.0 } else { safeguard(gain, misfit) / x[point].lead() };
-                        (defect[point], diagonal[point]) = (misfit, slope + raise);
+    /// The block of J in which one unknown acts on its own residual.
+    pub(super) fn own_block<'a>(&'a self, unknown: usize, linearised: &'a Linearised) -> Coefficients<'a> {
+        let own = self.couplings.iter().filter(|at| (at.row, at.column) == (unknown, unknown));
+        own.map(|&at| (at.orders, self.coefficient(at, linearised))).collect()
+    }
+
+    /// Collective: E(x) and J, both rounded to float64.
+    pub(super) fn linearise(&self, x: &[T], defect: &mut [f64], linearised: &mut Linearised) {
+        let (len, count) = (self.grid.points(), self.unknowns.len());
+        let unknowns = (0..count).map(|unknown| &x[unknown * len..][..len]);
+        let inputs: Vec<&[T]> = unknowns.chain(self.fields.iter().map(|field| &field[..])).collect();
+        let Linearised { diagonal, images, varying } = linearised;
+        self.program.borrow_mut().visit(&inputs, |points, terms| {
+            let round = |term: usize, target: &mut [f64]| {
+                target
+                    .iter_mut()
+                    .zip(terms[term].iter())
+                    .for_each(|(rounded, value)| *rounded = value.lead());
+            };
+            for (row, unknown) in self.unknowns.iter().enumerate() {
+                let span = row * len + points.start..row * len + points.end;
+                round(ROW_TERMS * row, &mut defect[span.clone()]);
+                round(ROW_TERMS * row + 1, &mut diagonal[span.clone()]);
+                let Some(image) = &mut images[row] else { continue };
+                for ((point, image), gain) in
+                    span.zip(&mut image[points.clone()]).zip(&*terms[ROW_TERMS * row + 2])
+                {
+                    *image = gain.lead().max(0.0);
+                    if unknown.sign == Sign::Guarded {
+                        // Far from the solution, Jx = G − E is raised to G − |G|/2, so that J stays definite.
+                        let raise = (defect[point] - 0.5 * gain.lead().abs()).max(0.0);
+                        diagonal[point] += raise / x[point].lead();
+                        *image = gain.lead() + raise - defect[point];
                     }
                 }
-            });
-        }
+            }
+            for (number, field) in varying.iter_mut().enumerate() {
+                round(ROW_TERMS * count + number, &mut field[points.clone()]);
+            }
+        });
     }
-
-    /// Jx for the positive unknown x of one component, given −F(x).
-    pub(super) fn image(&self, x: &[f64], defect: &[f64]) -> Buffer<f64> {
-        let mut image = Buffer::<f64>::zeros(x.len());
-        for &(p, ref factor) in self.powers[0].iter().filter(|(p, _)| *p != 1) {
-            let c = |point: usize| match *factor {
-                Factor::Constant(value) => value.hi,
-                Factor::Field(number) => self.fields[number][point].lead(),
-            };
-            (0..x.len()).for_each(|point| image[point] += f64::from(p - 1) * c(point) * x[point].powi(p));
-        }
-        image.iter_mut().zip(defect).for_each(|(gain, &defect)| *gain += safeguard(*gain, defect) - defect);
-        image
-    }
-}
-
-/// Far from the solution, Jx = G + F is raised by this to G − |G|/2, so that J stays definite.
-#[inline]
-fn safeguard(gain: f64, defect: f64) -> f64 {
-    (defect - 0.5 * gain.abs()).max(0.0)
 }

@@ -1,6 +1,6 @@
 //! The matrix-free spectral Jacobian, Jx = Dx − Σ a_α ∂^α x, in float64.
 
-use super::equation::Equation;
+use super::equation::{Equation, Linearised};
 use super::system::System;
 use crate::grid::Derivatives;
 use crate::real::{LANES, Number, Real, prefetch, vectorised};
@@ -24,7 +24,7 @@ impl<'a, T: Real> Jacobian<'a, T> {
     }
 
     /// Collective. Each derivative is used while it is still in the cache, in one pass over the rest.
-    pub fn apply(&mut self, diagonal: &[f64], x: &[f64], product: &mut [f64]) {
+    pub fn apply(&mut self, linearised: &[Linearised], x: &[f64], product: &mut [f64]) {
         let (system, components) = (self.system, 0..self.system.components());
         for (patch, (equation, derivatives)) in system.equations.iter().zip(&mut self.derivatives).enumerate()
         {
@@ -34,16 +34,18 @@ impl<'a, T: Real> Jacobian<'a, T> {
             for points in derivatives.chunks() {
                 derivatives.fill_chunk(&inputs, points.clone());
                 for row in components.clone() {
-                    let terms: Vec<[&[f64]; 2]> = (equation.couplings.iter().enumerate())
-                        .filter(|(_, at)| at.row == row)
-                        .map(|(number, at)| {
+                    let terms: Vec<[&[f64]; 2]> = (equation.couplings.iter())
+                        .filter(|at| at.row == row)
+                        .map(|&at| {
                             let partial = derivatives.get(&inputs, (at.column, at.orders), points.clone());
-                            [&equation.coefficient(number)[points.clone()], partial]
+                            [&equation.coefficient(at, &linearised[patch])[points.clone()], partial]
                         })
                         .collect();
                     let start = system.block(patch, row).start;
                     let span = start + points.start..start + points.end;
-                    combine(&terms, &diagonal[span.clone()], &x[span.clone()], &mut product[span]);
+                    let diagonal =
+                        &linearised[patch].diagonal[row * equation.grid.points()..][points.clone()];
+                    combine(&terms, diagonal, &x[span.clone()], &mut product[span]);
                 }
             }
             for component in components.clone() {

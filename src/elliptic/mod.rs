@@ -1,4 +1,4 @@
-//! Second-order elliptic equations on one patch or several, and the iterations that solve them.
+//! Systems of second-order elliptic equations on one patch or several, and the iterations that solve them.
 
 mod anderson;
 mod benchmark;
@@ -7,12 +7,15 @@ mod equation;
 mod iteration;
 mod jacobian;
 mod multigrid;
+mod newton;
 mod preconditioner;
 mod system;
+mod unknown;
 
 pub use anderson::Anderson;
 pub use benchmark::time_jacobian;
 pub use convergence::{Relaxation, target_for};
-pub use equation::{Equation, Form};
+pub use equation::Equation;
 pub use iteration::{Outcome, Plan, Step, Watcher, solve};
 pub use system::System;
+pub use unknown::{Sign, Unknown};

@@ -1,7 +1,7 @@
-//! The finite-difference systems, one for each component on each patch, behind the PETSc `KSP`
+//! The finite-difference systems, one for each unknown on each patch, behind the PETSc `KSP`
 //! with the options prefix `fd_`. Patches are joined by one multiplicative Schwarz sweep.
 
-use super::equation::Coefficients;
+use super::equation::{Coefficients, Linearised};
 use super::multigrid::sphere;
 use super::multigrid::torus::Multigrid;
 use super::multigrid::torus::finite_difference::{Differences, WIDTH};
@@ -14,17 +14,15 @@ use crate::spectral::Topology;
 
 pub struct Preconditioner<'a, T: Real> {
     system: &'a System<T>,
-    /// Indexed [patch][component].
+    /// Indexed [patch][unknown].
     blocks: Vec<Block<'a>>,
 }
 
 impl<'a, T: Real> Preconditioner<'a, T> {
     /// Collective. By default one multigrid cycle; if `iterated`, a Krylov solve around it.
     pub fn new(system: &'a System<T>, iterated: bool) -> Result<Self> {
-        let blocks = system.equations.iter().flat_map(|equation| {
-            (0..equation.components())
-                .map(move |own| Block::new(&equation.grid, equation.coefficients(own), iterated))
-        });
+        let blocks =
+            system.grids().flat_map(|grid| (0..system.components()).map(move |_| Block::new(grid, iterated)));
         Ok(Self { system, blocks: blocks.collect::<Result<_>>()? })
     }
 
@@ -37,26 +35,22 @@ impl<'a, T: Real> Preconditioner<'a, T> {
         self.blocks[0].matrix.is_some()
     }
 
-    /// Collective: takes a new x, with its D and −F.
-    pub fn update(&mut self, x: &[f64], diagonal: &[f64], defect: &[f64]) -> Result<()> {
+    /// Collective: takes a new x with its Jacobian.
+    pub fn update(&mut self, x: &[T], linearised: &[Linearised]) -> Result<()> {
         let system = self.system;
         for (number, block) in self.blocks.iter_mut().enumerate() {
-            let (patch, component) = (number / system.components(), number % system.components());
-            let span = system.block(patch, component);
-            let (x, diagonal) = (&x[span.clone()], &diagonal[span.clone()]);
-            if system.is_linear() {
-                block.update(
-                    &Buffer::mapped(x, |_| 1.0),
-                    &Buffer::mapped(diagonal, |d| d.max(0.0)),
-                    diagonal,
-                )?;
-                continue;
+            let (patch, unknown) = (number / system.components(), number % system.components());
+            let (x, linearised) = (&x[system.block(patch, unknown)], &linearised[patch]);
+            let coefficients = system.equations[patch].own_block(unknown, linearised);
+            let diagonal = &linearised.diagonal[unknown * x.len()..][..x.len()];
+            match &linearised.images[unknown] {
+                Some(image) => block.update(&coefficients, &Buffer::mapped(x, T::lead), image, diagonal)?,
+                None => {
+                    let (ones, image) =
+                        (Buffer::mapped(x, |_| 1.0), Buffer::mapped(diagonal, |d| d.max(0.0)));
+                    block.update(&coefficients, &ones, &image, diagonal)?;
+                }
             }
-            let mut image = system.equations[patch].image(x, &defect[span.clone()]);
-            system
-                .on_edge(patch, component)
-                .for_each(|point| image[point - span.start] = x[point - span.start]);
-            block.update(x, &image, diagonal)?;
         }
         Ok(())
     }
@@ -90,7 +84,6 @@ enum Cycle {
 
 struct Block<'a> {
     grid: &'a Grid,
-    coefficients: Coefficients<'a>,
     solver: Krylov,
     /// Assembled only if some solver or preconditioner of PETSc's needs the entries.
     matrix: Option<Matrix>,
@@ -98,7 +91,7 @@ struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    fn new(grid: &'a Grid, coefficients: Coefficients<'a>, iterated: bool) -> Result<Self> {
+    fn new(grid: &'a Grid, iterated: bool) -> Result<Self> {
         let (first, total) = (grid.own.start * grid.size.slab(), grid.size.points());
         let is_assembled = iterated || has_option_starting("-fd_")? || has_option_starting("-pc_")?;
         let matrix = is_assembled
@@ -109,12 +102,18 @@ impl<'a> Block<'a> {
             Krylov::new(&grid.team, [grid.points(), total], c"fd_", (method, 30), false, matrix.as_ref())?;
         solver.set_limits(1e-3, 200)?;
         solver.read_options()?;
-        Ok(Self { grid, coefficients, solver, matrix, cycle: None })
+        Ok(Self { grid, solver, matrix, cycle: None })
     }
 
     /// x is positive, and `image` is Jx.
-    fn update(&mut self, x: &[f64], image: &[f64], diagonal: &[f64]) -> Result<()> {
-        let (grid, coefficients) = (self.grid, &self.coefficients);
+    fn update(
+        &mut self,
+        coefficients: &Coefficients<'_>,
+        x: &[f64],
+        image: &[f64],
+        diagonal: &[f64],
+    ) -> Result<()> {
+        let grid = self.grid;
         let is_slab = grid.topology == Topology::Slab;
         if let Some(matrix) = &mut self.matrix {
             if is_slab {

@@ -1,11 +1,12 @@
-//! The equations of all patches as one system. Its vectors are indexed [patch][component][point].
+//! The equations of all patches as one system. Its vectors are indexed [patch][unknown][point].
 //!
 //! On the edge of a patch that overlaps others, the equation is x = the interpolant of those.
 
-use super::equation::Equation;
+use super::equation::{Equation, Linearised};
+use super::unknown::{Sign, Unknown};
 use crate::atlas::Ball;
 use crate::grid::{Edge, Grid};
-use crate::real::{Real, larger, max_abs};
+use crate::real::{Buffer, Real, larger, max_abs};
 use crate::runtime::Team;
 use std::ops::Range;
 
@@ -16,18 +17,13 @@ pub struct System<T: Real> {
 }
 
 impl<T: Real> System<T> {
-    pub fn single(equation: Equation<T>) -> Self {
-        Self { equations: vec![equation], edges: vec![None] }
-    }
-
-    /// With an equation for each patch. On an edge it must read x = 0.
-    pub fn covering(ball: &Ball, equations: Vec<Equation<T>>) -> Self {
+    /// With an equation for each patch of the `ball`, or with one for a region of a slab.
+    pub fn new(ball: Option<&Ball>, equations: Vec<Equation<T>>) -> Self {
         let grids: Vec<Grid> = equations.iter().map(|equation| equation.grid.clone()).collect();
         let edge = |patch| {
-            Edge::new(ball, &grids, patch).map(|edge: Edge<T>| {
-                let rounded = edge.rounded();
-                (edge, rounded)
-            })
+            let edge: Edge<T> = Edge::new(ball?, &grids, patch)?;
+            let rounded = edge.rounded();
+            Some((edge, rounded))
         };
         Self { edges: (0..grids.len()).map(edge).collect(), equations }
     }
@@ -40,17 +36,26 @@ impl<T: Real> System<T> {
         &self.equations[0].grid.team
     }
 
-    pub fn components(&self) -> usize {
-        self.equations[0].components()
+    pub fn unknowns(&self) -> &[Unknown] {
+        &self.equations[0].unknowns
     }
 
-    pub(super) fn is_linear(&self) -> bool {
-        self.equations[0].is_linear()
+    pub(super) fn components(&self) -> usize {
+        self.unknowns().len()
     }
 
-    /// This rank's unknowns.
-    pub fn unknowns(&self) -> usize {
+    pub fn is_linear(&self) -> bool {
+        self.equations.iter().all(|equation| equation.is_linear)
+    }
+
+    /// The length of this rank's vectors.
+    pub fn entries(&self) -> usize {
         self.span(self.equations.len() - 1).end
+    }
+
+    /// The length of a vector on all ranks together.
+    pub(super) fn all_entries(&self) -> usize {
+        self.components() * self.grids().map(|grid| grid.size.points()).sum::<usize>()
     }
 
     /// Where a patch is in a vector.
@@ -84,33 +89,70 @@ impl<T: Real> System<T> {
         edge.values(|donor| ready(donor).then(|| &x[self.block(donor, component)]))
     }
 
-    /// A function from x to −F(x) and the diagonal D, both rounded to float64. It is collective.
-    pub(super) fn linearisation(&self) -> impl FnMut(&[T], &mut [f64], &mut [f64]) {
-        let mut parts: Vec<_> = self.equations.iter().map(Equation::linearisation).collect();
-        move |x, defect, diagonal| {
-            for (patch, linearise) in parts.iter_mut().enumerate() {
-                let span = self.span(patch);
-                linearise(&x[span.clone()], &mut defect[span.clone()], &mut diagonal[span]);
-                let Some((edge, _)) = &self.edges[patch] else { continue };
-                for component in 0..self.components() {
-                    let values = edge.values(|donor| Some(&x[self.block(donor, component)]));
-                    for (point, value) in self.on_edge(patch, component).zip(values) {
-                        (defect[point], diagonal[point]) = ((value - x[point]).lead(), 1.0);
-                    }
+    pub(super) fn blank(&self) -> Vec<Linearised> {
+        self.equations.iter().map(Equation::blank).collect()
+    }
+
+    /// Collective: the residuals and the Jacobian, both rounded to float64.
+    pub(super) fn linearise(&self, x: &[T], defect: &mut [f64], linearised: &mut [Linearised]) {
+        for (patch, (equation, linearised)) in self.equations.iter().zip(linearised).enumerate() {
+            let span = self.span(patch);
+            equation.linearise(&x[span.clone()], &mut defect[span.clone()], linearised);
+            let Some((edge, _)) = &self.edges[patch] else { continue };
+            for component in 0..self.components() {
+                let values = edge.values(|donor| Some(&x[self.block(donor, component)]));
+                let first = self.block(patch, component).start;
+                for (point, value) in self.on_edge(patch, component).zip(values) {
+                    (defect[point], linearised.diagonal[point - span.start]) =
+                        ((value - x[point]).lead(), 1.0);
+                    linearised.images[component]
+                        .iter_mut()
+                        .for_each(|image| image[point - first] = x[point].lead());
                 }
             }
         }
     }
 
-    /// Collective: max |δ|/x for a positive unknown, and otherwise max |δ| over the larger of both.
-    pub(super) fn relative_size(&self, delta: &[f64], x: &[T]) -> f64 {
-        if self.is_linear() {
-            let mut sizes = [max_abs(delta), max_abs(x)];
-            self.team().all_max_each(&mut sizes);
-            return sizes[0] / sizes[0].max(sizes[1]).max(f64::MIN_POSITIVE);
+    /// Each block with its unknown.
+    fn blocks(&self) -> impl Iterator<Item = (Unknown, Range<usize>)> {
+        (0..self.equations.len()).flat_map(move |patch| {
+            self.unknowns()
+                .iter()
+                .enumerate()
+                .map(move |(number, &unknown)| (unknown, self.block(patch, number)))
+        })
+    }
+
+    /// Collective: the largest |δ|/x of the positive unknowns, and the relative size of δ in the others.
+    pub(super) fn relative_sizes(&self, delta: &[f64], x: &[T]) -> [f64; 2] {
+        let mut sizes = [0.0, 0.0, f64::MIN_POSITIVE];
+        for (unknown, block) in self.blocks() {
+            let (delta, x) = (&delta[block.clone()], &x[block]);
+            if let Sign::Any { unit } = unknown.sign {
+                sizes = [sizes[0], larger(sizes[1], max_abs(delta)), larger(sizes[2], max_abs(x).max(unit))];
+            } else {
+                let ratios = delta.iter().zip(x).map(|(delta, x)| (delta / x.lead()).abs().to_bits());
+                sizes[0] = larger(sizes[0], f64::from_bits(ratios.fold(0, u64::max)));
+            }
         }
-        let bits =
-            delta.iter().zip(x).fold(0, |most, (delta, x)| (delta / x.lead()).abs().to_bits().max(most));
-        self.team().all_max(larger(f64::from_bits(bits), 0.0))
+        self.team().all_max_each(&mut sizes);
+        [sizes[0], sizes[1] / sizes[1].max(sizes[2])]
+    }
+
+    /// Collective: the size of each entry, if the unknowns are of several kinds and so have no common unit.
+    pub(super) fn scales(&self, x: &[T]) -> Option<Buffer<f64>> {
+        if self.components() == 1 || !self.unknowns().iter().any(|unknown| unknown.is_positive()) {
+            return None;
+        }
+        let size_of = |(unknown, block): (Unknown, Range<usize>)| match unknown.sign {
+            Sign::Any { unit } => max_abs(&x[block]).max(unit),
+            _ => 0.0,
+        };
+        let size = self.team().all_max(self.blocks().map(size_of).fold(0.0, larger));
+        let mut scales = Buffer::mapped(x, T::lead);
+        for (_, block) in self.blocks().filter(|(unknown, _)| !unknown.is_positive()) {
+            scales[block].fill(if size > 0.0 { size } else { 1.0 });
+        }
+        Some(scales)
     }
 }

@@ -1,5 +1,6 @@
 //! What the solve of any shape has at hand: options, journal, checkpoints, resources, the summary.
 
+pub mod constraints;
 pub mod journal;
 mod latest;
 pub mod needs;

@@ -8,17 +8,27 @@ use crate::real::{Buffer, Real};
 use crate::spectral::GridSize;
 use std::sync::atomic::Ordering;
 
-/// What an iteration solves for.
-#[derive(Clone, Copy)]
-enum Unknown {
-    /// On the patches from this one on.
-    Phi(usize),
-    W,
-}
-
 struct Progress<'a, 'r> {
     run: &'a mut Run<'r>,
-    unknown: Unknown,
+    /// The number of the system's first patch.
+    first: usize,
+}
+
+/// How far one solve is taken.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// The relative error of the unknowns.
+    pub target: f64,
+    /// That of a linear system, whose unknowns are not divided by ω later.
+    pub linear_target: f64,
+    /// Of a nonlinear system, within what the user allows.
+    pub most_steps: usize,
+}
+
+impl Effort {
+    pub fn to(target: f64) -> Self {
+        Self { target, linear_target: target, most_steps: usize::MAX }
+    }
 }
 
 /// The sizes of all patches, for a message.
@@ -27,7 +37,7 @@ pub fn listed(sizes: impl IntoIterator<Item = GridSize>) -> String {
 }
 
 impl Run<'_> {
-    /// The steps that the next solve for φ may take.
+    /// The steps that the next nonlinear solve may take.
     pub fn allowance(&self) -> usize {
         self.options
             .max_iterations
@@ -38,7 +48,7 @@ impl Run<'_> {
         self.team.all_any(self.options.stop.load(Ordering::Relaxed))
     }
 
-    /// Collective: if a signal has come, saves the latest φ and ends the run.
+    /// Collective: if a signal has come, saves the latest unknowns and ends the run.
     pub fn safe_point(&mut self) -> Result<()> {
         if !self.wants_halt() {
             return Ok(());
@@ -49,39 +59,53 @@ impl Run<'_> {
         Err(Error::new(ErrorKind::Interrupted, message))
     }
 
-    fn plan(&self, target: f64, most_steps: usize) -> Plan {
-        Plan { method: self.options.method, relaxation: self.options.relaxation, target, most_steps }
-    }
-
-    fn keep<T: Real>(&mut self, system: &System<T>, first: usize, phi: &[T]) {
-        system
-            .grids()
-            .enumerate()
-            .for_each(|(patch, grid)| self.latest.keep(first + patch, grid, &phi[system.span(patch)]));
-    }
-
-    /// Collective: improves φ on the patches from `first` on, and keeps it as the latest.
-    pub fn solve_phi<T: Real>(
+    /// The steps of a linear system count towards no limit.
+    fn attempt<T: Real>(
         &mut self,
         system: &System<T>,
         first: usize,
-        phi: &mut [T],
-        target: f64,
-        most_steps: usize,
+        x: &mut [T],
+        effort: Effort,
     ) -> Result<Outcome> {
-        let plan = self.plan(target, most_steps);
-        let outcome =
-            elliptic::solve(system, phi, &plan, &mut Progress { run: self, unknown: Unknown::Phi(first) })?;
-        self.keep(system, first, phi);
-        self.safe_point()?;
-        Ok(outcome)
+        let (target, most_steps) = match system.is_linear() {
+            true => (effort.linear_target, self.options.patience()),
+            false => (effort.target, effort.most_steps.min(self.allowance())),
+        };
+        let (method, relaxation) = (self.options.method, self.options.relaxation);
+        let plan = Plan { method, relaxation, target, most_steps };
+        let outcome = elliptic::solve(system, x, &plan, &mut Progress { run: self, first })?;
+        self.latest.keep(system, first, x);
+        self.safe_point().map(|()| outcome)
     }
 
-    /// Collective: W, from zero. Its steps count towards no limit.
-    pub fn solve_w<T: Real>(&mut self, system: &System<T>, target: f64) -> Result<Buffer<T>> {
-        let (plan, mut w) = (self.plan(target, self.options.patience()), Buffer::zeros(system.unknowns()));
-        elliptic::solve(system, &mut w, &plan, &mut Progress { run: self, unknown: Unknown::W })?;
-        Ok(w)
+    /// Collective: solves a system on the patches from `first` on, and keeps its unknowns as the latest.
+    /// It starts from the latest, or else from `guess`, which gives the unknowns of a patch one after
+    /// another. Those that it leaves out are 0.
+    pub fn iterate<T: Real>(
+        &mut self,
+        system: &System<T>,
+        first: usize,
+        effort: Effort,
+        guess: impl Fn(usize) -> Vec<Buffer<T>>,
+    ) -> Result<(Buffer<T>, Outcome)> {
+        let start = self.latest.start(system, first);
+        self.latest.drop_unknowns(system, first);
+        if let Some(mut x) = start {
+            match self.attempt(system, first, &mut x, effort) {
+                Err(error) if error.kind() == ErrorKind::NotConverged && self.allowance() > 0 => {
+                    self.journal.note(format_args!("{error}, so once more from the default guess"));
+                }
+                outcome => return Ok((x, outcome?)),
+            }
+        }
+        let mut x = Buffer::zeros(system.entries());
+        for patch in 0..system.grids().count() {
+            for (number, values) in guess(patch).iter().enumerate() {
+                x[system.block(patch, number)].copy_from_slice(values);
+            }
+        }
+        let outcome = self.attempt(system, first, &mut x, effort)?;
+        Ok((x, outcome))
     }
 }
 
@@ -92,12 +116,11 @@ impl Watcher for Progress<'_, '_> {
 
     fn stepped<T: Real>(&mut self, system: &System<T>, x: &[T], steps: &[Step], progress: f64) -> Result<()> {
         let (run, Step { residual, update, applications }) = (&mut *self.run, steps[steps.len() - 1]);
-        let place = match self.unknown {
-            Unknown::W => " W".to_owned(),
-            Unknown::Phi(first) if run.latest.state.len() > system.grids().count() => {
-                format!(" region {first}")
-            }
-            Unknown::Phi(_) => String::new(),
+        let stem = system.unknowns()[0].name.split('_').next().unwrap_or_default();
+        let place = match system.is_linear() {
+            true => format!(" {stem}"),
+            false if run.latest.state.len() > system.grids().count() => format!(" region {}", self.first),
+            false => String::new(),
         };
         let work =
             if applications > 0 { format!(", {applications} operator applications") } else { String::new() };
@@ -107,13 +130,12 @@ impl Watcher for Progress<'_, '_> {
             steps.len()
         ));
         run.journal.show_progress(progress);
-        let Unknown::Phi(first) = self.unknown else { return run.safe_point() };
 
-        run.steps_in_all += 1;
+        run.steps_in_all += usize::from(!system.is_linear());
         let is_due =
             run.options.checkpoint_every.is_some_and(|every| run.latest.last_saved.elapsed() >= every);
         if run.team.all_any(is_due) || run.wants_halt() {
-            run.keep(system, first, x);
+            run.latest.keep(system, self.first, x);
             run.safe_point()?;
             // The solve may yet finish, so a checkpoint that fails does not end it.
             if let Err(error) = run.latest.save(run.team) {

@@ -1,80 +1,100 @@
-//! Checkpoints: φ of each patch that has been begun, in double-double.
+//! Checkpoints: the unknowns of each patch that has been begun, in double-double.
+//!
+//! φ is where a result has it. Each other unknown may be on another grid, and so has a group of its own.
 
+use super::draft::Destination;
 use super::layout::{Layout, Table};
+use super::provenance::Provenance;
 use super::writer::Writer;
-use super::{Destination, Provenance};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::reader::Stored;
 use crate::real::{Buffer, Dd};
 use crate::runtime::Team;
 use crate::spectral::Topology;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// For each patch, the latest φ, on whatever grid that was.
-pub type State = Vec<Option<(Grid, Buffer<Dd>)>>;
+/// For each patch, the latest unknowns by their names, on whatever grids those were.
+pub type State = Vec<BTreeMap<String, (Grid, Buffer<Dd>)>>;
 
-/// φ is the sum of these two.
-const WORDS: [&str; 2] = ["phi", "phi_low"];
+pub const PHI: &str = "phi";
+
+/// An unknown is the sum of these two datasets.
+fn words(name: &str) -> [String; 2] {
+    [name.to_owned(), format!("{name}_low")]
+}
+
+fn group(provenance: &Provenance, is_checkpoint: bool, [patch, count]: [usize; 2], name: &str) -> String {
+    if is_checkpoint && name != PHI {
+        format!("/unknowns/{name}/{patch}")
+    } else {
+        provenance.group(patch, count)
+    }
+}
 
 /// Collective.
 pub fn write(team: &Team, destination: &Destination, provenance: &Provenance, state: &State) -> Result<()> {
     let begun = || {
-        state
-            .iter()
-            .enumerate()
-            .filter_map(|(index, phi)| Some((provenance.group(index, state.len()), phi.as_ref()?)))
+        state.iter().enumerate().flat_map(|(patch, unknowns)| {
+            unknowns
+                .iter()
+                .map(move |(name, field)| (group(provenance, true, [patch, state.len()], name), name, field))
+        })
     };
     let tables =
-        begun().map(|(group, (grid, _))| Table::new(group, grid, WORDS.map(String::from).into())).collect();
-    let layout = Layout {
-        kind: "checkpoint",
-        regions: state.len(),
-        texts: provenance.texts(),
-        lists: Vec::new(),
-        tables,
-    };
+        begun().map(|(group, name, (grid, _))| Table::new(group, grid, words(name).into())).collect();
+    let others: BTreeSet<String> =
+        begun().map(|(_, name, _)| name.clone()).filter(|name| name != PHI).collect();
+    let texts = Provenance { unknowns: others.into_iter().collect(), ..provenance.clone() }.texts();
+    let layout = Layout { kind: "checkpoint", regions: state.len(), texts, lists: Vec::new(), tables };
     let writer = Writer::create(team, destination, &layout)?;
-    for (group, (_, phi)) in begun() {
-        writer.write(&format!("{group}/{}", WORDS[0]), &Buffer::mapped(phi, |value| value.hi))?;
-        writer.write(&format!("{group}/{}", WORDS[1]), &Buffer::mapped(phi, |value| value.lo))?;
+    for (group, name, (_, values)) in begun() {
+        let [high, low] = words(name);
+        writer.write(&format!("{group}/{high}"), &Buffer::mapped(values, |value| value.hi))?;
+        writer.write(&format!("{group}/{low}"), &Buffer::mapped(values, |value| value.lo))?;
     }
     writer.finish(None)
+}
+
+/// The sum of two datasets, of which the second may be missing.
+fn read_unknown(stored: &Stored, [high, low]: &[String; 2], grid: &Grid) -> Result<Buffer<Dd>> {
+    let mut values = Buffer::mapped(&stored.slabs(high, grid.own.clone())?, Dd::new);
+    if stored.has(low) {
+        let rest = stored.slabs(low, grid.own.clone())?;
+        values.iter_mut().zip(rest.iter()).for_each(|(value, &low)| *value = *value + Dd::new(low));
+    }
+    Ok(values)
 }
 
 /// Collective: from a checkpoint or a result.
 pub fn read(team: &Team, path: &Path) -> Result<(State, Provenance)> {
     team.all_agree(Stored::open(path, &["result", "checkpoint"]).and_then(|stored| {
-        let provenance = Provenance::read(&stored, path)?;
-        let region = |index: usize| {
-            let [high, low] = WORDS.map(|name| format!("{}/{name}", provenance.group(index, stored.regions)));
-            if !stored.has(&high) && stored.text("kind")? == "checkpoint" {
-                return Ok(None);
+        let (provenance, is_checkpoint) =
+            (Provenance::read(&stored, path)?, stored.text("kind")? == "checkpoint");
+        let mut state: State = (0..stored.regions).map(|_| BTreeMap::new()).collect();
+        for (patch, unknowns) in state.iter_mut().enumerate() {
+            let cover = provenance.ball.as_ref().and_then(|(ball, _)| ball.patches.get(patch));
+            for name in [PHI].into_iter().chain(provenance.unknowns.iter().map(String::as_str)) {
+                let group = group(&provenance, is_checkpoint, [patch, stored.regions], name);
+                let ref paths @ [ref high, ref low] = words(name).map(|word| format!("{group}/{word}"));
+                if is_checkpoint && !stored.has(high) {
+                    continue;
+                }
+                let size = stored.size(high)?;
+                if (cover.is_some() && size.nw % 2 == 1) || (stored.has(low) && stored.size(low)? != size) {
+                    return Err(Error::input(format!(
+                        "cannot read {}: {high} has a wrong shape",
+                        path.display()
+                    )));
+                }
+                let grid =
+                    Grid::with_topology(size, cover.map_or(Topology::Slab, |cover| cover.topology()), team);
+                let values = read_unknown(&stored, paths, &grid)?;
+                unknowns.insert(name.to_owned(), (grid, values));
             }
-            let cover = provenance.ball.as_ref().and_then(|(ball, _)| ball.patches.get(index));
-            let grid = Grid::with_topology(
-                stored.size(&high)?,
-                cover.map_or(Topology::Slab, |cover| cover.topology()),
-                team,
-            );
-            if (cover.is_some() && grid.size.nw % 2 == 1)
-                || (stored.has(&low) && stored.size(&low)? != grid.size)
-            {
-                return Err(Error::input(format!(
-                    "cannot read {}: {high} has a wrong shape",
-                    path.display()
-                )));
-            }
-            let values = stored.slabs(&high, grid.own.clone())?;
-            let mut phi = Buffer::mapped(&values, Dd::new);
-            if stored.has(&low) {
-                phi.iter_mut()
-                    .zip(stored.slabs(&low, grid.own.clone())?.iter())
-                    .for_each(|(phi, &low)| *phi = *phi + Dd::new(low));
-            }
-            Ok(Some((grid, phi)))
-        };
-        Ok(((0..stored.regions).map(region).collect::<Result<_>>()?, provenance))
+        }
+        Ok((state, provenance))
     }))
 }
 

@@ -13,6 +13,8 @@ pub struct Provenance {
     /// The problem file, and the list of its overrides in JSON.
     pub problem: [String; 2],
     pub ball: Option<(Ball, Vec<Throat>)>,
+    /// The unknowns besides φ from which a solve can start.
+    pub unknowns: Vec<String>,
 }
 
 impl Provenance {
@@ -20,25 +22,30 @@ impl Provenance {
         Self {
             problem: [problem.text().to_owned(), serde_json::json!(problem.overrides()).to_string()],
             ball: None,
+            unknowns: Vec::new(),
         }
     }
 
     pub(super) fn read(stored: &Stored, path: &Path) -> Result<Self> {
         let problem = ["problem", "overrides"].map(|name| stored.text(name).unwrap_or_default());
+        let unknowns =
+            stored.text("unknowns").unwrap_or_default().split_whitespace().map(String::from).collect();
         if stored.text("shape").is_err() {
-            return Ok(Self { problem, ball: None });
+            return Ok(Self { problem, ball: None, unknowns });
         }
         let damaged =
             |cause| Error::input(format!("cannot read {}: its domain is damaged: {cause}", path.display()));
         let ball = serde_json::from_str(&stored.text("domain")?).map_err(damaged)?;
         Ok(Self {
             problem,
+            unknowns,
             ball: Some((ball, serde_json::from_str(&stored.text("throats")?).map_err(damaged)?)),
         })
     }
 
     pub(super) fn texts(&self) -> Vec<(&'static str, String)> {
         let mut texts: Vec<_> = ["problem", "overrides"].into_iter().zip(self.problem.clone()).collect();
+        texts.extend((!self.unknowns.is_empty()).then(|| ("unknowns", self.unknowns.join(" "))));
         if let Some((ball, throats)) = &self.ball {
             let [ball, throats] =
                 [serde_json::json!(ball), serde_json::json!(throats)].map(|value| value.to_string());

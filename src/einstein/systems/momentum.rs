@@ -5,10 +5,8 @@
 //! ∇ᵃ(LW)_ab = −∇ᵃ seed^TF_ab           W = 0 on every boundary
 //! ```
 
-use super::hamiltonian::coefficients;
-use crate::atlas::End;
 use crate::einstein::fields::conformal::{Tensor, WEYL_POWER};
-use crate::elliptic::{Equation, Form};
+use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
 use crate::expr::Graph;
 use crate::geometry::{Charted, Metric, Symmetric, Vector, dot};
@@ -17,7 +15,10 @@ use crate::real::{Real, larger, max_abs};
 /// A divergence of up to this many rounding errors of its terms is none.
 const ROUNDING: f64 = 100.0;
 
-fn longitudinal<'g>(metric: &Metric<'g>, w: Vector<'g>) -> Symmetric<'g> {
+pub const W: [&str; 3] = ["W_1", "W_2", "W_3"];
+
+/// (LW)_ab, of a W with its index down.
+pub fn longitudinal<'g>(metric: &Metric<'g>, w: Vector<'g>) -> Symmetric<'g> {
     metric.trace_free(Symmetric::from_fn(|a, b| {
         metric.derivative_of_covector(w, a, b) + metric.derivative_of_covector(w, b, a)
     }))
@@ -51,12 +52,9 @@ pub fn equation<T: Real>(patch: &dyn Charted<T>) -> Result<Equation<T>> {
     let (metric, w) = (formulas.metric, [(); 3].map(|()| formulas.unknown()));
     let [linear, source] = [longitudinal(&metric, w), metric.trace_free(formulas.seed)]
         .map(|t| metric.divergence(metric.derivative(t)));
-    let boundaries = (0..2).filter(|&end| patch.ends()[end] != End::Centre);
-    let mask = boundaries.fold(graph.number(0.0), |mask, end| mask + formulas.on_end(end));
-    let form = |b: usize| {
-        Form { powers: vec![(0, -source[b])], linear: linear[b] }.except(mask, Form::vanishing(&graph))
-    };
-    Equation::new(patch.grid(), &w, (0..3).map(form).collect(), |terms| coefficients(patch, &formulas, terms))
+    let unknowns = [0, 1, 2].map(|b| (Unknown { name: W[b], sign: Sign::Any { unit: 0.0 } }, w[b]));
+    let inside = (0..3).map(|b| linear[b] + source[b]).collect();
+    Equation::new(patch, &formulas, &unknowns, inside, |_| Some(w.map(|w| -w).into()))
 }
 
 /// Collective: A, given the three W_a one after another, if there are any.

@@ -128,7 +128,7 @@ pub fn solve<T: Real>(run: &mut Run<'_>, input: &BallInput) -> Result<Summary> {
 fn resume(run: &mut Run<'_>, inspection: &mut Inspection, is_automatic: bool) -> Result<()> {
     let topologies =
         |ball: &crate::atlas::Ball| ball.patches.iter().map(|cover| cover.topology()).collect::<Vec<_>>();
-    run.latest.state = inspection.sizes.iter().map(|_| None).collect();
+    run.latest.state = inspection.sizes.iter().map(|_| Default::default()).collect();
     run.latest.provenance.ball = Some((inspection.data.ball.clone(), inspection.data.throats.clone()));
     let Some(path) = &run.options.start else { return Ok(()) };
     let (state, provenance) = checkpoint::read(run.team, path)?;
@@ -143,7 +143,8 @@ fn resume(run: &mut Run<'_>, inspection: &mut Inspection, is_automatic: bool) ->
     if is_same && throats.len() == inspection.data.throats.len() {
         inspection.data = inspection.data.with(throats)?;
     }
-    let earlier: Option<Vec<GridSize>> = state.iter().map(|part| Some(part.as_ref()?.0.size)).collect();
+    let earlier: Option<Vec<GridSize>> =
+        state.iter().map(|part| Some(part.get(checkpoint::PHI)?.0.size)).collect();
     if let Some(earlier) = earlier.filter(|_| is_automatic) {
         let nw = grids::largest(&[&earlier[..], &inspection.sizes].concat()).nw;
         let sizes = inspection.sizes.iter_mut().zip(earlier);

@@ -36,7 +36,8 @@ fn start_coarse(
     least: &[GridSize],
 ) -> Result<()> {
     let coarse = grids::halved(&data.ball, sizes, least);
-    let earlier: usize = run.latest.state.iter().flatten().map(|(grid, _)| grid.size.points()).sum();
+    let earlier: usize =
+        (0..sizes.len()).filter_map(|patch| run.latest.grid(patch)).map(|grid| grid.size.points()).sum();
     if 2 * points(&coarse) > points(sizes) || points(&coarse) < 2 * earlier {
         return Ok(());
     }

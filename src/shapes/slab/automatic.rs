@@ -126,7 +126,7 @@ fn persist<T: Real>(
             return Err(failure::explained(error, data, survey, size));
         }
         run.journal.note(format_args!("{size}: {error}, so on to {next}"));
-        run.latest.state.fill_with(|| None);
+        run.latest.forget();
         size = next;
     }
 }

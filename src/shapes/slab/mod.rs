@@ -46,7 +46,7 @@ pub fn solve<T: Real>(run: &mut Run<'_>) -> Result<Summary> {
     let (data, axes, survey) = inspect(run.team, run.problem, fixed)?;
     journal.keep(&data.warnings);
     run.latest.state = starting_state(run, &data, &survey, axes)?;
-    let earlier = run.latest.state.iter().flatten().next().map(|(grid, _)| grid.size);
+    let earlier = (0..survey.regions()).find_map(|region| run.latest.grid(region)).map(|grid| grid.size);
     let first = fixed.unwrap_or_else(|| refinement::first_grid(axes, earlier));
     check_room(run, &survey, first)?;
     drop(checks);
@@ -90,15 +90,17 @@ fn check_room(run: &Run<'_>, survey: &Survey, size: GridSize) -> Result<()> {
 }
 
 fn starting_state(run: &Run<'_>, data: &FreeData, survey: &Survey, axes: Axes) -> Result<State> {
-    let fresh = || (0..survey.regions()).map(|_| None).collect();
+    let fresh = || (0..survey.regions()).map(|_| Default::default()).collect();
     let Some(path) = &run.options.start else { return Ok(fresh()) };
     let (state, provenance) = checkpoint::read(run.team, path)?;
-    let is_plausible = |(index, phi): (usize, &Option<_>)| {
-        phi.as_ref().map_or(Ok(true), |phi| region::is_plausible(data, survey, index, phi, axes))
+    let is_plausible = |index: usize| {
+        state[index]
+            .get(checkpoint::PHI)
+            .map_or(Ok(true), |phi| region::is_plausible(data, survey, index, phi, axes))
     };
     let mismatch = match provenance.ball {
         None if state.len() == survey.regions() => {
-            if !state.iter().enumerate().map(is_plausible).collect::<Result<Vec<bool>>>()?.contains(&false) {
+            if !(0..state.len()).map(is_plausible).collect::<Result<Vec<bool>>>()?.contains(&false) {
                 return Ok(state);
             }
             "is further from the solution than the default guess".to_owned()

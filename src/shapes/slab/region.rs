@@ -4,11 +4,12 @@ use super::accuracy::estimate;
 use super::accuracy::{Hidden, unseen};
 use super::geometry::{FreeData, Patch, Survey};
 use super::refinement::coarse_grids;
-use crate::einstein::{Fields, Spectra, Tensor};
-use crate::einstein::{hamiltonian, momentum};
-use crate::elliptic::{Outcome, System, target_for};
+use crate::einstein::{Fields, Spectra, hamiltonian};
+use crate::elliptic::{Outcome, target_for};
 use crate::error::{ErrorKind, Result};
 use crate::grid::{Grid, resample};
+use crate::job::constraints::{Part, Patches};
+use crate::job::progress::Effort;
 use crate::job::report::Solved;
 use crate::job::state::Run;
 use crate::real::{Buffer, Dd, Real};
@@ -37,15 +38,9 @@ pub fn solve_region<T: Real>(
     if options.method == Method::Newton {
         journal.phase("coarse_grids").and_then(|_phase| start_coarse(run, data, survey, region, size))?;
     }
-    let phase = journal.phase("geometry")?;
-    let patch = Patch::<T>::new(data, survey, region, size)?;
-    let a = curvature(run, &patch)?;
-    let system = System::single(hamiltonian::equation(&patch, &a)?);
-    drop(phase);
-    let (phi, outcome) = {
-        let _phase = journal.phase("solve")?;
-        iterate(run, &patch, system, region, target_for::<T>(size.nv), run.allowance())?
-    };
+    let patch = journal.phase("geometry").and_then(|_phase| Patch::<T>::new(data, survey, region, size))?;
+    let (Part { curvature: a, phi }, outcome) =
+        solve(run, &patch, region, Effort::to(target_for::<T>(size.nv)))?;
 
     let phase = journal.phase("fields")?;
     let spectra = Spectra::new(&patch.grid, &phi, outcome.error);
@@ -75,36 +70,15 @@ pub fn solve_region<T: Real>(
     ))
 }
 
-/// A, with the solve for W where the seed needs one.
-fn curvature<T: Real>(run: &mut Run<'_>, patch: &Patch<'_, T>) -> Result<Tensor<T>> {
-    let solve =
-        || run.solve_w(&System::single(momentum::equation(patch)?), target_for::<T>(patch.grid.size.nv));
-    let w = momentum::needs_solve(patch).then(solve).transpose()?;
-    Ok(momentum::curvature(patch, w.as_deref()))
-}
-
-/// Solves from the latest φ, or from the default guess if there is none or that fails.
-fn iterate<T: Real>(
+fn solve<T: Real>(
     run: &mut Run<'_>,
     patch: &Patch<'_, T>,
-    system: System<T>,
     region: usize,
-    target: f64,
-    most_steps: usize,
-) -> Result<(Buffer<T>, Outcome)> {
-    let start = run.latest.on(region, &patch.grid);
-    run.latest.state[region] = None;
-    if let Some(mut phi) = start {
-        match run.solve_phi(&system, region, &mut phi, target, most_steps) {
-            Err(error) if error.kind() == ErrorKind::NotConverged && run.allowance() > 0 => {
-                run.journal.note(format_args!("{error}, so once more from the default guess"));
-            }
-            outcome => return Ok((phi, outcome?)),
-        }
-    }
-    let mut phi = hamiltonian::guess(patch);
-    let outcome = run.solve_phi(&system, region, &mut phi, target, most_steps.min(run.allowance()))?;
-    Ok((phi, outcome))
+    effort: Effort,
+) -> Result<(Part<T>, Outcome)> {
+    let (mut parts, outcome) =
+        Patches { all: vec![patch], ball: None, first: region }.solve(run, false, effort)?;
+    Ok((parts.remove(0), outcome))
 }
 
 /// Collective: whether a φ from a file is near enough to the default guess to be a better start.
@@ -136,19 +110,18 @@ fn start_coarse(
     size: GridSize,
 ) -> Result<()> {
     let mut grids = coarse_grids(size);
-    if let Some((earlier, _)) = &run.latest.state[region] {
+    if let Some(earlier) = run.latest.grid(region) {
         grids.retain(|coarse| coarse.points() >= 3 * earlier.size.points());
     }
     for (index, &coarse) in grids.iter().enumerate() {
         let target = if index + 1 == grids.len() { target_for::<f64>(coarse.nv) } else { COARSE_TARGET };
-        let solved = Patch::<f64>::new(data, survey, region, coarse).and_then(|patch| {
-            let system = System::single(hamiltonian::equation(&patch, &curvature(run, &patch)?)?);
-            iterate(run, &patch, system, region, target, run.allowance().min(COARSE_STEPS))
-        });
+        let effort = Effort { most_steps: COARSE_STEPS, ..Effort::to(target) };
+        let solved = Patch::<f64>::new(data, survey, region, coarse)
+            .and_then(|patch| solve(run, &patch, region, effort));
         match solved {
             // A grid that is too coarse for the data may fail; the next begins afresh.
             Err(error) if error.kind() == ErrorKind::NotConverged && run.allowance() > 0 => {
-                run.latest.state[region] = None
+                run.latest.state[region].clear();
             }
             other => drop(other?),
         }
