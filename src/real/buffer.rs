@@ -1,6 +1,7 @@
 //! Storage for fields.
 
-use super::Real;
+use super::scalar::Real;
+use super::threads::share_pieces;
 use bytemuck::Pod;
 use memmap2::MmapMut;
 use std::cell::{Cell, RefCell};
@@ -69,7 +70,7 @@ pub fn release_spare_memory() {
     SPARE.take();
 }
 
-impl<T: Pod> Buffer<T> {
+impl<T: Pod + Send> Buffer<T> {
     fn allocate(len: usize) -> (Self, bool) {
         let bytes = len * size_of::<T>();
         match (bytes >= HUGE_PAGE / 2).then(|| Map::new(bytes)).flatten() {
@@ -86,15 +87,17 @@ impl<T: Pod> Buffer<T> {
     pub fn zeros(len: usize) -> Self {
         let (mut buffer, is_used) = Self::allocate(len);
         if is_used {
-            bytemuck::fill_zeroes(&mut buffer);
+            share_pieces(&mut buffer, |_, piece| bytemuck::fill_zeroes(piece));
         }
         buffer
     }
 
     /// `convert` of each of `values`.
-    pub fn mapped<S: Copy>(values: &[S], convert: impl Fn(S) -> T) -> Self {
+    pub fn mapped<S: Copy + Sync>(values: &[S], convert: impl Fn(S) -> T + Sync) -> Self {
         let mut buffer = Self::blank(values.len());
-        buffer.iter_mut().zip(values).for_each(|(new, &old)| *new = convert(old));
+        share_pieces(&mut buffer, |points, piece| {
+            piece.iter_mut().zip(&values[points]).for_each(|(new, &old)| *new = convert(old));
+        });
         buffer
     }
 }

@@ -1,6 +1,6 @@
 //! Decimal literals to double-double precision: 0.1 is not the float64 nearest to it.
 
-use super::Dd;
+use super::pair::Dd;
 
 /// Digits past these cannot change a double-double.
 const SIGNIFICANT_DIGITS: usize = 36;

@@ -3,44 +3,9 @@
 //! It is generic over the word, so that the same lines serve scalars and SIMD vectors; the
 //! double-double crates are scalar only. A sum is accurate to 2⁻¹⁰⁴ of its larger operand.
 
-use super::{Number, Word};
-use bytemuck::{Pod, Zeroable};
+use super::number::{Number, Word};
+use super::pair::Dd;
 use std::ops::{Add, Div, Mul, Neg, Sub};
-
-/// The unevaluated sum hi + lo, with |lo| at most half an ulp of hi. Files hold hi alone.
-///
-/// Unless it is `TIGHT`, results are not rounded back into that form; see [`Number::Loose`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
-#[repr(C)]
-pub struct Dd<W = f64, const TIGHT: bool = true> {
-    pub hi: W,
-    pub lo: W,
-}
-
-// SAFETY: two float64 under repr(C) have no padding, and every bit pattern is a value.
-unsafe impl Zeroable for Dd {}
-// SAFETY: as for Zeroable.
-unsafe impl Pod for Dd {}
-
-impl Dd {
-    pub const PI: Dd = Dd { hi: std::f64::consts::PI, lo: 1.2246467991473532e-16 };
-
-    pub const fn new(value: f64) -> Self {
-        Dd { hi: value, lo: 0.0 }
-    }
-}
-
-impl serde::Serialize for Dd {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_f64(self.hi)
-    }
-}
-
-impl<'de> serde::Deserialize<'de> for Dd {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        f64::deserialize(deserializer).map(Dd::new)
-    }
-}
 
 impl<W: Word, const TIGHT: bool> Dd<W, TIGHT> {
     /// hi + lo exactly, given |hi| ≥ |lo|.

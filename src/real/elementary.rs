@@ -1,6 +1,7 @@
 //! Elementary functions to the full precision of any [`Number`], without branches.
 
-use super::{Dd, Number, Word};
+use super::number::{Number, Word};
+use super::pair::Dd;
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E};
 
 /// Periods in three words, so that their multiples can be subtracted without loss.

@@ -8,15 +8,17 @@ mod decimal;
 mod double_double;
 pub mod elementary;
 mod number;
+mod pair;
 mod scalar;
 pub mod special;
 #[cfg(test)]
 mod tests;
+pub mod threads;
 
 pub use buffer::{Buffer, release_spare_memory};
 pub use decimal::parse_decimal;
-pub use double_double::Dd;
 pub use number::{Arithmetic, Number, Word};
+pub use pair::Dd;
 pub use scalar::{LANES, Real};
 
 /// Evaluates the body with the best vector instructions of this processor. Whatever it calls with
@@ -53,6 +55,20 @@ pub fn larger(a: f64, b: f64) -> f64 {
 /// The maximum norm; infinite if any value is NaN.
 pub fn max_abs<T: Real>(values: &[T]) -> f64 {
     // Magnitudes order as their bit patterns do, with NaN above infinity.
-    let bits = vectorised!(_simd => values.iter().fold(0, |most, x| x.lead().abs().to_bits().max(most)));
+    let of = |values: &[T]| vectorised!(_simd => values.iter().fold(0, |most, x| x.lead().abs().to_bits().max(most)));
+    const PIECE: usize = 1 << 13;
+    let bits = if values.len() <= PIECE {
+        of(values)
+    } else {
+        let mut most = threads::Locals::default();
+        threads::share_with(
+            values.len() / 4,
+            values.chunks(PIECE),
+            &mut most,
+            || 0,
+            |most, piece| *most = of(piece).max(*most),
+        );
+        most.into_all().fold(0, u64::max)
+    };
     larger(f64::from_bits(bits), 0.0)
 }

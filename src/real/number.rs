@@ -1,6 +1,6 @@
 //! The arithmetic that generic kernels are written in.
 
-use super::Dd;
+use super::pair::Dd;
 use fearless_simd::{f64x8, prelude::*};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 

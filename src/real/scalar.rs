@@ -1,6 +1,7 @@
 //! The two scalar types of fields, and how they move in and out of vector registers.
 
-use super::{Dd, Number};
+use super::number::Number;
+use super::pair::Dd;
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::{f64x8, prelude::*};
 
@@ -13,11 +14,11 @@ pub const LANES: usize = 8;
 pub struct Lanes([f64; LANES]);
 
 /// The scalar of a field: `f64` or [`Dd`].
-pub trait Real: Number<Word = f64> + Pod + Default + PartialOrd + std::fmt::Debug {
+pub trait Real: Number<Word = f64> + Pod + Default + PartialOrd + std::fmt::Debug + Send + Sync {
     /// The size of a rounding error, relative to the value.
     const EPSILON: f64;
     /// Eight values in memory, leading words apart from trailing ones.
-    type Pack: Pod;
+    type Pack: Pod + Send + Sync;
     /// Eight values in registers.
     type Vector<S: Simd>: Number<Word = f64x8<S>>;
 

@@ -1,7 +1,8 @@
 //! Hyperbolic functions and the error function, accurate relative to their value and without overflow.
 
 use super::elementary::{exp, sign, taylor};
-use super::{Dd, Number, Word};
+use super::number::{Number, Word};
+use super::pair::Dd;
 use std::f64::consts::FRAC_2_SQRT_PI;
 
 /// 2/√π.
