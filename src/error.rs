@@ -38,6 +38,21 @@ impl Error {
         Self::new(ErrorKind::Write, format!("cannot write {}: {cause}", path.display()))
     }
 
+    /// As [`Self::unwritable`], with the MPI call that failed inside HDF5, if one did.
+    pub(crate) fn unwritten(path: &std::path::Path, cause: &hdf5::Error) -> Self {
+        let stack = cause.stack();
+        let mut reasons = stack.iter().flat_map(|frames| frames.iter()).map(|frame| frame.desc());
+        match reasons.find(|reason| reason.contains("MPI_") && !reason.starts_with("MPI_ERR")) {
+            Some(call) => Self::unwritable(path, format_args!("{call}: {cause}")),
+            None => Self::unwritable(path, cause),
+        }
+    }
+
+    /// Whether an MPI call failed, in which other ranks may still be waiting.
+    pub(crate) fn is_of_mpi(&self) -> bool {
+        self.kind == ErrorKind::Write && self.message.contains(" MPI_")
+    }
+
     /// The class of the failure.
     pub fn kind(&self) -> ErrorKind {
         self.kind

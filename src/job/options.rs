@@ -69,6 +69,11 @@ pub struct Options {
     pub checkpoint_every: Option<Duration>,
     /// Whether an existing output is replaced.
     pub force: bool,
+    /// Whether a result holds the mesh that ParaView needs, which is most of a ball's file.
+    pub mesh: bool,
+    /// The threads of each rank. By default those of `HYPERBOLOID_THREADS`, or else the cores that the rank
+    /// has to itself. Results do not depend on them.
+    pub threads: Option<usize>,
     /// Once this is set on any rank, the solve writes a checkpoint and returns
     /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted).
     pub stop: Arc<AtomicBool>,
@@ -88,6 +93,8 @@ impl Default for Options {
             start: None,
             checkpoint_every: None,
             force: false,
+            mesh: true,
+            threads: None,
             stop: Arc::default(),
             progress_bar: false,
         }

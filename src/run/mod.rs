@@ -21,7 +21,8 @@ use std::path::Path;
 
 /// Solves problems on an MPI communicator. All its ranks must make each call together.
 ///
-/// It keeps PETSc initialised, so have one at a time, and drop it before MPI is finalised.
+/// There may be any number, used from one thread at a time. PETSc runs while one lives, with the options of
+/// the first. Only the calling thread uses MPI, so initialise that with `Threading::Funneled` or more.
 pub struct Solver {
     pub(crate) petsc: Library,
     team: Team,
@@ -49,11 +50,13 @@ impl Solver {
     /// Not generic, so that a caller's crate does not compile the whole solver again.
     #[inline(never)]
     fn solve_to(&self, problem: &Problem, options: &Options, output: &Path) -> Result<Summary> {
-        options.check()?;
-        let outcome = match options.precision {
-            Precision::Extended => driver::solve::<Dd>(&self.team, problem, options, output),
-            Precision::Double => driver::solve::<f64>(&self.team, problem, options, output),
-        };
+        let outcome = self.petsc.conduct(options.threads, || {
+            self.team.all_agree(options.check())?;
+            match options.precision {
+                Precision::Extended => driver::solve::<Dd>(&self.team, problem, options, output),
+                Precision::Double => driver::solve::<f64>(&self.team, problem, options, output),
+            }
+        });
         release_spare_memory();
         outcome
     }

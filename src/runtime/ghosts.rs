@@ -1,7 +1,10 @@
 //! Copies of the few slabs (all points at one u) that a rank reads but does not own.
 
-use super::team::{Team, block};
-use mpi::traits::*;
+use super::communicator::call;
+use super::team::{Team, block, count};
+use mpi::ffi;
+use mpi::raw::AsRaw;
+use mpi::traits::Equivalence;
 use std::ops::Range;
 
 pub struct Ghosts<T = f32> {
@@ -37,31 +40,54 @@ impl<T: Equivalence + Default + Clone> Ghosts<T> {
     /// Collective: refreshes the copies from each owner's `local` slabs.
     pub fn update(&mut self, local: &[T]) {
         let Some(world) = self.team.others() else { return };
-        mpi::request::scope(|scope| {
-            let incoming: Vec<_> = (self.receives.iter().zip(self.copies.chunks_mut(self.slab)))
-                .map(|(&(rank, _), copy)| {
-                    world.process_at_rank(rank as i32).immediate_receive_into(scope, copy)
-                })
-                .collect();
-            let outgoing: Vec<_> = (self.sends.iter())
-                .map(|&(rank, i)| {
-                    let slab = &local[(i - self.owned.start) * self.slab..][..self.slab];
-                    self.team.record(size_of_val(slab));
-                    world.process_at_rank(rank as i32).immediate_send(scope, slab)
-                })
-                .collect();
-            incoming.into_iter().chain(outgoing).for_each(|request| request.wait_without_status());
-        });
+        let (len, kind) = (count(self.slab), T::equivalent_datatype().as_raw());
+        // SAFETY: each message is one slab, and all have ended on return.
+        unsafe {
+            let mut requests = vec![ffi::RSMPI_REQUEST_NULL; self.receives.len() + self.sends.len()];
+            let (incoming, outgoing) = requests.split_at_mut(self.receives.len());
+            for ((&(rank, _), copy), request) in
+                self.receives.iter().zip(self.copies.chunks_mut(self.slab)).zip(incoming)
+            {
+                call!(MPI_Irecv(copy.as_mut_ptr().cast(), len, kind, count(rank), 0, world, request));
+            }
+            for (&(rank, i), request) in self.sends.iter().zip(outgoing) {
+                let slab = &local[(i - self.owned.start) * self.slab..][..self.slab];
+                self.team.record(size_of_val(slab));
+                call!(MPI_Isend(slab.as_ptr().cast(), len, kind, count(rank), 0, world, request));
+            }
+            requests.iter_mut().for_each(|request| call!(MPI_Wait(request, ffi::RSMPI_STATUS_IGNORE)));
+        }
     }
 
+    /// The `local` slabs together with the copies.
+    pub fn beside<'a>(&'a self, local: &'a [T]) -> Slabs<'a, T> {
+        Slabs {
+            first: self.owned.start,
+            slab: self.slab,
+            local,
+            receives: &self.receives,
+            copies: &self.copies,
+        }
+    }
+}
+
+/// The slabs that a rank can read. Its threads may share this.
+pub struct Slabs<'a, T> {
+    first: usize,
+    slab: usize,
+    local: &'a [T],
+    receives: &'a [(usize, usize)],
+    copies: &'a [T],
+}
+
+impl<'a, T> Slabs<'a, T> {
     /// The slab with the global index `i`, owned or copied.
     #[inline]
-    pub fn slab<'a>(&'a self, local: &'a [T], i: usize) -> &'a [T] {
-        if self.owned.contains(&i) {
-            return &local[(i - self.owned.start) * self.slab..][..self.slab];
-        }
-        let slot =
-            self.receives.iter().position(|&(_, slab)| slab == i).expect("the slab was listed as read");
-        &self.copies[slot * self.slab..][..self.slab]
+    pub fn get(&self, i: usize) -> &'a [T] {
+        let own = i.checked_sub(self.first).and_then(|i| self.local.get(i * self.slab..(i + 1) * self.slab));
+        own.unwrap_or_else(|| {
+            let slot = self.receives.iter().position(|&(_, slab)| slab == i);
+            &self.copies[slot.expect("the slab was listed as read") * self.slab..][..self.slab]
+        })
     }
 }

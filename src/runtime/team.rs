@@ -1,12 +1,13 @@
 //! The ranks that share a grid: blocks, reductions, exchanges, and agreeing on an error.
 
+use super::communicator::{Owned, call, place_in};
+use super::vote::Vote;
 use crate::error::{Error, Result};
 use crate::real::larger;
 use bytemuck::Pod;
-use mpi::collective::SystemOperation;
-use mpi::datatype::{Partition, PartitionMut};
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::*;
+use mpi::ffi::{self, MPI_Comm, MPI_Op};
+use mpi::raw::AsRaw;
+use mpi::traits::Communicator;
 use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
@@ -21,7 +22,7 @@ pub fn block(n: usize, rank: usize, size: usize) -> Range<usize> {
 pub struct Team(Rc<Members>);
 
 struct Members {
-    communicator: Option<SimpleCommunicator>,
+    communicator: Option<Owned>,
     rank: usize,
     size: usize,
     /// Messages and bytes of field data sent by this rank.
@@ -29,7 +30,7 @@ struct Members {
 }
 
 /// The count as MPI takes it. Grids are checked against this limit before a solve.
-fn count(value: usize) -> mpi::Count {
+pub(super) fn count(value: usize) -> mpi::Count {
     value.try_into().expect("a message of more than 2^31 words")
 }
 
@@ -51,13 +52,12 @@ impl Team {
 
     /// On a duplicate, so that no message of ours meets one of the caller's.
     pub fn new(communicator: &impl Communicator) -> Self {
-        let (rank, size) = (communicator.rank() as usize, communicator.size() as usize);
-        Self(Rc::new(Members {
-            communicator: Some(communicator.duplicate()),
-            rank,
-            size,
-            sent: Cell::default(),
-        }))
+        Self::on(Owned::duplicate(communicator.as_raw()))
+    }
+
+    fn on(communicator: Owned) -> Self {
+        let [rank, size] = place_in(communicator.as_raw());
+        Self(Rc::new(Members { communicator: Some(communicator), rank, size, sent: Cell::default() }))
     }
 
     pub fn rank(&self) -> usize {
@@ -72,22 +72,23 @@ impl Team {
         self.0.rank == 0
     }
 
-    pub fn communicator(&self) -> Option<&SimpleCommunicator> {
+    pub fn communicator(&self) -> Option<&Owned> {
         self.0.communicator.as_ref()
     }
 
     /// The communicator, if there is anybody to talk to.
-    pub(super) fn others(&self) -> Option<&SimpleCommunicator> {
-        self.communicator().filter(|_| self.size() > 1)
+    pub(super) fn others(&self) -> Option<MPI_Comm> {
+        self.communicator().filter(|_| self.size() > 1).map(Owned::as_raw)
     }
 
     pub fn block(&self, n: usize) -> Range<usize> {
         block(n, self.rank(), self.size())
     }
 
-    /// How many of all ranks share this rank's memory.
-    pub fn all_on_this_node(&self) -> usize {
-        self.others().map_or(1, |world| world.split_shared(0).size() as usize)
+    /// Collective: the ranks that share this rank's memory.
+    pub fn on_this_node(&self) -> Self {
+        let world = self.communicator().filter(|_| self.size() > 1);
+        world.map_or_else(Self::alone, |world| Self::on(world.on_this_node()))
     }
 
     pub(super) fn record(&self, bytes: usize) {
@@ -103,10 +104,16 @@ impl Team {
     /// Elementwise; NaN counts as infinite.
     pub fn all_max_each(&self, values: &mut [f64]) {
         values.iter_mut().for_each(|value| *value = larger(*value, f64::NEG_INFINITY));
-        if let Some(world) = self.others() {
-            let own = values.to_vec();
-            world.all_reduce_into(&own[..], values, SystemOperation::max());
-        }
+        // SAFETY: it is a constant.
+        self.reduce(values, unsafe { ffi::RSMPI_MAX });
+    }
+
+    fn reduce(&self, values: &mut [f64], operation: MPI_Op) {
+        let Some(world) = self.others().filter(|_| !values.is_empty()) else { return };
+        let (own, len) = (values.to_vec(), count(values.len()));
+        let (own, all) = (own.as_ptr().cast(), values.as_mut_ptr().cast());
+        // SAFETY: both arrays have this length.
+        unsafe { call!(MPI_Allreduce(own, all, len, ffi::RSMPI_DOUBLE, operation, world)) };
     }
 
     pub fn all_max(&self, value: f64) -> f64 {
@@ -126,19 +133,19 @@ impl Team {
     }
 
     pub fn all_sum(&self, value: f64) -> f64 {
-        let mut sum = value;
-        if let Some(world) = self.others() {
-            world.all_reduce_into(&value, &mut sum, SystemOperation::sum());
-        }
-        sum
+        let mut sum = [value];
+        // SAFETY: it is a constant.
+        self.reduce(&mut sum, unsafe { ffi::RSMPI_SUM });
+        sum[0]
     }
 
     /// Elementwise, and the same to the last bit on every rank.
     pub fn all_sum_each(&self, values: &mut [f64]) {
-        if let Some(world) = self.others() {
-            let own = values.to_vec();
-            world.all_reduce_into(&own[..], values, SystemOperation::sum());
-            mpi::collective::Root::broadcast_into(&world.process_at_rank(0), values);
+        let Some(world) = self.others() else { return };
+        // SAFETY: the array has this length.
+        unsafe {
+            self.reduce(values, ffi::RSMPI_SUM);
+            call!(MPI_Bcast(values.as_mut_ptr().cast(), count(values.len()), ffi::RSMPI_DOUBLE, 0, world));
         }
     }
 
@@ -146,7 +153,12 @@ impl Team {
     pub fn all_gather<T: Pod>(&self, values: &[T]) -> Vec<T> {
         let Some(world) = self.others() else { return values.to_vec() };
         let mut lengths = vec![0_u64; self.size()];
-        world.all_gather_into(&(size_of_val(values) as u64), &mut lengths[..]);
+        let own = [size_of_val(values) as u64];
+        // SAFETY: there is room for one number of each rank.
+        unsafe {
+            let word = ffi::RSMPI_UINT64_T;
+            call!(MPI_Allgather(own.as_ptr().cast(), 1, word, lengths.as_mut_ptr().cast(), 1, word, world));
+        }
         let mut all: Vec<T> = bytemuck::zeroed_vec(lengths.iter().sum::<u64>() as usize / size_of::<T>());
         if all.is_empty() {
             return all;
@@ -155,14 +167,24 @@ impl Team {
         let (spare, bytes) = ([0_u8], bytemuck::cast_slice::<T, u8>(values));
         let bytes = if bytes.is_empty() { &spare[..0] } else { bytes };
         let (counts, starts) = layout(lengths.iter().map(|&length| length as usize));
-        let mut parts = PartitionMut::new(bytemuck::cast_slice_mut::<T, u8>(&mut all), counts, starts);
-        world.all_gather_varcount_into(bytes, &mut parts);
+        // SAFETY: `all` has room for the lengths that the ranks have stated.
+        unsafe {
+            let (own, len, byte) = (bytes.as_ptr().cast(), count(bytes.len()), ffi::RSMPI_UINT8_T);
+            let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
+            call!(MPI_Allgatherv(own, len, byte, all.as_mut_ptr().cast(), counts, starts, byte, world));
+        }
         all
     }
 
     /// The error of the lowest rank that has one, on all ranks; otherwise each rank's own value.
     pub fn all_agree<T>(&self, outcome: Result<T>) -> Result<T> {
-        let first = -self.all_max(if outcome.is_err() { -(self.rank() as f64) } else { f64::NEG_INFINITY });
+        let Some(world) = self.others() else { return outcome };
+        let vote =
+            Vote::cast(world, if outcome.is_err() { -(self.rank() as f64) } else { f64::NEG_INFINITY });
+        let first = -match &outcome {
+            Err(error) if error.is_of_mpi() => vote.wait_or_abort(error),
+            _ => vote.wait(),
+        };
         if first.is_infinite() {
             return outcome;
         }
@@ -187,10 +209,24 @@ impl Team {
         let Some(world) = self.others() else { return };
         let words = size_of::<T>() / size_of::<f64>();
         (0..self.size()).filter(|&rank| to(rank) > 0).for_each(|rank| self.record(to(rank) * size_of::<T>()));
-        let (counts, starts) = layout((0..self.size()).map(|rank| to(rank) * words));
-        let outgoing = Partition::new(bytemuck::cast_slice::<T, f64>(outgoing), counts, starts);
-        let (counts, starts) = layout((0..self.size()).map(|rank| from(rank) * words));
-        let mut incoming = PartitionMut::new(bytemuck::cast_slice_mut::<T, f64>(incoming), counts, starts);
-        world.all_to_all_varcount_into(&outgoing, &mut incoming);
+        let layout = |len: usize, part: &dyn Fn(usize) -> usize| {
+            assert!((0..self.size()).map(part).sum::<usize>() <= len);
+            layout((0..self.size()).map(|rank| part(rank) * words))
+        };
+        let (sent, received) = (layout(outgoing.len(), &to), layout(incoming.len(), &from));
+        // SAFETY: the parts lie within the two arrays.
+        unsafe {
+            call!(MPI_Alltoallv(
+                outgoing.as_ptr().cast(),
+                sent.0.as_ptr(),
+                sent.1.as_ptr(),
+                ffi::RSMPI_DOUBLE,
+                incoming.as_mut_ptr().cast(),
+                received.0.as_ptr(),
+                received.1.as_ptr(),
+                ffi::RSMPI_DOUBLE,
+                world,
+            ));
+        }
     }
 }

@@ -76,7 +76,7 @@ impl Shared {
         bytes: u64,
         skeleton: impl FnOnce(&File) -> hdf5::Result<()>,
     ) -> Result<Self> {
-        let fail = |cause: hdf5::Error| Error::unwritable(&destination.path, cause);
+        let fail = |cause: hdf5::Error| Error::unwritten(&destination.path, &cause);
         let made = team.all_await_root(|| {
             let draft = destination.draft(bytes)?;
             let file = unlocked().create(&Alias::new(draft.path()).path).map_err(fail)?;
@@ -108,13 +108,13 @@ impl Shared {
 
     /// Collective: an error on all ranks if the call failed on any.
     fn agreed<T>(&self, outcome: hdf5::Result<T>) -> Result<T> {
-        self.team.all_agree(outcome.map_err(|cause| Error::unwritable(&self.name, cause)))
+        self.team.all_agree(outcome.map_err(|cause| Error::unwritten(&self.name, &cause)))
     }
 
     /// Collective: adds the attribute `summary`, if there is one, and gives the file its name.
     pub fn finish(self, summary: Option<&str>) -> Result<()> {
         let name = self.name.clone();
-        let fail = |cause: hdf5::Error| Error::unwritable(&name, cause);
+        let fail = |cause: hdf5::Error| Error::unwritten(&name, &cause);
         self.close(|draft, path| {
             if let Some(summary) = summary {
                 let file = unlocked().open_rw(path).map_err(fail)?;
@@ -128,7 +128,7 @@ impl Shared {
     fn close(self, on_root: impl FnOnce(Draft, &Path) -> Result<()>) -> Result<()> {
         // MPI_File_sync: what other nodes wrote is beyond the reach of a sync on rank 0.
         self.agreed(self.file.flush())?;
-        self.team.all_agree(self.file.close().map_err(|cause| Error::unwritable(&self.name, cause)))?;
+        self.team.all_agree(self.file.close().map_err(|cause| Error::unwritten(&self.name, &cause)))?;
         self.team.all_agree(self.draft.map_or(Ok(()), |draft| on_root(draft, &self.alias.path)))
     }
 }

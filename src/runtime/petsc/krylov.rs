@@ -1,9 +1,10 @@
 //! A PETSc `KSP` whose operator and preconditioner may be closures.
 
-use super::library::check;
-use super::{Matrix, index, raw_communicator, sys};
+use super::calls::{check, index, raw_communicator};
+use super::matrix::Matrix;
+use super::sys;
 use crate::error::{Error, Result};
-use crate::runtime::Team;
+use crate::runtime::team::Team;
 use std::cell::Cell;
 use std::ffi::{CStr, c_void};
 use std::ptr::{null, null_mut};

@@ -1,9 +1,9 @@
 //! An assembled sparse matrix, distributed by rows.
 
-use super::library::check;
-use super::{index, raw_communicator, sys};
+use super::calls::{check, index, raw_communicator};
+use super::sys;
 use crate::error::Result;
-use crate::runtime::Team;
+use crate::runtime::team::Team;
 use std::ops::Range;
 use std::ptr::{null, null_mut};
 
