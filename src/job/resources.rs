@@ -66,19 +66,29 @@ pub fn readable(bytes: u64) -> String {
 }
 
 pub fn check_indices(size: GridSize) -> Result<()> {
-    if size.points() <= MOST_UNKNOWNS {
-        return Ok(());
-    }
+    check_system_indices(&[size], 1, 1, 0)
+}
+
+/// Whether PETSc can index so many `unknowns` at each point of all patches, and on each of the `ranks`
+/// the entries of one unknown's matrix on one patch. That has `width` in a row, or 0 if none is assembled.
+pub fn check_system_indices(sizes: &[GridSize], unknowns: usize, ranks: usize, width: usize) -> Result<()> {
+    let values = unknowns * sizes.iter().map(|size| size.points()).sum::<usize>();
+    let entries = sizes.iter().map(|size| width * size.nu.div_ceil(ranks) * size.slab()).max().unwrap_or(0);
+    let (count, what, remedy) = match () {
+        () if values > MOST_UNKNOWNS => (values, "unknowns", ""),
+        () if entries > MOST_UNKNOWNS => (entries, "matrix entries on one rank", "more ranks, "),
+        () => return Ok(()),
+    };
+    let grid = sizes.iter().map(GridSize::to_string).collect::<Vec<_>>().join("+");
     Err(Error::input(format!(
-        "the grid {size} has {} points, but PetscInt counts only to {MOST_UNKNOWNS}; take a smaller grid, or a \
-         PETSc configured --with-64-bit-indices",
-        size.points()
+        "the grid {grid} has {count} {what}, but PetscInt counts only to {MOST_UNKNOWNS}; take {remedy}a smaller \
+         grid, or a PETSc configured --with-64-bit-indices"
     )))
 }
 
 /// Collective: refuses a grid on which the ranks would need `bytes` in all and do not have them.
 pub fn check_memory(team: &Team, size: GridSize, bytes: u64) -> Result<()> {
-    let (points, neighbours) = (Grid::new(size, team).points(), team.all_on_this_node());
+    let (points, neighbours) = (Grid::new(size, team).points(), team.on_this_node().size());
     // Ranks on one node share its memory, and their blocks differ by a slab at most.
     let needed = bytes_per_rank(size) + bytes / team.size().min(size.nu) as u64 * u64::from(points > 0);
     team.all_agree(match available_bytes(neighbours.min(size.nu) as u64) {
@@ -92,4 +102,27 @@ pub fn check_memory(team: &Team, size: GridSize, bytes: u64) -> Result<()> {
         ))),
         _ => Ok(()),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn indices_are_counted_for_all_patches_unknowns_and_entries() {
+        let cube = |n: usize| GridSize { nu: n, nv: n - 1, nw: n };
+        // 2³¹ is 1290.2³, 15 × 523.1³ and 19 × 483.5³.
+        for (sizes, unknowns, ranks, width, fits) in [
+            (&[cube(1290)][..], 1, 1, 0, true),
+            (&[cube(1291)], 1, 64, 0, false),
+            (&[cube(523); 3], 5, 1, 0, true),
+            (&[cube(524); 3], 5, 64, 0, false),
+            (&[cube(483)], 1, 1, 19, true),
+            (&[cube(8), cube(484)], 1, 1, 19, false),
+            (&[cube(484)], 1, 2, 19, true),
+        ] {
+            let checked = check_system_indices(sizes, unknowns, ranks, width);
+            assert_eq!(checked.is_ok(), fits || MOST_UNKNOWNS > 1 << 32, "{sizes:?}");
+        }
+    }
 }
