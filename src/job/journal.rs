@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::runtime::Team;
 use crate::runtime::petsc::Stage;
 use indicatif::{ProgressBar, ProgressStyle};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::time::Instant;
 
@@ -16,19 +16,25 @@ pub struct Journal {
     began: Instant,
     bar: ProgressBar,
     seconds: RefCell<BTreeMap<String, f64>>,
+    is_in_phase: Cell<bool>,
     warnings: RefCell<Vec<String>>,
 }
 
 /// Counts its own lifetime towards a phase, which is also a stage of PETSc's `-log_view`.
+/// One within another counts nothing.
 pub struct Phase<'j> {
     journal: &'j Journal,
     name: &'static str,
     began: Instant,
-    _stage: Stage,
+    stage: Option<Stage>,
 }
 
 impl Drop for Phase<'_> {
     fn drop(&mut self) {
+        if self.stage.is_none() {
+            return;
+        }
+        self.journal.is_in_phase.set(false);
         *self.journal.seconds.borrow_mut().entry(self.name.into()).or_default() +=
             self.began.elapsed().as_secs_f64();
     }
@@ -49,13 +55,17 @@ impl Journal {
             began: Instant::now(),
             bar,
             seconds: RefCell::default(),
+            is_in_phase: Cell::new(false),
             warnings: RefCell::default(),
         }
     }
 
     pub fn phase(&self, name: &'static str) -> Result<Phase<'_>> {
-        self.bar.set_message(name);
-        Ok(Phase { journal: self, name, began: Instant::now(), _stage: Stage::enter(name)? })
+        let stage = (!self.is_in_phase.get()).then(|| Stage::enter(name)).transpose()?;
+        if !self.is_in_phase.replace(true) {
+            self.bar.set_message(name);
+        }
+        Ok(Phase { journal: self, name, began: Instant::now(), stage })
     }
 
     pub fn show_progress(&self, fraction: f64) {
