@@ -1,7 +1,8 @@
 //! Which column holds which coordinate, from a header or from the comments above the points.
 
-use super::Coordinates;
 use super::cells::cells;
+use super::coordinates::Coordinates;
+use super::units::is_degrees;
 
 /// Which cell of a row holds each coordinate, and how many cells there are.
 #[derive(Clone, Copy)]
@@ -102,8 +103,7 @@ impl Coordinates {
     fn refuse_degrees(&self, header: &str) -> Result<(), String> {
         let in_degrees = header.match_indices(['(', '[']).find_map(|(start, _)| {
             let name = header[..start].trim_end().rsplit(|letter| !is_in_word(letter)).next()?;
-            let unit = header[start + 1..].trim_start().to_lowercase();
-            self.axis_named(name).filter(|_| unit.starts_with("deg") || unit.starts_with('°'))
+            self.axis_named(name).filter(|_| is_degrees(header[start + 1..].trim_start()))
         });
         in_degrees.map_or(Ok(()), |axis| {
             Err(format!("the header gives `{}` in degrees, not radians", self.names[axis]))

@@ -2,35 +2,21 @@
 //! The steps are: lines, rows and comments, cells, and then a header or a point.
 
 mod cells;
+mod coordinates;
 mod header;
 mod rows;
 mod table;
+mod units;
 
 use crate::error::{Error, Result};
 use cells::{cells, number};
+pub use coordinates::Coordinates;
 use rows::{Entry, Line, Rows};
 use std::path::Path;
 use table::{Naming, Table, has_quoted_label};
 
 /// Of a longer run of comments, only the end is searched for a header.
 const MOST_COMMENTS: usize = 2000;
-
-/// The names of the columns. The first `needed` must be given, and the others are 0 otherwise.
-#[derive(Clone, Copy)]
-pub struct Coordinates {
-    pub names: [&'static str; 3],
-    needed: usize,
-}
-
-impl Coordinates {
-    pub const SLAB: Self = Self { names: ["u", "v", "w"], needed: 2 };
-    pub const BALL: Self = Self { names: ["x", "y", "z"], needed: 3 };
-
-    /// "u,v or u,v,w".
-    fn forms(&self) -> String {
-        (self.needed..=3).map(|count| self.names[..count].join(",")).collect::<Vec<_>>().join(" or ")
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Point {
@@ -129,6 +115,12 @@ impl Points {
             let is_set_off = row.starts_with(['\t', ' ', '"']) && !row.contains([',', ';']);
             let columns = columns.map_err(|message| self.mistake(&message, None))?;
             self.begin(Table::new(self.coordinates, columns, Naming::Header { is_set_off }));
+            return Ok(None);
+        }
+        if let Some(units) = self.table.as_mut().and_then(|table| table.units(&cells)) {
+            if !units.map_err(|message| self.mistake(&message, None))? {
+                log::warn!("{}: line {} is taken for a row of units", self.file, self.rows.line.number);
+            }
             return Ok(None);
         }
         let first = &cells[0];

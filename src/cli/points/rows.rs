@@ -116,6 +116,10 @@ fn start_of_list(content: &str) -> Option<usize> {
     // R prints `[1,]` before a row of a matrix.
     let is_label =
         content[start + 1..].trim_start_matches(|digit: char| digit.is_ascii_digit()).starts_with(",]");
+    // `[M] [M] [M]` is a row of units.
+    let mut groups = content.split(OPENING).skip(1).map(|rest| Some(rest.split_once(CLOSING)?.0));
+    let is_unit = |group: Option<&str>| group.is_some_and(|group| !group.contains([',', ';', ' ', '\t']));
+    let is_label = is_label || (groups.clone().count() > 1 && groups.all(is_unit));
     ((before.is_empty() || before.strip_suffix('=').is_some_and(is_name)) && !is_label).then_some(start)
 }
 

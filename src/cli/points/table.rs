@@ -1,8 +1,9 @@
 //! From the cells of a row to a point, under the columns that are in force.
 
-use super::Coordinates;
 use super::cells::number;
+use super::coordinates::Coordinates;
 use super::header::Columns;
+use super::units::{are_units, is_degrees, is_plainly_a_unit};
 
 /// What says which column is which.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,6 +46,7 @@ pub struct Table {
     count: Count,
     /// Whether a first column was taken for labels only because it counts.
     has_bare_labels: bool,
+    has_units: bool,
 }
 
 /// R quotes its row names, and no numbers.
@@ -55,7 +57,32 @@ pub fn has_quoted_label(row: &str) -> bool {
 
 impl Table {
     pub fn new(coordinates: Coordinates, columns: Columns, naming: Naming) -> Self {
-        Self { coordinates, columns, naming, count: Count::default(), has_bare_labels: false }
+        Self {
+            coordinates,
+            columns,
+            naming,
+            count: Count::default(),
+            has_bare_labels: false,
+            has_units: false,
+        }
+    }
+
+    /// Whether the row is one of units under a header: if so, whether plainly, or why they cannot be dropped.
+    pub fn units(&mut self, cells: &[String]) -> Option<Result<bool, String>> {
+        if self.naming == Naming::Position || self.count.rows > 0 || self.has_units {
+            return None;
+        }
+        let units = self
+            .columns
+            .of
+            .map(|column| column.and_then(|column| cells.get(column)).map_or("", String::as_str));
+        self.has_units = are_units(&units);
+        self.has_units.then(|| match units.iter().position(|unit| is_degrees(unit)) {
+            Some(axis) => {
+                Err(format!("the header gives `{}` in degrees, not radians", self.coordinates.names[axis]))
+            }
+            None => Ok(units.into_iter().all(is_plainly_a_unit)),
+        })
     }
 
     /// The point in a row, or a message and a help.
