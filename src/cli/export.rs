@@ -6,8 +6,8 @@ use crate::reader::ResultFile;
 use crate::runtime::Team;
 use crate::spectral::GridSize;
 use crate::store::{Destination, export};
+use mpi::topology::SimpleCommunicator;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 /// Write a result on a uniform grid, with ghost points past scri
 #[derive(clap::Args)]
@@ -57,26 +57,24 @@ fn parse_box(text: &str) -> Result<[[f64; 2]; 3], &'static str> {
 }
 
 impl Export {
-    pub fn run(self) -> ExitCode {
-        super::on_all_ranks(|world| {
-            let (team, destination) = (Team::new(world), Destination::new(&self.output, self.force));
-            let mut result = team.all_agree(ResultFile::open(&self.result))?;
-            // Each field is needed once or twice, at many points.
-            result.limit_cache(64 << 20);
-            team.all_await_root(|| destination.check_spares([self.result.as_path()].into_iter()))?;
-            let request = export::Request {
-                size: self.grid,
-                ghosts: self.ghosts.into(),
-                names: chosen_fields(&self.fields),
-                bounds: self.bounds,
-                fill_holes: self.fill_holes,
-            };
-            let plan = export::Plan::new(&result, request)?;
-            let (largest, bytes) = plan.memory(&team);
-            check_memory(&team, largest, bytes)?;
-            plan.write(&team, &destination)?;
-            log::info!("wrote {}", destination.path.display());
-            Ok(())
-        })
+    pub fn run(self, world: &SimpleCommunicator) -> crate::error::Result<()> {
+        let (team, destination) = (Team::new(world), Destination::new(&self.output, self.force));
+        let mut result = team.all_agree(ResultFile::open(&self.result))?;
+        // Each field is needed once or twice, at many points.
+        result.limit_cache(64 << 20);
+        team.all_await_root(|| destination.check_spares([self.result.as_path()].into_iter()))?;
+        let request = export::Request {
+            size: self.grid,
+            ghosts: self.ghosts.into(),
+            names: chosen_fields(&self.fields),
+            bounds: self.bounds,
+            fill_holes: self.fill_holes,
+        };
+        let plan = export::Plan::new(&result, request)?;
+        let (largest, bytes) = plan.memory(&team);
+        check_memory(&team, largest, bytes)?;
+        plan.write(&team, &destination)?;
+        log::info!("wrote {}", destination.path.display());
+        Ok(())
     }
 }

@@ -7,6 +7,7 @@ mod example;
 mod export;
 mod info;
 mod output;
+mod parallel;
 mod points;
 mod solve;
 mod summary;
@@ -14,6 +15,8 @@ mod summary;
 use crate::error::Result;
 use crate::runtime::launch;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use parallel::on_all_ranks;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 const AFTER_HELP: &str = "\
@@ -31,6 +34,8 @@ Exit status:
   2   bad input or usage, or the output exists
   3   the iteration did not converge
   4   a file could not be written
+  5   the result was written but is not resolved, with --strict
+  6   an MPI call failed
   75  stopped by SIGTERM or SIGUSR1, with a checkpoint to resume from";
 
 /// Hyperboloidal initial data for the conformal Einstein equations.
@@ -76,39 +81,32 @@ fn completions(shell: clap_complete::Shell) -> Result<()> {
 
 /// The whole program.
 pub fn main() -> ExitCode {
-    // Only rank 0 speaks. The others end quietly, or the launcher might kill rank 0 before it has.
-    let is_first = launch::launcher_rank().is_none_or(|rank| rank == 0);
-    output::start_log(is_first);
-    let matches = Arguments::command().version(version()).try_get_matches();
+    run(std::env::args_os().collect()).into()
+}
+
+/// Runs a command line, which begins with the program's name, and returns its status.
+pub fn run(words: Vec<OsString>) -> u8 {
+    // Copies of rank 0 end quietly, or the launcher might kill rank 0 before it has spoken.
+    let is_copy = launch::repeats_rank_zero(&words);
+    output::start_log(!is_copy);
+    let matches = Arguments::command().version(version()).try_get_matches_from(&words);
     let outcome = match matches
         .and_then(|matches| Arguments::from_arg_matches(&matches))
         .map(|arguments| arguments.command)
     {
-        Ok(Command::Solve(command)) => return command.run(),
-        Ok(Command::Export(command)) => return command.run(),
-        _ if !is_first => Ok(()),
+        Ok(Command::Solve(command)) => return command.run(&words),
+        Ok(Command::Export(command)) => return on_all_ranks(&words, |world| command.run(world).map(|()| 0)),
+        _ if is_copy => Ok(()),
         Ok(Command::Check(command)) => command.run(),
         Ok(Command::Info(command)) => command.run(),
         Ok(Command::Eval(command)) => command.run(),
         Ok(Command::Divide(command)) => command.run(),
         Ok(Command::Example(command)) => command.run(),
         Ok(Command::Completions { shell }) => completions(shell),
-        Err(usage) => usage.exit(),
+        Err(usage) => {
+            let _ = usage.print();
+            return usage.exit_code() as u8;
+        }
     };
-    output::conclude(outcome)
-}
-
-/// Runs a command on all ranks, and lets rank 0 report its error.
-fn on_all_ranks(command: impl FnOnce(&mpi::topology::SimpleCommunicator) -> Result<()>) -> ExitCode {
-    let universe = match launch::start() {
-        Ok(universe) => universe,
-        Err(error) => return output::conclude(Err(error)),
-    };
-    let world = universe.world();
-    output::start_log(mpi::traits::Communicator::rank(&world) == 0);
-    let outcome = command(&world);
-    if let Err(error) = &outcome {
-        launch::abort_unless_shared(&world, error);
-    }
-    output::conclude(outcome)
+    output::conclude(outcome.map(|()| 0))
 }

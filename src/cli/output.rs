@@ -3,7 +3,6 @@
 use crate::error::{Error, Result};
 use std::fs::File;
 use std::io::{self, Write};
-use std::process::ExitCode;
 use std::sync::OnceLock;
 
 struct StandardError;
@@ -34,14 +33,12 @@ pub fn start_log(speaks: bool) {
     log::set_max_level(if speaks { log::LevelFilter::Info } else { log::LevelFilter::Off });
 }
 
-pub fn conclude(outcome: Result<()>) -> ExitCode {
-    outcome.map_or_else(
-        |error| {
-            log::error!("{error}");
-            error.exit_status().into()
-        },
-        |()| ExitCode::SUCCESS,
-    )
+/// The exit status.
+pub fn conclude(outcome: Result<u8>) -> u8 {
+    outcome.unwrap_or_else(|error| {
+        log::error!("{error}");
+        error.exit_status()
+    })
 }
 
 /// The real standard output, once [`reserve_stdout`] has set it aside.

@@ -1,20 +1,24 @@
 //! `hyperboloid solve`.
 
 use super::output::{print_json, reserve_stdout};
+use super::parallel::on_all_ranks;
 use super::summary::print_summary;
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::{GridChoice, Options};
 use crate::problem;
 use crate::problem::Problem;
 use crate::run::Solver;
-use crate::runtime::{Team, launch};
+use crate::runtime::Team;
 use crate::schema::{Method, Precision};
 use crate::spectral::division::Division;
 use mpi::topology::SimpleCommunicator;
 use signal_hook::consts::{SIGTERM, SIGUSR1};
+use std::ffi::OsString;
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::time::Duration;
+
+/// The status of `--strict` for a result that is not resolved.
+const UNRESOLVED: u8 = 5;
 
 /// The problem, as `solve` and `check` take it.
 #[derive(clap::Args)]
@@ -75,6 +79,15 @@ pub struct Solve {
     /// Keep OUT.checkpoint.h5 this fresh; 0 means after each outer step
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     checkpoint_every: Option<Duration>,
+    /// The threads of each rank [default: $HYPERBOLOID_THREADS, or the cores that the rank has to itself]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// End with status 5 if the result is not resolved; the file is kept
+    #[arg(long)]
+    strict: bool,
+    /// Leave out the mesh for ParaView, which is most of a ball's file
+    #[arg(long)]
+    no_mesh: bool,
     /// Replace an existing output
     #[arg(long)]
     force: bool,
@@ -94,7 +107,7 @@ fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
 }
 
 impl Solve {
-    pub fn run(self) -> ExitCode {
+    pub fn run(self, words: &[OsString]) -> u8 {
         let options = Options {
             grid: self.input.grid.unwrap_or_default(),
             precision: self.input.precision,
@@ -106,16 +119,18 @@ impl Solve {
             start: self.start.clone(),
             checkpoint_every: self.checkpoint_every,
             force: self.force,
+            mesh: !self.no_mesh,
+            threads: self.threads,
             progress_bar: true,
             ..Options::default()
         };
         for signal in [SIGTERM, SIGUSR1] {
             signal_hook::flag::register(signal, options.stop.clone()).expect("these signals can be caught");
         }
-        super::on_all_ranks(|world| self.solve(world, &options))
+        on_all_ranks(words, |world| self.solve(world, &options))
     }
 
-    fn solve(&self, world: &SimpleCommunicator, options: &Options) -> Result<()> {
+    fn solve(&self, world: &SimpleCommunicator, options: &Options) -> Result<u8> {
         let (team, path) = (Team::new(world), &self.input.problem);
         // One rank reads, so that the file may be a pipe and a thousand ranks do not open it at once.
         let text =
@@ -132,12 +147,9 @@ impl Solve {
         if self.json {
             reserve_stdout()?;
         }
-        let solver = Solver::new(world, &self.petsc)?;
+        // Given an option, PETSc starts on all ranks together, as those in a file .petscrc need.
+        let solver = Solver::new(world, &[&["-no_signal_handler".into()], &self.petsc[..]].concat())?;
         let outcome = solver.solve(&problem, options, &output);
-        // Before the solver is dropped, which is collective.
-        if let Err(error) = &outcome {
-            launch::abort_unless_shared(world, error);
-        }
         if outcome.is_ok() {
             solver
                 .petsc
@@ -156,6 +168,10 @@ impl Solve {
             }
             Err(_) => {}
         }
-        outcome.map(drop)
+        if outcome?.resolved || !self.strict {
+            return Ok(0);
+        }
+        log::error!("{} is not resolved to the tolerance {:e}", output.display(), self.tolerance);
+        Ok(UNRESOLVED)
     }
 }

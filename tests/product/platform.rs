@@ -1,1 +1,139 @@
 //! MPI, PETSc and launchers that fail or surprise.
+
+use crate::harness::*;
+use hyperboloid::mpi::topology::{Color, SimpleCommunicator};
+use hyperboloid::mpi::traits::Communicator;
+use hyperboloid::{Options, Problem, Solver};
+use std::fs;
+
+/// MPI starts once in a process, so this test runs again under `mpirun`. There it returns `None`.
+fn relaunch(ranks: usize) -> Option<Outcome> {
+    if std::env::var_os("IS_RELAUNCHED").is_some() {
+        return None;
+    }
+    let (program, test) = (std::env::current_exe().unwrap(), std::thread::current());
+    let test = format!("'{}' --exact {} --nocapture", program.display(), test.name().unwrap());
+    let line =
+        format!("mpirun -n {ranks} env -u OPENBLAS_NUM_THREADS -u OMP_NUM_THREADS IS_RELAUNCHED=1 {test}");
+    Some(Scratch::new().start(&line).finish())
+}
+
+fn solve_flat(solver: &Solver, output: &str) -> hyperboloid::Result<usize> {
+    let mut options = Options::default();
+    options.force = true;
+    let summary = solver.solve(&Problem::parse(&example("flat"))?, &options, output)?;
+    assert!(summary.resolved);
+    Ok(summary.ranks)
+}
+
+#[test]
+fn solvers_come_and_go_in_any_order_and_leave_the_hosts_threads_alone() {
+    if let Some(outcome) = relaunch(3) {
+        return assert_eq!(outcome.ok().out.matches("1 passed").count(), 3);
+    }
+    let universe = hyperboloid::mpi::initialize().unwrap();
+    let (world, rank) = (universe.world(), universe.world().rank());
+    // SAFETY: these are the signatures of OpenBLAS, which stays loaded.
+    let blas_threads = unsafe {
+        let library = libc::dlopen(c"libopenblas.so.0".as_ptr(), libc::RTLD_NOW | libc::RTLD_GLOBAL);
+        let [set, get] = [c"openblas_set_num_threads", c"openblas_get_num_threads"]
+            .map(|name| libc::dlsym(library, name.as_ptr()));
+        std::mem::transmute::<*mut libc::c_void, extern "C" fn(i32)>(set)(2);
+        std::mem::transmute::<*mut libc::c_void, extern "C" fn() -> i32>(get)
+    };
+    // PETSc is running on two ranks when all three ask for it.
+    let pair = world.split_by_color(if rank > 0 { Color::with_value(0) } else { Color::undefined() });
+    let first = pair.as_ref().map(|pair| Solver::new(pair, &[]).unwrap());
+    let mut others = vec![Solver::new(&world, &[]).unwrap(), Solver::new(&world, &[]).unwrap()];
+    assert!(first.iter().all(|solver| solve_flat(solver, "pair.h5").unwrap() == 2));
+    drop(first);
+    assert!(others.iter().all(|solver| solve_flat(solver, "all.h5").unwrap() == 3));
+    others.rotate_left(rank as usize % 2);
+    drop((others, pair));
+    // It starts again, and this solver outlives MPI.
+    let last = Solver::new(&world, &[]).unwrap();
+    assert_eq!(solve_flat(&last, "all.h5").unwrap(), 3);
+    let alone = Solver::new(&SimpleCommunicator::self_comm(), &[]).unwrap();
+    assert_eq!(solve_flat(&alone, &format!("{rank}.h5")).unwrap(), 1);
+    assert_eq!(blas_threads(), 2);
+    drop((alone, universe));
+}
+
+#[test]
+fn callers_whose_ranks_fail_unevenly_get_an_error_on_the_others() {
+    if let Some(outcome) = relaunch(2) {
+        return assert_eq!(outcome.ok().out.matches("1 passed").count(), 2);
+    }
+    let universe = hyperboloid::mpi::initialize().unwrap();
+    let (solver, rank) = (Solver::new(&universe.world(), &[]).unwrap(), universe.world().rank());
+    let mut options = Options::default();
+    options.tolerance = if rank == 1 { -1.0 } else { 1e-8 };
+    let refusal = solver.solve(&Problem::parse(&example("flat")).unwrap(), &options, "out.h5").unwrap_err();
+    assert!(refusal.to_string().contains("--tolerance"));
+    // Rank 1 leaves, as after a failure of its own.
+    for _ in (0..2).filter(|_| rank == 0) {
+        assert!(solve_flat(&solver, "out.h5").unwrap_err().to_string().contains("rank 1 has dropped"));
+    }
+}
+
+#[test]
+fn a_command_under_a_shell_does_its_own_work_and_one_under_mpirun_prints_once() {
+    let scratch = Scratch::new();
+    scratch.run("solve flat.toml -o out.h5").ok();
+    scratch.write("points.csv", "1,0.5");
+    let commands = ["info out.h5", "eval out.h5 --points points.csv", "check flat.toml", "example flat"];
+    for command in commands.into_iter().chain(["divide x x --degree 4"]) {
+        let once = scratch.run(command).ok().out;
+        assert_eq!(scratch.mpirun(2, command).ok().out, once);
+        let shell =
+            format!("mpirun -n 2 sh -c 'exec \"$0\" {command} > part${{PMI_RANK:-$PMIX_RANK}}' hyperboloid");
+        scratch.start(&shell).finish().ok();
+        assert!(
+            ["part0", "part1"].iter().all(|part| fs::read_to_string(scratch.path(part)).unwrap() == once)
+        );
+    }
+    let apart = "mpirun -n 1 hyperboloid info out.h5 : -n 1 hyperboloid info missing.h5";
+    scratch.start(apart).finish().fails(2, &["missing.h5"]);
+    let task = "env SLURM_PROCID=1 SLURM_STEP_NUM_TASKS=2 hyperboloid check missing.toml";
+    scratch.start(task).finish().fails(2, &["missing.toml"]);
+    let solves = "mpirun -n 1 hyperboloid solve flat.toml -o a.h5 : -n 1 hyperboloid solve flat.toml -o b.h5";
+    scratch.start(solves).finish().fails(2, &["rank 1 has `solve flat.toml -o b.h5`"]);
+    if let Ok(hydra) = std::env::var("FOREIGN_MPIRUN") {
+        let printed = scratch.start(&format!("{hydra} -n 2 hyperboloid example flat")).finish().ok().out;
+        assert_eq!(printed, example("flat"));
+    }
+}
+
+#[test]
+fn strict_tells_an_unresolved_run_by_its_status_and_keeps_it() {
+    let scratch = Scratch::new();
+    scratch.run("solve flat.toml --strict").ok();
+    scratch.run("solve two-scri.toml --grid 12x12").ok();
+    let outcome = scratch.mpirun(2, "solve two-scri.toml --grid 12x12 --strict --json -o out.h5");
+    assert!(outcome.out.contains("\"resolved\":false"));
+    outcome.fails(5, &["out.h5 is not resolved"]);
+    assert_eq!(scratch.run("info out.h5 --json").json()["resolved"], false);
+}
+
+#[test]
+fn a_row_of_units_under_a_header_is_dropped_but_no_point_is() {
+    let scratch = Scratch::new();
+    scratch.run("solve flat.toml -o out.h5").ok();
+    let eval = |units: &str| {
+        scratch.write("points.csv", format!("u,v,note\n{units}\n1.5,0.25,\n"));
+        scratch.run("eval out.h5 --points points.csv --fields h_uv")
+    };
+    for units in ["rad,-,", "rad,1,K", "[rad],[1],[K]", "(rad),(-),(1/s)", "rad,,", "M,M_sun,", "[m] [m] [m]"]
+    {
+        let outcome = eval(units).ok();
+        assert_eq!((&*outcome.out, &*outcome.log), ("u,v,w,h_uv\n1.5,0.25,0.0,0.0\n", ""), "{units}");
+    }
+    assert_eq!(parse_table(&eval("1,1,K").ok().out)["u"], [1.0, 1.5]);
+    assert!(eval("cubits,ells,").ok().log.contains("line 2 is taken for a row of units"));
+    eval("deg,-,").fails(2, &["`u` in degrees"]);
+    for row in
+        ["NA,NA,", "nan,nan,", "rad,0.5,", "1.5.0,0.2.5,", "pi,1,", "u0,1,", "rad,-,\nrad,-,", "1,0,\nrad,-,"]
+    {
+        eval(row).fails(2, &["not a finite number"]);
+    }
+}
