@@ -3,7 +3,7 @@
 use super::expression::{Expression, Step};
 use super::functions::{FOLDS, FUNCTIONS, Fold, UNRESERVED};
 use super::graph::Binary;
-use super::tokens::{Token, stray_character};
+use super::tokens::{SyntaxError, Token, stray_character};
 use crate::real::{Dd, parse_decimal};
 use crate::spelling::nearest_name;
 use logos::Logos;
@@ -11,14 +11,6 @@ use std::ops::Range;
 
 /// The deepest nesting of brackets, signs and powers.
 pub const MAX_NESTING: usize = 200;
-
-/// A mistake in an expression, and the bytes of the text where it is.
-#[derive(Debug)]
-pub struct SyntaxError {
-    pub message: String,
-    pub span: Range<usize>,
-    pub help: Option<String>,
-}
 
 impl Expression {
     pub fn parse(text: &str) -> Result<Self, SyntaxError> {

@@ -33,7 +33,9 @@ pub struct Tape<T: Real> {
     /// The nodes whose values the caller supplies, in the order of its sources.
     pub leaves: Vec<Id>,
     pub(super) instructions: Vec<Instruction>,
-    pub(super) registers: Vec<T::Pack>,
+    /// The values of the first registers.
+    pub(super) constants: Vec<T>,
+    pub(super) registers: usize,
     pub(super) block: usize,
 }
 
@@ -46,12 +48,8 @@ impl<T: Real> Tape<T> {
             order.iter().copied().filter(|&id| graph.term(id).value().is_some()).collect();
         let Code { leaves, instructions, registers, .. } = Code::write(&plan, &order, uses, &constants);
         let block = (REGISTER_BYTES / (registers.count.max(1) * size_of::<T::Pack>())).clamp(1, BLOCK);
-        let registers = bytemuck::zeroed_vec(registers.count * block);
-        let mut tape = Self { leaves, instructions, registers, block };
-        for (register, value) in constants.iter().filter_map(|&id| graph.term(id).value()).enumerate() {
-            tape.fill(register, T::narrow(value));
-        }
-        tape
+        let constants = constants.iter().filter_map(|&id| graph.term(id).value()).map(T::narrow).collect();
+        Self { leaves, instructions, constants, registers: registers.count, block }
     }
 }
 

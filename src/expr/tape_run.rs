@@ -2,9 +2,13 @@
 
 use super::graph::{Binary, Graph, Id, Node, Unary};
 use super::tape::{Fusion, Instruction, Tape};
+use crate::real::threads::{self, Disjoint, Locals, share_with};
 use crate::real::{LANES, Number, Real, elementary, prefetch, special, vectorised};
 use fearless_simd::Simd;
 use std::cell::Cell;
+
+/// The scattered points in one item of a thread's work.
+const POINTS_AT_ONCE: usize = 768;
 
 /// Where a leaf's values are, for rows of equal length.
 #[derive(Clone, Copy)]
@@ -20,46 +24,108 @@ pub enum Source<'a, T> {
 /// Terms without inputs at scattered points, given as their u, v and w.
 pub fn evaluate<T: Real>(graph: &Graph, terms: &[Id], points: [&[T]; 3]) -> Vec<Vec<T>> {
     let len = points.iter().map(|values| values.len()).max().unwrap_or(0);
-    let mut tape = Tape::compile(graph, terms, |_| false);
-    let sources: Vec<Source<'_, T>> = (tape.leaves.iter())
+    let tape = Tape::compile(graph, terms, |_| false);
+    let axes: Vec<usize> = (tape.leaves.iter())
         .map(|&id| match graph.term(id).node() {
-            Node::Coordinate(axis) => Source::Points(points[axis as usize]),
+            Node::Coordinate(axis) => axis as usize,
             _ => unreachable!("inputs have values on their grid only"),
         })
         .collect();
     let mut values = vec![vec![T::default(); len]; terms.len()];
-    tape.run(1, len, &sources, &mut values.iter_mut().map(|row| &mut row[..]).collect::<Vec<_>>());
+    let outputs: Vec<Disjoint<'_, T>> = values.iter_mut().map(|row| Disjoint::new(row)).collect();
+    let (starts, make) = ((0..len).step_by(POINTS_AT_ONCE), || tape.new_registers());
+    share_with(len * tape.passes(), starts, &mut Locals::default(), make, |registers, start| {
+        let count = POINTS_AT_ONCE.min(len - start);
+        let sources: Vec<_> = axes.iter().map(|&axis| Source::Points(&points[axis][start..])).collect();
+        // SAFETY: these points belong to this item alone.
+        let mut outputs: Vec<_> = outputs.iter().map(|all| unsafe { all.part(start, count) }).collect();
+        tape.run_rows(registers, 1, count, &sources, &mut outputs);
+    });
     values
 }
 
 impl<T: Real> Tape<T> {
-    pub(super) fn fill(&mut self, register: usize, value: T) {
-        let pack = vectorised!(simd => T::pack(value.splat(simd)));
-        self.registers[register * self.block..][..self.block].fill(pack);
+    fn new_registers(&self) -> Vec<T::Pack> {
+        let mut registers = bytemuck::zeroed_vec(self.registers * self.block);
+        for (register, value) in registers.chunks_mut(self.block).zip(&self.constants) {
+            register.fill(vectorised!(simd => T::pack(value.splat(simd))));
+        }
+        registers
+    }
+
+    /// About how many pointwise passes over memory would take as long.
+    pub fn passes(&self) -> usize {
+        1 + self.instructions.len() / if T::EXTENDED { 2 } else { 8 }
     }
 
     /// Evaluates `rows` rows of `len` points into `outputs`.
-    pub fn run(&mut self, rows: usize, len: usize, sources: &[Source<'_, T>], outputs: &mut [&mut [T]]) {
+    pub fn run(&self, rows: usize, len: usize, sources: &[Source<'_, T>], outputs: &mut [&mut [T]]) {
+        self.run_in(&mut Locals::default(), rows, len, sources, outputs);
+    }
+
+    /// The same, with registers that serve again for the next rows.
+    pub fn run_in(
+        &self,
+        memory: &mut Locals<Vec<T::Pack>>,
+        rows: usize,
+        len: usize,
+        sources: &[Source<'_, T>],
+        outputs: &mut [&mut [T]],
+    ) {
+        let make = || self.new_registers();
+        if threads::count() == 1 {
+            return self.run_rows(memory.own(make), rows, len, sources, outputs);
+        }
+        let (outputs, step) = (Disjoint::each(outputs), rows.div_ceil(8 * threads::count()).max(1));
+        share_with(rows * len * self.passes(), (0..rows).step_by(step), memory, make, |registers, first| {
+            let count = step.min(rows - first);
+            let later = |source: &_| match *source {
+                Source::Points(values) => Source::Points(&values[first * len..]),
+                Source::EveryRow(values) => Source::EveryRow(values),
+                Source::PerRow(values) => Source::PerRow(&values[first..]),
+            };
+            // SAFETY: these rows belong to this item alone.
+            let mut outputs: Vec<_> =
+                outputs.iter().map(|all| unsafe { all.part(first * len, count * len) }).collect();
+            self.run_rows(
+                registers,
+                count,
+                len,
+                &sources.iter().map(later).collect::<Vec<_>>(),
+                &mut outputs,
+            );
+        });
+    }
+
+    fn run_rows(
+        &self,
+        registers: &mut [T::Pack],
+        rows: usize,
+        len: usize,
+        sources: &[Source<'_, T>],
+        outputs: &mut [&mut [T]],
+    ) {
         let vectors = len.div_ceil(LANES);
         let step = vectors.div_ceil(vectors.div_ceil(self.block).max(1)).max(1);
         for row in 0..rows {
             for first in (0..vectors).step_by(step) {
                 let block = Block { row, len, first, count: step.min(vectors - first) };
-                vectorised!(simd => self.run_block(simd, block, sources, outputs));
+                vectorised!(simd => self.run_block(simd, registers, block, sources, outputs));
             }
         }
     }
 
     #[inline(always)]
     fn run_block<S: Simd>(
-        &mut self,
+        &self,
         simd: S,
+        registers: &mut [T::Pack],
         block: Block,
         sources: &[Source<'_, T>],
         outputs: &mut [&mut [T]],
     ) {
         // Cells, so that one instruction can name several registers without a check for each vector.
-        let (cells, size) = (Cell::from_mut(&mut self.registers[..]).as_slice_of_cells(), self.block);
+        let (cells, size) = (Cell::from_mut(registers).as_slice_of_cells(), self.block);
         let Block { row, len, count, .. } = block;
         let register = |number: usize| &cells[number * size..][..count];
         macro_rules! each {

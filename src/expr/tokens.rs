@@ -1,7 +1,15 @@
 //! The words of an expression.
 
-use super::parse::SyntaxError;
 use logos::Logos;
+use std::ops::Range;
+
+/// A mistake in an expression, and the bytes of the text where it is.
+#[derive(Debug)]
+pub struct SyntaxError {
+    pub message: String,
+    pub span: Range<usize>,
+    pub help: Option<String>,
+}
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\u{200b}\u{feff}]+")]

@@ -4,229 +4,221 @@
 //! chunk of slabs at a time, just before they are used. In a core those along v need the antipode,
 //! so they come first and are whole too.
 
-use super::Grid;
+use super::block::Grid;
+use super::partials::{Partial, Partials};
 use super::transpose::Transposer;
+use crate::real::threads::{self, Disjoint, Locals, in_order, share_with};
 use crate::real::{Buffer, Real};
-use crate::spectral::batch::{Batch, LINES};
-use crate::spectral::chebyshev::{Chebyshev, differentiate};
+use crate::spectral::batch::LINES;
+use crate::spectral::chebyshev::Chebyshev;
 use crate::spectral::fourier::Fourier;
-use crate::spectral::lines::{along_columns, along_rows};
-use crate::spectral::{Axis, Band, FULL_BAND, Topology};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::spectral::lines::{Lines, TRANSFORM_PASSES};
+use crate::spectral::{Axis, Band, GridSize, Topology};
 use std::ops::Range;
 
 /// More fields in a transpose mean fewer messages and larger buffers.
 const FIELDS_PER_TRANSPOSE: usize = 3;
-
-/// A field, and the orders of differentiation along u, v and w.
-pub type Partial = (usize, [u8; 3]);
-
-#[derive(Clone, Copy)]
-enum Slot {
-    Input(usize),
-    Whole(usize),
-    Chunk(usize),
-}
-
-/// One forward transform, and an inverse for each order. The results take consecutive slots.
-struct Step {
-    field: usize,
-    from: Slot,
-    orders: Vec<u8>,
-    first: usize,
-}
+/// Each thread takes chunks of its own if together these are a sixteenth of the field, or have no more points
+/// than this. Otherwise the threads share each chunk, which saves memory and needs only one slab.
+const MOST_POINTS_UNDER_WAY: usize = 1 << 15;
 
 pub struct Derivatives<T: Real> {
     grid: Grid,
-    bands: Vec<Band>,
-    slots: BTreeMap<Partial, Slot>,
-    steps: [Vec<Step>; 3],
-    whole: Vec<Buffer<T>>,
-    chunks: Vec<Vec<T>>,
+    shared: Shared<T>,
+    transposer: Transposer<T, Fourier<T>>,
+    diameters: Lines<T, Chebyshev<T>>,
+    rooms: Locals<Room<T>>,
+}
+
+/// What all threads read.
+struct Shared<T> {
+    size: GridSize,
+    is_core: bool,
+    points: usize,
     chunk_points: usize,
-    transposer: Transposer<T>,
-    along_u: Option<Fourier<T>>,
-    along_w: Option<Fourier<T>>,
-    along_v: Option<Chebyshev<T>>,
-    batch: Batch<T>,
+    partials: Partials,
+    whole: Vec<Buffer<T>>,
+}
+
+/// Where a thread makes the derivatives of a chunk.
+struct Room<T: Real> {
+    values: Vec<Vec<T>>,
+    along_w: Lines<T, Fourier<T>>,
+    along_v: Lines<T, Chebyshev<T>>,
+}
+
+/// The wanted derivatives on some whole slabs.
+pub struct Chunk<'a, T> {
+    pub points: Range<usize>,
+    shared: &'a Shared<T>,
+    inputs: &'a [&'a [T]],
+    values: &'a [Vec<T>],
+}
+
+impl<'a, T: Real> Chunk<'a, T> {
+    pub fn get(&self, partial: Partial) -> &'a [T] {
+        let Self { shared, inputs, values, .. } = self;
+        shared.partials.slots[&partial].values(inputs, &shared.whole, values, self.points.clone())
+    }
+}
+
+impl<T: Real> Shared<T> {
+    fn chunks(&self) -> impl ExactSizeIterator<Item = Range<usize>> + use<T> {
+        let (points, step) = (self.points, self.chunk_points);
+        (0..points).step_by(step).map(move |start| start..points.min(start + step))
+    }
+
+    fn room(&self) -> Room<T> {
+        let values = vec![vec![T::default(); self.chunk_points.min(self.points)]; self.partials.counts[1]];
+        let nw = self.size.nw;
+        Room {
+            values,
+            along_w: Lines::new(move || Fourier::new(nw)),
+            along_v: Chebyshev::lines(self.size.nv),
+        }
+    }
+
+    /// The size of a pass in which each thread takes chunks of its own, or 0 if it should not.
+    fn size_of_pass(&self, passes: usize) -> usize {
+        let (threads, chunks) = (threads::count(), self.chunks().len());
+        let is_small = chunks >= 2 * threads && threads * self.chunk_points <= MOST_POINTS_UNDER_WAY;
+        let size = self.points * (passes + TRANSFORM_PASSES * self.partials.counts[1]);
+        if is_small || chunks >= 16 * threads { size } else { 0 }
+    }
+
+    fn fill<'a>(
+        &'a self,
+        room: &'a mut Room<T>,
+        inputs: &'a [&'a [T]],
+        points: Range<usize>,
+    ) -> Chunk<'a, T> {
+        let (size, axes): (_, &[Axis]) =
+            (self.size, if self.is_core { &[Axis::W] } else { &[Axis::W, Axis::V] });
+        for &axis in axes {
+            for step in &self.partials.steps[axis as usize] {
+                let (earlier, later) = room.values.split_at_mut(step.first);
+                let source = step.from.values(inputs, &self.whole, earlier, points.clone());
+                let mut targets: [&mut [T]; 2] = [&mut [], &mut []];
+                targets.iter_mut().zip(later).for_each(|(target, chunk)| *target = chunk);
+                if axis == Axis::V {
+                    step.along_rows(&mut room.along_v, source, size.row(), &mut targets);
+                    continue;
+                }
+                room.along_w.along_columns(
+                    source,
+                    [size.nw; 2],
+                    size.row(),
+                    &mut targets,
+                    &|fourier, batch, emit| {
+                        step.around(fourier, batch, 0, emit);
+                    },
+                );
+            }
+        }
+        Chunk { points, shared: self, inputs, values: &room.values }
+    }
 }
 
 impl<T: Real> Derivatives<T> {
     /// Derivatives of field f ignore its modes past `bands[f]`, where that is given.
     pub fn new(grid: &Grid, wanted: &[Partial], bands: &[Band]) -> Self {
-        let size = grid.size;
-        let mut slots: BTreeMap<Partial, Slot> =
-            wanted.iter().map(|&(f, _)| ((f, [0; 3]), Slot::Input(f))).collect();
-        let mut steps: [Vec<Step>; 3] = Default::default();
-        let (mut reached, mut counts) = ([0; 3], [0; 2]);
-        let is_core = grid.topology == Topology::Core;
-        for axis in if is_core { [Axis::V, Axis::U, Axis::W] } else { [Axis::U, Axis::W, Axis::V] } {
-            let (a, is_whole) = (axis as usize, axis == Axis::U || (is_core && axis == Axis::V));
-            let mut needs: BTreeMap<Partial, BTreeSet<u8>> = BTreeMap::new();
-            for &(field, orders) in wanted.iter().filter(|(_, orders)| orders[a] > 0) {
-                needs
-                    .entry((field, [0, 1, 2].map(|b| orders[b] * reached[b])))
-                    .or_default()
-                    .insert(orders[a]);
-            }
-            let count = &mut counts[usize::from(!is_whole)];
-            for ((field, mut partial), orders) in needs {
-                let from = slots[&(field, partial)];
-                steps[a].push(Step { field, from, orders: orders.iter().copied().collect(), first: *count });
-                for order in orders {
-                    partial[a] = order;
-                    slots.insert(
-                        (field, partial),
-                        if is_whole { Slot::Whole(*count) } else { Slot::Chunk(*count) },
-                    );
-                    *count += 1;
-                }
-            }
-            reached[a] = 1;
-        }
+        let (size, points, is_core) = (grid.size, grid.points(), grid.topology == Topology::Core);
+        let (partials, around) = (Partials::new(is_core, wanted, bands), grid.line(Axis::U));
         // The fewest slabs whose rows nearly fill whole batches.
         let fills = |slabs: &usize| 16 * (slabs * size.nw).next_multiple_of(LINES) <= 17 * slabs * size.nw;
         let chunk_points = (1..LINES).find(fills).unwrap_or(LINES) * size.slab();
-        let needed = |axis: Axis| (!steps[axis as usize].is_empty()).then_some(grid.line(axis));
+        let whole = (0..partials.counts[0]).map(|_| Buffer::blank(points)).collect();
         Self {
             grid: grid.clone(),
-            bands: bands.to_vec(),
-            slots,
-            whole: (0..counts[0]).map(|_| Buffer::blank(grid.points())).collect(),
-            chunks: vec![vec![T::default(); chunk_points.min(grid.points())]; counts[1]],
-            chunk_points,
-            transposer: Transposer::new(grid, size.nu),
-            along_u: needed(Axis::U).map(Fourier::new),
-            along_w: needed(Axis::W).map(Fourier::new),
-            along_v: needed(Axis::V).map(Chebyshev::new),
-            steps,
-            batch: Vec::new(),
+            shared: Shared { size, is_core, points, chunk_points, partials, whole },
+            transposer: Transposer::new(grid, size.nu, move || Fourier::new(around)),
+            diameters: Chebyshev::lines(grid.line(Axis::V)),
+            rooms: Locals::default(),
         }
     }
 
-    /// The ranges of points to pass to [`Self::fill_chunk`].
-    pub fn chunks(&self) -> impl Iterator<Item = Range<usize>> + use<T> {
-        let (points, step) = (self.grid.points(), self.chunk_points);
-        (0..points).step_by(step).map(move |start| start..points.min(start + step))
-    }
-
     fn fill_diameters(&mut self, inputs: &[&[T]]) {
-        let Some(chebyshev) = &mut self.along_v else { return };
-        for step in &self.steps[Axis::V as usize] {
-            let band = self.bands.get(step.field).unwrap_or(&FULL_BAND)[Axis::V as usize];
-            let source = self.grid.unfold(inputs[step.field]);
+        let Shared { partials, whole, .. } = &mut self.shared;
+        for step in &partials.steps[Axis::V as usize] {
+            let source = self.grid.unfold(step.from.values(inputs, &[], &[], 0..self.grid.points()));
             let mut results: Vec<Buffer<T>> =
                 step.orders.iter().map(|_| Buffer::blank(source.len())).collect();
             let mut targets: Vec<&mut [T]> = results.iter_mut().map(|result| &mut result[..]).collect();
-            let len = 2 * self.grid.size.row();
-            step.along_rows(chebyshev, band, &source, len, &mut targets, &mut self.batch);
-            for ((result, order), whole) in
-                results.iter().zip(&step.orders).zip(&mut self.whole[step.first..])
-            {
+            step.along_rows(&mut self.diameters, &source, 2 * self.grid.size.row(), &mut targets);
+            for ((result, order), whole) in results.iter().zip(&step.orders).zip(&mut whole[step.first..]) {
                 self.grid.fold(result, order % 2 == 1, whole);
             }
         }
     }
 
-    /// Collective: the derivatives that need other ranks. Call it before any chunk.
-    pub fn fill_whole(&mut self, inputs: &[&[T]]) {
-        if self.grid.topology == Topology::Core {
+    /// Collective: the derivatives that need other ranks.
+    fn fill_whole(&mut self, inputs: &[&[T]]) {
+        if self.shared.is_core {
             self.fill_diameters(inputs);
         }
-        let Some(fourier) = &mut self.along_u else { return };
-        for steps in self.steps[Axis::U as usize].chunks(FIELDS_PER_TRANSPOSE) {
+        let Shared { partials, whole, points, .. } = &mut self.shared;
+        for steps in partials.steps[Axis::U as usize].chunks(FIELDS_PER_TRANSPOSE) {
             let first = steps[0].first;
-            let orders: Vec<u8> = steps.iter().flat_map(|step| step.orders.iter().copied()).collect();
-            let (earlier, later) = self.whole.split_at_mut(first);
-            let sources: Vec<&[T]> = steps
-                .iter()
-                .map(|step| step.from.values(inputs, earlier, &[], 0..self.grid.points()))
-                .collect();
-            let mut targets: Vec<&mut [T]> = later[..orders.len()].iter_mut().map(|f| &mut f[..]).collect();
-            let is_odd = |target: usize| orders[target] % 2 == 1;
-            self.transposer.along_u(&sources, &mut targets, is_odd, |source, batch, emit| {
-                let step = &steps[source];
-                let band = self.bands.get(step.field).unwrap_or(&FULL_BAND)[Axis::U as usize];
-                fourier.analyse(batch);
-                for (target, &order) in step.orders.iter().enumerate() {
-                    emit(step.first - first + target, fourier.derivative(batch, order, band));
-                }
+            let is_odd: Vec<bool> =
+                steps.iter().flat_map(|step| &step.orders).map(|order| order % 2 == 1).collect();
+            let (earlier, later) = whole.split_at_mut(first);
+            let sources: Vec<&[T]> =
+                steps.iter().map(|step| step.from.values(inputs, earlier, &[], 0..*points)).collect();
+            let mut targets: Vec<&mut [T]> = later[..is_odd.len()].iter_mut().map(|f| &mut f[..]).collect();
+            self.transposer.along_u(&sources, &mut targets, &is_odd, &|fourier, source, batch, emit| {
+                steps[source].around(fourier, batch, steps[source].first - first, emit);
             });
         }
     }
 
-    pub fn fill_chunk(&mut self, inputs: &[&[T]], points: Range<usize>) {
-        let size = self.grid.size;
-        let axes: &[Axis] =
-            if self.grid.topology == Topology::Core { &[Axis::W] } else { &[Axis::W, Axis::V] };
-        for &axis in axes {
-            for step in &self.steps[axis as usize] {
-                let (earlier, later) = self.chunks.split_at_mut(step.first);
-                let source = step.from.values(inputs, &self.whole, earlier, points.clone());
-                let mut targets: [&mut [T]; 2] = [&mut [], &mut []];
-                targets.iter_mut().zip(later).for_each(|(target, chunk)| *target = chunk);
-                let band = self.bands.get(step.field).unwrap_or(&FULL_BAND)[axis as usize];
-                if let (Axis::W, Some(fourier)) = (axis, &mut self.along_w) {
-                    along_columns(
-                        source,
-                        [size.nw; 2],
-                        size.row(),
-                        &mut targets,
-                        &mut self.batch,
-                        |batch, emit| {
-                            fourier.analyse(batch);
-                            for (target, &order) in step.orders.iter().enumerate() {
-                                emit(target, fourier.derivative(batch, order, band));
-                            }
-                        },
-                    );
-                } else if let Some(chebyshev) = &mut self.along_v {
-                    step.along_rows(chebyshev, band, source, size.row(), &mut targets, &mut self.batch);
-                }
-            }
-        }
-    }
-
-    /// One of the wanted derivatives, on the chunk that was filled last.
-    pub fn get<'a>(&'a self, inputs: &[&'a [T]], partial: Partial, points: Range<usize>) -> &'a [T] {
-        self.slots[&partial].values(inputs, &self.whole, &self.chunks, points)
-    }
-}
-
-impl Step {
-    fn along_rows<T: Real>(
-        &self,
-        chebyshev: &mut Chebyshev<T>,
-        band: usize,
-        source: &[T],
-        len: usize,
-        targets: &mut [&mut [T]],
-        batch: &mut Batch<T>,
+    /// Collective: any thread does the `work` on a chunk, with its local state and that chunk of each of `outputs`.
+    /// The work takes as long as so many pointwise `passes`.
+    pub fn each_chunk<O: Send, S: Send + Default>(
+        &mut self,
+        inputs: &[&[T]],
+        outputs: &mut [&mut [O]],
+        passes: usize,
+        work: impl Fn(&mut S, &Chunk<'_, T>, &mut [&mut [O]]) + Sync,
     ) {
-        along_rows(source, [len; 2], targets, batch, |batch, emit| {
-            chebyshev.analyse(batch, band);
-            let (series, mut reached) = (&mut batch[..len], 0);
-            for (target, &order) in self.orders.iter().enumerate() {
-                (reached..order).for_each(|_| differentiate::<T>(series));
-                reached = order;
-                emit(target, chebyshev.values(series));
-            }
-        });
+        self.fill_whole(inputs);
+        let (shared, outputs) = (&self.shared, Disjoint::each(outputs));
+        let mut locals = std::mem::take(&mut self.rooms).map(|room| (room, S::default()));
+        let make = || (shared.room(), S::default());
+        share_with(
+            shared.size_of_pass(passes),
+            shared.chunks(),
+            &mut locals,
+            make,
+            |(room, local), points| {
+                // SAFETY: these points belong to this chunk alone.
+                let mut outputs: Vec<_> =
+                    outputs.iter().map(|all| unsafe { all.part(points.start, points.len()) }).collect();
+                work(local, &shared.fill(room, inputs, points), &mut outputs);
+            },
+        );
+        self.rooms = locals.map(|(room, _)| room);
     }
-}
 
-impl Slot {
-    fn values<'a, T: Real>(
-        self,
-        inputs: &[&'a [T]],
-        whole: &'a [Buffer<T>],
-        chunks: &'a [Vec<T>],
-        points: Range<usize>,
-    ) -> &'a [T] {
-        match self {
-            Slot::Input(field) => &inputs[field][points],
-            Slot::Whole(index) => &whole[index][points],
-            Slot::Chunk(index) => &chunks[index][..points.len()],
-        }
+    /// Collective: as [`Self::each_chunk`], but the work fills a tray, and the calling thread takes these in order.
+    pub fn each_in_order<B: Send + Default, S: Send + Default>(
+        &mut self,
+        inputs: &[&[T]],
+        passes: usize,
+        work: impl Fn(&mut S, &Chunk<'_, T>, &mut B) + Sync,
+        take: &mut dyn FnMut(Range<usize>, &mut B),
+    ) {
+        self.fill_whole(inputs);
+        let (shared, chunks) = (&self.shared, self.shared.chunks().collect::<Vec<_>>());
+        let mut locals = std::mem::take(&mut self.rooms).map(|room| (room, S::default()));
+        in_order(
+            [shared.size_of_pass(passes), chunks.len()],
+            &mut locals,
+            || (shared.room(), S::default()),
+            &|(room, local), index, tray| {
+                work(local, &shared.fill(room, inputs, chunks[index].clone()), tray)
+            },
+            &mut |index, tray| take(chunks[index].clone(), tray),
+        );
+        self.rooms = locals.map(|(room, _)| room);
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! The row at (θ, φ) with φ < π goes on backwards through the row at (π − θ, φ + π).
 
-use super::Grid;
+use super::block::Grid;
+use crate::real::threads::share;
 use crate::real::{Buffer, Real};
 use crate::runtime::block;
 use crate::spectral::Topology;
@@ -33,18 +34,16 @@ impl Grid {
     pub fn unfold<T: Real>(&self, field: &[T]) -> Buffer<T> {
         let (len, half) = (self.size.row(), self.size.slab() / 2);
         let mut far = Buffer::blank(field.len() / 2);
-        far.chunks_mut(half)
-            .zip(field.chunks(2 * half))
-            .for_each(|(far, slab)| far.copy_from_slice(&slab[half..]));
+        let halves = far.chunks_mut(half).zip(field.chunks(2 * half));
+        share(field.len() / 2, halves, |(far, slab)| far.copy_from_slice(&slab[half..]));
         let (far, mut diameters) = (self.mirrored(far), Buffer::blank(field.len()));
-        for ((whole, near), far) in
-            diameters.chunks_mut(2 * half).zip(field.chunks(2 * half)).zip(far.rchunks(half))
-        {
+        let slabs = diameters.chunks_mut(2 * half).zip(field.chunks(2 * half)).zip(far.rchunks(half));
+        share(field.len(), slabs, |((whole, near), far)| {
             for ((whole, near), far) in whole.chunks_mut(2 * len).zip(near.chunks(len)).zip(far.chunks(len)) {
                 whole[..len].copy_from_slice(near);
                 whole[len..].iter_mut().zip(far.iter().rev()).for_each(|(to, &from)| *to = from);
             }
-        }
+        });
         diameters
     }
 
@@ -53,9 +52,8 @@ impl Grid {
     pub fn fold<T: Real>(&self, diameters: &[T], is_odd: bool, field: &mut [T]) {
         let (len, half) = (self.size.row(), self.size.slab() / 2);
         let (mut far, sign) = (Buffer::blank(field.len() / 2), if is_odd { -1.0 } else { 1.0 });
-        for ((whole, near), far) in
-            diameters.chunks(2 * half).zip(field.chunks_mut(2 * half)).zip(far.chunks_mut(half))
-        {
+        let slabs = diameters.chunks(2 * half).zip(field.chunks_mut(2 * half)).zip(far.chunks_mut(half));
+        share(diameters.len(), slabs, |((whole, near), far)| {
             for ((whole, near), far) in
                 whole.chunks(2 * len).zip(near.chunks_mut(len)).zip(far.chunks_mut(len))
             {
@@ -64,12 +62,10 @@ impl Grid {
                     .zip(whole.iter().rev())
                     .for_each(|(to, &from): (&mut T, _)| *to = from.scaled(sign));
             }
-        }
+        });
         let far = self.mirrored(far);
-        field
-            .chunks_mut(2 * half)
-            .zip(far.rchunks(half))
-            .for_each(|(slab, far)| slab[half..].copy_from_slice(far));
+        let halves = field.chunks_mut(2 * half).zip(far.rchunks(half));
+        share(far.len(), halves, |(slab, far)| slab[half..].copy_from_slice(far));
     }
 
     /// Collective: `field` with whole Chebyshev lines as its rows, whatever the topology.

@@ -7,6 +7,7 @@ mod block;
 mod derivatives;
 mod diameters;
 mod overlap;
+mod partials;
 mod program;
 mod resample;
 mod shift;

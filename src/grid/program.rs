@@ -1,11 +1,15 @@
 //! Evaluates terms on a grid: expressions exactly, derivatives of input fields spectrally.
 
-use super::Grid;
-use super::derivatives::{Derivatives, Partial};
+use super::block::Grid;
+use super::derivatives::{Chunk, Derivatives};
+use super::partials::Partial;
 use crate::expr::{Id, Node, Source, Tape, Term, evaluate};
+use crate::real::threads::Locals;
 use crate::real::{Buffer, Real};
 use crate::spectral::{Axis, Band};
 use std::ops::Range;
+
+type Visitor<'a, T> = dyn FnMut(Range<usize>, &[&mut [T]]) + 'a;
 
 enum Leaf<T> {
     Field(Partial),
@@ -13,11 +17,29 @@ enum Leaf<T> {
     PerRow(Vec<T>),
 }
 
-/// Terms compiled for one grid. Running it is collective. Input n of the terms is `inputs[n]`.
-pub struct Program<T: Real> {
-    grid: Grid,
+struct Code<T: Real> {
     tape: Tape<T>,
     leaves: Vec<Leaf<T>>,
+    row: usize,
+}
+
+impl<T: Real> Code<T> {
+    fn run(&self, registers: &mut Locals<Vec<T::Pack>>, chunk: &Chunk<'_, T>, outputs: &mut [&mut [T]]) {
+        let sources: Vec<Source<'_, T>> = (self.leaves.iter())
+            .map(|leaf| match leaf {
+                Leaf::Field(partial) => Source::Points(chunk.get(*partial)),
+                Leaf::EveryRow(values) => Source::EveryRow(values),
+                Leaf::PerRow(values) => Source::PerRow(&values[chunk.points.start / self.row..]),
+            })
+            .collect();
+        self.tape.run_in(registers, chunk.points.len() / self.row, self.row, &sources, outputs);
+    }
+}
+
+/// Terms compiled for one grid. Running it is collective. Input n of the terms is `inputs[n]`.
+pub struct Program<T: Real> {
+    points: usize,
+    code: Code<T>,
     derivatives: Derivatives<T>,
     outputs: usize,
 }
@@ -50,52 +72,43 @@ impl<T: Real> Program<T> {
             })
             .collect();
         let derivatives = Derivatives::new(grid, &wanted, bands);
-        Self { grid: grid.clone(), tape, leaves, derivatives, outputs: outputs.len() }
-    }
-
-    fn run_chunk(&mut self, inputs: &[&[T]], points: Range<usize>, outputs: &mut [&mut [T]]) {
-        let len = self.grid.size.row();
-        self.derivatives.fill_chunk(inputs, points.clone());
-        let sources: Vec<Source<'_, T>> = (self.leaves.iter())
-            .map(|leaf| match leaf {
-                Leaf::Field(partial) => {
-                    Source::Points(self.derivatives.get(inputs, *partial, points.clone()))
-                }
-                Leaf::EveryRow(values) => Source::EveryRow(values),
-                Leaf::PerRow(values) => Source::PerRow(&values[points.start / len..]),
-            })
-            .collect();
-        self.tape.run(points.len() / len, len, &sources, outputs);
+        let code = Code { tape, leaves, row: grid.size.row() };
+        Self { points: grid.points(), code, derivatives, outputs: outputs.len() }
     }
 
     /// Each term into its own field.
     pub fn fill(&mut self, inputs: &[&[T]], fields: &mut [&mut [T]]) {
-        self.derivatives.fill_whole(inputs);
-        for points in self.derivatives.chunks() {
-            let mut outputs: Vec<&mut [T]> =
-                fields.iter_mut().map(|field| &mut field[points.clone()]).collect();
-            self.run_chunk(inputs, points, &mut outputs);
-        }
+        let (code, passes) = (&self.code, self.code.tape.passes());
+        self.derivatives.each_chunk(inputs, fields, passes, |registers, chunk, outputs| {
+            code.run(registers, chunk, outputs)
+        });
     }
 
     /// Each term as a new field.
     pub fn fields(mut self, inputs: &[&[T]]) -> Vec<Buffer<T>> {
-        let mut fields: Vec<Buffer<T>> =
-            (0..self.outputs).map(|_| Buffer::blank(self.grid.points())).collect();
+        let mut fields: Vec<Buffer<T>> = (0..self.outputs).map(|_| Buffer::blank(self.points)).collect();
         self.fill(inputs, &mut fields.iter_mut().map(|field| &mut field[..]).collect::<Vec<_>>());
         fields
     }
 
-    /// Shows `visitor` the terms chunk by chunk, with the points that the chunk covers.
+    /// Shows `visitor` the terms chunk by chunk, in order and on this thread, with the points that the chunk covers.
     pub fn visit(&mut self, inputs: &[&[T]], mut visitor: impl FnMut(Range<usize>, &[&mut [T]])) {
-        let most = self.derivatives.chunks().next().map_or(0, |points| points.len());
-        let mut buffers = vec![vec![T::default(); most]; self.outputs];
-        self.derivatives.fill_whole(inputs);
-        for points in self.derivatives.chunks() {
-            let mut outputs: Vec<&mut [T]> =
-                buffers.iter_mut().map(|buffer| &mut buffer[..points.len()]).collect();
-            self.run_chunk(inputs, points.clone(), &mut outputs);
-            visitor(points, &outputs);
+        self.visit_any(inputs, &mut visitor);
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn visit_any(&mut self, inputs: &[&[T]], visitor: &mut Visitor<'_, T>) {
+        fn parts<T>(tray: &mut [Vec<T>]) -> Vec<&mut [T]> {
+            tray.iter_mut().map(|values| &mut values[..]).collect()
         }
+        let (code, outputs) = (&self.code, self.outputs);
+        let work = |registers: &mut _, chunk: &Chunk<'_, T>, tray: &mut Vec<Vec<T>>| {
+            tray.resize(outputs, Vec::new());
+            tray.iter_mut().for_each(|values| values.resize(chunk.points.len(), T::default()));
+            code.run(registers, chunk, &mut parts(tray));
+        };
+        self.derivatives.each_in_order(inputs, code.tape.passes(), work, &mut |points, tray| {
+            visitor(points, &parts(tray))
+        });
     }
 }

@@ -1,12 +1,15 @@
 //! Spectral interpolation from one grid to another.
 
-use super::Grid;
+use super::block::Grid;
 use super::transpose::Transposer;
 use crate::real::{Buffer, Real};
 use crate::spectral::chebyshev::Chebyshev;
 use crate::spectral::fourier::{Fourier, Midpoints};
-use crate::spectral::lines::{along_columns, along_rows};
+use crate::spectral::lines::{Lines, Operation};
 use crate::spectral::{Axis, Band, GridSize, Topology};
+
+/// Of the old and the new periodic line, and the shift between their first nodes.
+type Transforms<T> = ([Fourier<T>; 2], Option<Midpoints<T>>);
 
 /// Collective: the values on a grid of the size `to` of the series of `field`, cut at `band`.
 pub fn resample<T: Real>(field: &[T], from: &Grid, to: GridSize, band: Band) -> Buffer<T> {
@@ -30,28 +33,28 @@ fn along<T: Real>(axis: Axis, field: &[T], [from, to]: [&Grid; 2], band: usize) 
     let (lens, mut result) = ([from.line(axis), to.line(axis)], Buffer::blank(to.points()));
     let targets = &mut [&mut result[..]];
     if axis == Axis::V {
-        let [mut old, mut new] = lens.map(Chebyshev::<T>::new);
+        let mut lines = Lines::new(move || lens.map(Chebyshev::<T>::new));
         let diameters = (from.topology == Topology::Core).then(|| from.unfold(field));
         let source = diameters.as_deref().unwrap_or(field);
-        along_rows(source, lens.map(|n| n + 1), targets, &mut Vec::new(), |batch, emit| {
+        lines.along_rows(source, lens.map(|n| n + 1), targets, &|[old, new], batch, emit| {
             old.analyse(batch, band);
             emit(0, new.values(&batch[..=lens[0]]));
         });
         return to.split_rows(result);
     }
-    let [mut old, mut new] = lens.map(Fourier::<T>::new);
-    let mut midpoints =
-        (axis == Axis::U && from.topology != Topology::Slab).then(|| Midpoints::<T>::new(lens));
-    let mut operation = |batch: &mut Vec<_>, emit: crate::spectral::lines::Emit<'_, T>| {
+    let has_midpoints = axis == Axis::U && from.topology != Topology::Slab;
+    let make = move || (lens.map(Fourier::<T>::new), has_midpoints.then(|| Midpoints::<T>::new(lens)));
+    let operation: Operation<'_, T, Transforms<T>> = &|([old, new], midpoints), batch, emit| {
         old.analyse(batch);
         let spectrum = &batch[..lens[0]];
         emit(0, new.values(midpoints.as_mut().map_or(spectrum, |midpoints| midpoints.shift(spectrum)), band));
     };
     if axis == Axis::W {
-        along_columns(field, lens, from.size.row(), targets, &mut Vec::new(), operation);
+        Lines::new(make).along_columns(field, lens, from.size.row(), targets, operation);
     } else {
-        let mut transposer = Transposer::new(from, to.size.nu);
-        transposer.along_u(&[field], targets, |_| false, |_, batch, emit| operation(batch, emit));
+        let mut transposer = Transposer::new(from, to.size.nu, make);
+        transposer
+            .along_u(&[field], targets, &[false], &|tools, _, batch, emit| operation(tools, batch, emit));
     }
     result
 }

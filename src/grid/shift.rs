@@ -1,12 +1,12 @@
 //! Moves the origin of a periodic axis.
 
-use super::Grid;
+use super::block::Grid;
 use super::transpose::Transposer;
 use crate::real::elementary::sin_cos;
 use crate::real::{Buffer, Dd, vectorised};
 use crate::spectral::batch::{Batch, Complex, load, splat, store};
 use crate::spectral::fourier::Fourier;
-use crate::spectral::lines::{Emit, along_columns};
+use crate::spectral::lines::{Lines, Operation};
 use crate::spectral::{Axis, GridSize};
 
 /// Collective: f at x_j = 2πj/m, from its n values at `origin` + 2πj/n along u or w.
@@ -28,21 +28,23 @@ pub fn shift(field: &[Dd], from: &Grid, axis: Axis, origin: f64) -> (Grid, Buffe
             (k.rem_euclid(n as isize) as usize, Complex { re: cos * norm, im: sin * norm })
         })
         .collect();
-    let [mut old, mut new] = [n, m].map(Fourier::<Dd>::new);
-    let mut spectrum: Batch<Dd> = bytemuck::zeroed_vec(m);
-    let mut operation = |batch: &mut Batch<Dd>, emit: Emit<'_, Dd>| {
-        old.analyse(batch);
-        vectorised!(simd => for (entry, &(source, factor)) in spectrum.iter_mut().zip(&factors) {
-            *entry = store::<Dd, _>(load::<Dd, _>(simd, &batch[source]).times(splat(simd, factor)));
-        });
-        emit(0, new.values(&spectrum, usize::MAX));
-    };
+    let make = move || ([n, m].map(Fourier::<Dd>::new), bytemuck::zeroed_vec(m));
+    let operation: Operation<'_, Dd, ([Fourier<Dd>; 2], Batch<Dd>)> =
+        &|([old, new], spectrum), batch, emit| {
+            old.analyse(batch);
+            vectorised!(simd => for (entry, &(source, factor)) in spectrum.iter_mut().zip(&factors) {
+                *entry = store::<Dd, _>(load::<Dd, _>(simd, &batch[source]).times(splat(simd, factor)));
+            });
+            emit(0, new.values(spectrum, usize::MAX));
+        };
     let mut result = Buffer::blank(to.points());
     if axis == Axis::W {
-        along_columns(field, [n, m], size.row(), &mut [&mut result], &mut Vec::new(), operation);
+        Lines::new(make).along_columns(field, [n, m], size.row(), &mut [&mut result], operation);
     } else {
-        let mut transposer = Transposer::new(from, m);
-        transposer.along_u(&[field], &mut [&mut result], |_| false, |_, batch, emit| operation(batch, emit));
+        let mut transposer = Transposer::new(from, m, make);
+        transposer.along_u(&[field], &mut [&mut result], &[false], &|tools, _, batch, emit| {
+            operation(tools, batch, emit)
+        });
     }
     (to, result)
 }

@@ -1,11 +1,11 @@
 //! The spectra of a field that is spread over ranks.
 
-use super::Grid;
+use super::block::Grid;
 use super::transpose::Transposer;
 use crate::real::Real;
 use crate::spectral::batch::Batch;
 use crate::spectral::fourier::Fourier;
-use crate::spectral::lines::along_columns;
+use crate::spectral::lines::Lines;
 use crate::spectral::{Axis, Band, Envelope, Topology};
 
 impl Grid {
@@ -24,22 +24,25 @@ impl Grid {
 
     fn periodic_envelope<T: Real>(&self, field: &[T], axis: Axis) -> Envelope {
         let n = self.line(axis);
-        let (mut envelope, mut fourier) = (Envelope(vec![0.0; n / 2 + 1]), Fourier::<T>::new(n));
-        let mut analyse = |batch: &mut Batch<T>| {
+        let make = move || (Fourier::<T>::new(n), Envelope(vec![0.0; n / 2 + 1]));
+        let analyse = |(fourier, envelope): &mut (Fourier<T>, Envelope), batch: &mut Batch<T>| {
             fourier.analyse(batch);
             for (k, entry) in batch[..n].iter().enumerate() {
                 envelope.record::<T>(k.min(n - k), entry, 1.0 / n as f64);
             }
         };
-        if axis == Axis::U {
-            let mut transposer = Transposer::new(self, self.size.nu);
-            transposer.along_u(&[field], &mut [], |_| false, |_, batch, _| analyse(batch));
+        let parts: Vec<_> = if axis == Axis::U {
+            let mut transposer = Transposer::new(self, self.size.nu, make);
+            transposer.along_u(&[field], &mut [], &[], &|tools, _, batch, _| analyse(tools, batch));
+            transposer.into_all().collect()
         } else {
-            along_columns(field, [n; 2], self.size.row(), &mut [], &mut Vec::new(), |batch, _| {
-                analyse(batch)
+            let mut lines = Lines::new(make);
+            lines.along_columns(field, [n; 2], self.size.row(), &mut [], &|tools, batch, _| {
+                analyse(tools, batch)
             });
-        }
-        envelope
+            lines.into_all().collect()
+        };
+        Envelope::over(n / 2 + 1, parts.into_iter().map(|(_, envelope)| envelope))
     }
 
     /// Collective: the band of a field whose values carry the relative rounding error `epsilon`.

@@ -1,59 +1,65 @@
 //! Lines along u, which run across the ranks.
 
-use super::Grid;
+use super::block::Grid;
+use crate::real::threads::{Disjoint, share};
 use crate::real::{Buffer, Real, vectorised};
 use crate::runtime::{Team, block};
 use crate::spectral::Topology;
-use crate::spectral::batch::{Batch, gather_columns, load, reserve, scatter_columns, store};
-use crate::spectral::lines::{Emit, batches};
+use crate::spectral::batch::{Batch, LINES, gather_columns, load, reserve, scatter_own_columns, store};
+use crate::spectral::lines::{Emit, Lines};
 use std::ops::Range;
+
+/// Its arguments are a thread's transforms, the number of the source, and that source's lines.
+type Operation<'a, T, S> = &'a (dyn Fn(&mut S, usize, &mut Batch<T>, Emit<'_, T>) + Sync);
 
 /// One all-to-all hands each rank whole lines of all sources, and one returns the targets.
 /// The part that a rank would send to itself is read and written in place.
-pub struct Transposer<T: Real> {
+pub struct Transposer<T: Real, S> {
     team: Team,
     slab: usize,
     lens: [usize; 2],
     /// The slabs that count as one when ranks take their blocks.
     parts: usize,
-    batch: Batch<T>,
+    /// With the room to turn half slabs into great circles, and back.
+    lines: Lines<T, (S, [Batch<T>; 2])>,
 }
 
-impl<T: Real> Transposer<T> {
-    /// From the lines of `grid` to those of a grid with `nu` points.
-    pub fn new(grid: &Grid, nu: usize) -> Self {
+impl<T: Real, S: Send> Transposer<T, S> {
+    /// From the lines of `grid` to those of a grid with `nu` points. Each thread will `make` its transforms.
+    pub fn new(grid: &Grid, nu: usize, make: impl Fn() -> S + Send + Sync + 'static) -> Self {
         let parts = if grid.topology == Topology::Slab { 1 } else { 2 };
         let (slab, lens) = (grid.size.slab() / parts, [parts * grid.size.nu, parts * nu]);
-        Self { team: grid.team.clone(), slab, lens, parts, batch: Vec::new() }
+        let lines = Lines::new(move || (make(), Default::default()));
+        Self { team: grid.team.clone(), slab, lens, parts, lines }
     }
 
-    /// Collective. The operation's first argument is the number of the source. A target that
-    /// `is_odd`, as a first derivative is, changes its sign where a line runs against θ.
+    pub fn into_all(self) -> impl Iterator<Item = S> {
+        self.lines.into_all().map(|(tools, _)| tools)
+    }
+
+    /// Collective. A target that `is_odd`, as a first derivative is, changes its sign where a line runs
+    /// against θ. Each target must come from one source.
     pub fn along_u(
         &mut self,
         sources: &[&[T]],
         targets: &mut [&mut [T]],
-        is_odd: impl Fn(usize) -> bool,
-        mut operation: impl FnMut(usize, &mut Batch<T>, Emit<'_, T>),
+        is_odd: &[bool],
+        operation: Operation<'_, T, S>,
     ) {
-        if self.parts == 1 {
-            return self.along_lines(sources, targets, operation);
-        }
-        // Half slabs alternate between the two meridians of a great circle.
-        let [from, to] = self.lens;
-        let (mut circle, mut halves): (Batch<T>, Batch<T>) = (Vec::new(), bytemuck::zeroed_vec(to));
-        self.along_lines(sources, targets, |source, batch, emit| {
-            reserve::<T>(&mut circle, from);
+        let ([from, to], parts) = (self.lens, self.parts);
+        self.along_lines(sources, targets, &|(tools, [circle, halves]), source, batch, emit| {
+            if parts == 1 {
+                return operation(tools, source, batch, emit);
+            }
+            // Half slabs alternate between the two meridians of a great circle.
+            reserve::<T>(circle, from);
+            reserve::<T>(halves, to);
             for (i, pair) in batch[..from].chunks_exact(2).enumerate() {
                 (circle[i], circle[from - 1 - i]) = (pair[0], pair[1]);
             }
-            operation(source, &mut circle, &mut |target, lines| {
-                let sign = if is_odd(target) { -1.0 } else { 1.0 };
-                vectorised!(simd => for (i, pair) in halves.chunks_exact_mut(2).enumerate() {
-                    pair[0] = lines[i];
-                    pair[1] = store::<T, _>(load::<T, _>(simd, &lines[to - 1 - i]).scaled(sign));
-                });
-                emit(target, &halves);
+            operation(tools, source, circle, &mut |target, lines| {
+                fold_circle::<T>(&lines[..to], if is_odd[target] { -1.0 } else { 1.0 }, halves);
+                emit(target, halves);
             });
         });
     }
@@ -62,11 +68,18 @@ impl<T: Real> Transposer<T> {
         &mut self,
         sources: &[&[T]],
         targets: &mut [&mut [T]],
-        mut operation: impl FnMut(usize, &mut Batch<T>, Emit<'_, T>),
+        operation: Operation<'_, T, (S, [Batch<T>; 2])>,
     ) {
-        let Self { team, slab, lens, parts, batch } = self;
-        let inward = Route { team, slab: *slab, len: lens[0], parts: *parts, fields: sources.len() };
-        let outward = Route { team, slab: *slab, len: lens[1], parts: *parts, fields: targets.len() };
+        let Self { team, slab, lens, parts, lines } = self;
+        let route = |len: usize, fields: usize| Route {
+            rank: team.rank(),
+            ranks: team.size(),
+            slab: *slab,
+            len,
+            parts: *parts,
+            fields,
+        };
+        let (inward, outward) = (route(lens[0], sources.len()), route(lens[1], targets.len()));
         // Taken for this call only, so that all transposers share the same memory. `packed` is indexed
         // [rank][own slab][field][that rank's column], and the pencils [foreign slab][field][own column].
         let lengths =
@@ -74,28 +87,27 @@ impl<T: Real> Transposer<T> {
         let mut buffers = lengths.map(Buffer::<T>::blank);
         let [packed, incoming, outgoing] = buffers.each_mut().map(|buffer| &mut buffer[..]);
 
-        inward.each_piece(|field, piece, place| packed[place].copy_from_slice(&sources[field][piece]));
+        inward.each_piece(packed, |field, start, place| {
+            place.copy_from_slice(&sources[field][start..][..place.len()])
+        });
         team.all_exchange(packed, |rank| inward.packed_for(rank), incoming, |rank| inward.pencils_of(rank));
-        let columns = team.block(*slab);
-        for (number, source) in sources.iter().enumerate() {
-            for (first, width) in batches(columns.len()) {
-                reserve::<T>(batch, lens[0]);
-                for (lines, start, stride, own) in inward.segments(number, first) {
-                    gather_columns(
-                        &(if own { source } else { &*incoming })[start..],
-                        stride,
-                        width,
-                        &mut batch[lines],
-                    );
-                }
-                operation(number, batch, &mut |target, result| {
-                    for (lines, start, stride, own) in outward.segments(target, first) {
-                        let values = if own { &mut *targets[target] } else { &mut *outgoing };
-                        scatter_columns(&result[lines], &mut values[start..], stride, width);
-                    }
-                });
+        let (columns, incoming) = (inward.columns().len(), &*incoming);
+        let (targets, pencils) = (Disjoint::each(targets), Disjoint::new(outgoing));
+        lines.share(columns.div_ceil(LINES) * sources.len(), lens[0], |tools, batch, index| {
+            let (number, first) = (index % sources.len(), index / sources.len() * LINES);
+            let width = LINES.min(columns - first);
+            for (lines, start, stride, own) in inward.segments(number, first) {
+                let values = if own { sources[number] } else { incoming };
+                gather_columns(&values[start..], stride, width, &mut batch[lines]);
             }
-        }
+            operation(tools, number, batch, &mut |target, result| {
+                for (lines, start, stride, own) in outward.segments(target, first) {
+                    let values = if own { &targets[target] } else { &pencils };
+                    // SAFETY: these columns of the target belong to this batch alone.
+                    unsafe { scatter_own_columns(&result[lines], values, start, stride, width) };
+                }
+            });
+        });
         if !targets.is_empty() {
             team.all_exchange(
                 outgoing,
@@ -103,58 +115,77 @@ impl<T: Real> Transposer<T> {
                 packed,
                 |rank| outward.packed_for(rank),
             );
-            outward.each_piece(|field, piece, place| targets[field][piece].copy_from_slice(&packed[place]));
+            outward.each_piece(packed, |field, start, place| {
+                // SAFETY: no two pieces overlap.
+                unsafe { targets[field].part(start, place.len()) }.copy_from_slice(place);
+            });
         }
     }
 }
 
+fn fold_circle<T: Real>(circle: &[[T::Pack; 2]], sign: f64, halves: &mut Batch<T>) {
+    vectorised!(simd => for (i, pair) in halves.chunks_exact_mut(2).enumerate() {
+        pair[0] = circle[i];
+        pair[1] = store::<T, _>(load::<T, _>(simd, &circle[circle.len() - 1 - i]).scaled(sign));
+    });
+}
+
 /// The layout of one transpose of `fields` fields of `len` slabs.
-struct Route<'a> {
-    team: &'a Team,
+struct Route {
+    rank: usize,
+    ranks: usize,
     slab: usize,
     len: usize,
     parts: usize,
     fields: usize,
 }
 
-impl Route<'_> {
+impl Route {
     fn slabs(&self, rank: usize) -> Range<usize> {
-        let whole = block(self.len / self.parts, rank, self.team.size());
+        let whole = block(self.len / self.parts, rank, self.ranks);
         self.parts * whole.start..self.parts * whole.end
     }
 
+    fn columns(&self) -> Range<usize> {
+        block(self.slab, self.rank, self.ranks)
+    }
+
     fn foreign(&self, n: usize, rank: usize) -> Range<usize> {
-        if rank == self.team.rank() { 0..0 } else { block(n, rank, self.team.size()) }
+        if rank == self.rank { 0..0 } else { block(n, rank, self.ranks) }
     }
 
     fn packed_for(&self, rank: usize) -> usize {
-        self.slabs(self.team.rank()).len() * self.fields * self.foreign(self.slab, rank).len()
+        self.slabs(self.rank).len() * self.fields * self.foreign(self.slab, rank).len()
     }
 
     fn pencils_of(&self, rank: usize) -> usize {
-        let slabs = if rank == self.team.rank() { 0 } else { self.slabs(rank).len() };
-        slabs * self.fields * self.team.block(self.slab).len()
+        let slabs = if rank == self.rank { 0 } else { self.slabs(rank).len() };
+        slabs * self.fields * self.columns().len()
     }
 
     fn packed_len(&self) -> usize {
-        (0..self.team.size()).map(|rank| self.packed_for(rank)).sum()
+        (0..self.ranks).map(|rank| self.packed_for(rank)).sum()
     }
 
     fn pencil_len(&self) -> usize {
-        (0..self.team.size()).map(|rank| self.pencils_of(rank)).sum()
+        (0..self.ranks).map(|rank| self.pencils_of(rank)).sum()
     }
 
-    /// Visits each contiguous piece: its field, its place there, and its place in `packed`.
-    fn each_piece(&self, mut visit: impl FnMut(usize, Range<usize>, Range<usize>)) {
-        let mut end = 0;
-        for columns in (0..self.team.size()).map(|rank| self.foreign(self.slab, rank)) {
-            for start in (0..self.slabs(self.team.rank()).len()).map(|i| i * self.slab) {
-                for field in 0..self.fields {
-                    end += columns.len();
-                    visit(field, start + columns.start..start + columns.end, end - columns.len()..end);
-                }
+    /// Visits each contiguous piece: its field, where it starts there, and its place in `packed`.
+    fn each_piece<T: Send>(&self, mut packed: &mut [T], visit: impl Fn(usize, usize, &mut [T]) + Sync) {
+        let (size, mut slabs) = (self.packed_len(), Vec::new());
+        for columns in
+            (0..self.ranks).map(|rank| self.foreign(self.slab, rank)).filter(|columns| !columns.is_empty())
+        {
+            for i in 0..self.slabs(self.rank).len() {
+                let pieces =
+                    packed.split_off_mut(..self.fields * columns.len()).expect("there is room for all");
+                slabs.push((i * self.slab + columns.start, pieces.chunks_mut(columns.len())));
             }
         }
+        share(size, slabs.into_iter(), |(start, pieces)| {
+            pieces.enumerate().for_each(|(field, piece)| visit(field, start, piece));
+        });
     }
 
     /// The parts of the lines from own column `first` on: the entries, where they start, their
@@ -164,7 +195,7 @@ impl Route<'_> {
         field: usize,
         first: usize,
     ) -> impl Iterator<Item = (Range<usize>, usize, usize, bool)> {
-        let (own, columns) = (self.slabs(self.team.rank()), self.team.block(self.slab));
+        let (own, columns) = (self.slabs(self.rank), self.columns());
         let (start, stride) = (field * columns.len() + first, self.fields * columns.len());
         [
             (0..own.start, start, stride, false),

@@ -2,6 +2,7 @@
 //!
 //! Every operation on lines here is real and linear, so the two parts never need untangling.
 
+use crate::real::threads::Disjoint;
 use crate::real::{LANES, Number, Real, prefetch, vectorised};
 use fearless_simd::Simd;
 use std::ops::{Add, Sub};
@@ -115,9 +116,26 @@ pub fn gather_columns<T: Real>(values: &[T], stride: usize, width: usize, batch:
 }
 
 pub fn scatter_columns<T: Real>(batch: &[Entry<T>], values: &mut [T], stride: usize, width: usize) {
+    // SAFETY: all of `values` is borrowed here.
+    unsafe { scatter_own_columns(batch, &Disjoint::new(values), 0, stride, width) };
+}
+
+/// Into the columns from `first` on.
+///
+/// # Safety
+/// No other thread may use those columns.
+pub unsafe fn scatter_own_columns<T: Real>(
+    batch: &[Entry<T>],
+    values: &Disjoint<'_, T>,
+    first: usize,
+    stride: usize,
+    width: usize,
+) {
     vectorised!(simd => for (k, entry) in batch.iter().enumerate() {
-        prefetch(values, k * stride + 2 * LINES, LINES);
-        let (re, im) = values[k * stride..][..width].split_at_mut(width.min(LANES));
+        // SAFETY: by the contract.
+        let values = unsafe { values.part(first + k * stride, width) };
+        prefetch(values, 2 * LINES, LINES);
+        let (re, im) = values.split_at_mut(width.min(LANES));
         T::write_some(T::load(simd, &entry[0]), re);
         T::write_some(T::load(simd, &entry[1]), im);
     });

@@ -1,6 +1,7 @@
 //! Interpolation along one whole line of a grid in double-double, by the barycentric formulas.
 
-use super::{Axis, GridSize, Topology};
+use super::size::{Axis, GridSize};
+use super::topology::Topology;
 use crate::real::Dd;
 use crate::real::elementary::sin_cos;
 use std::f64::consts::{PI, TAU};

@@ -4,7 +4,8 @@
 
 use super::batch::{Batch, Entry, load, store};
 use super::cosine::Cosine;
-use super::lines::along_rows;
+use super::lines::Lines;
+use crate::real::threads::share;
 use crate::real::{Buffer, LANES, Number, Real, vectorised};
 
 pub struct Chebyshev<T: Real> {
@@ -16,6 +17,10 @@ pub struct Chebyshev<T: Real> {
 impl<T: Real> Chebyshev<T> {
     pub fn new(n: usize) -> Self {
         Self { n, cosine: Cosine::new(n), result: bytemuck::zeroed_vec(2 * n) }
+    }
+
+    pub fn lines(n: usize) -> Lines<T, Self> {
+        Lines::new(move || Self::new(n))
     }
 
     /// Values to coefficients, with zeros past `band`.
@@ -80,20 +85,30 @@ pub(super) fn divide_by_quadratic<T: Real>(series: &mut [Entry<T>]) {
 
 /// The coefficients of each row of `len` values, with zeros past `band`.
 pub fn series_of<T: Real>(rows: &[T], len: usize, band: usize) -> Buffer<T> {
-    let (mut series, mut transform) = (Buffer::blank(rows.len()), Chebyshev::<T>::new(len - 1));
-    along_rows(rows, [len; 2], &mut [&mut series], &mut Vec::new(), |batch, emit| {
-        transform.analyse(batch, band);
-        emit(0, &batch[..len]);
-    });
+    let mut series = Buffer::blank(rows.len());
+    Chebyshev::<T>::lines(len - 1).along_rows(
+        rows,
+        [len; 2],
+        &mut [&mut series],
+        &|transform, batch, emit| {
+            transform.analyse(batch, band);
+            emit(0, &batch[..len]);
+        },
+    );
     series
 }
 
 /// The values of each row of `len` coefficients.
 pub fn values_of<T: Real>(series: &[T], len: usize) -> Buffer<T> {
-    let (mut values, mut transform) = (Buffer::blank(series.len()), Chebyshev::<T>::new(len - 1));
-    along_rows(series, [len; 2], &mut [&mut values], &mut Vec::new(), |batch, emit| {
-        emit(0, transform.values(&batch[..len]));
-    });
+    let mut values = Buffer::blank(series.len());
+    Chebyshev::<T>::lines(len - 1).along_rows(
+        series,
+        [len; 2],
+        &mut [&mut values],
+        &|transform, batch, emit| {
+            emit(0, transform.values(&batch[..len]));
+        },
+    );
     values
 }
 
@@ -113,8 +128,9 @@ pub fn sum_series<T: Real>(series: &[T], points: &[T], sums: &mut [T]) {
 /// Each row's series at that row's own `count` points.
 pub fn sum_rows<T: Real>(series: &[T], len: usize, points: &[T], count: usize) -> Buffer<T> {
     let mut sums = Buffer::blank(points.len());
-    for ((series, points), sums) in series.chunks(len).zip(points.chunks(count)).zip(sums.chunks_mut(count)) {
-        sum_series(series, points, sums);
-    }
+    let rows = series.chunks(len).zip(points.chunks(count)).zip(sums.chunks_mut(count));
+    share(series.len() * count.div_ceil(LANES), rows, |((series, points), sums)| {
+        sum_series(series, points, sums)
+    });
     sums
 }

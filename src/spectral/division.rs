@@ -1,10 +1,10 @@
 //! Division by a function that has zeros, row by row and with no messages.
 
 use super::chebyshev::{Chebyshev, divide_by_quadratic, series_of, values_of};
-use super::lines::along_rows;
 use super::qr::Factorisation;
 use super::zeros::zeros;
 use crate::error::{Error, Result};
+use crate::real::threads::share_pieces;
 use crate::real::{Buffer, Dd, Real, max_abs, vectorised};
 
 /// How the dividend is made divisible.
@@ -111,8 +111,10 @@ impl<T: Real> RowDivider<T> {
             Division::Qr => series_of(divisor, len, band),
             Division::Recurrence => {
                 let mut rest = over_quadratic(divisor, len, band);
-                vectorised!(_simd => for value in rest.iter_mut() {
-                    *value = T::of(1.0) / *value;
+                share_pieces(&mut rest, |_, rest| {
+                    vectorised!(_simd => for value in rest.iter_mut() {
+                        *value = T::of(1.0) / *value;
+                    });
                 });
                 rest
             }
@@ -126,8 +128,10 @@ impl<T: Real> RowDivider<T> {
         if self.method == Division::Recurrence {
             for field in fields {
                 **field = over_quadratic(field, len, band);
-                vectorised!(_simd => for (value, &rest) in field.iter_mut().zip(self.divisor.iter()) {
-                    *value = *value * rest;
+                share_pieces(field, |points, values| {
+                    vectorised!(_simd => for (value, &rest) in values.iter_mut().zip(&self.divisor[points]) {
+                        *value = *value * rest;
+                    });
                 });
             }
             return;
@@ -152,11 +156,16 @@ fn agree<T: Real>(a: &[T], b: &[T]) -> bool {
 }
 
 fn over_quadratic<T: Real>(field: &[T], len: usize, band: usize) -> Buffer<T> {
-    let (mut quotient, mut chebyshev) = (Buffer::blank(field.len()), Chebyshev::<T>::new(len - 1));
-    along_rows(field, [len; 2], &mut [&mut quotient], &mut Vec::new(), |batch, emit| {
-        chebyshev.analyse(batch, band);
-        divide_by_quadratic::<T>(&mut batch[..len]);
-        emit(0, chebyshev.values(&batch[..len]));
-    });
+    let mut quotient = Buffer::blank(field.len());
+    Chebyshev::<T>::lines(len - 1).along_rows(
+        field,
+        [len; 2],
+        &mut [&mut quotient],
+        &|chebyshev, batch, emit| {
+            chebyshev.analyse(batch, band);
+            divide_by_quadratic::<T>(&mut batch[..len]);
+            emit(0, chebyshev.values(&batch[..len]));
+        },
+    );
     quotient
 }

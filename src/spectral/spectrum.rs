@@ -2,7 +2,7 @@
 
 use super::batch::Entry;
 use super::chebyshev::Chebyshev;
-use super::lines::along_rows;
+use super::lines::Lines;
 use crate::real::{Real, larger, max_abs};
 
 /// For each mode along one axis, its largest amplitude on any line of the grid.
@@ -11,12 +11,21 @@ pub struct Envelope(pub Vec<f64>);
 impl Envelope {
     /// Of the rows of `len` values.
     pub fn of_rows<T: Real>(rows: &[T], len: usize) -> Self {
-        let (mut envelope, mut chebyshev) = (Self(vec![0.0; len]), Chebyshev::<T>::new(len - 1));
-        along_rows(rows, [len; 2], &mut [], &mut Vec::new(), |batch, _| {
+        let mut lines = Lines::new(move || (Chebyshev::<T>::new(len - 1), Self(vec![0.0; len])));
+        lines.along_rows(rows, [len; 2], &mut [], &|(chebyshev, envelope), batch, _| {
             chebyshev.analyse(batch, len);
             batch[..len].iter().enumerate().for_each(|(k, entry)| envelope.record::<T>(k, entry, 1.0));
         });
-        envelope
+        Self::over(len, lines.into_all().map(|(_, envelope)| envelope))
+    }
+
+    /// Of all the lines of the `parts`, which have `len` modes.
+    pub fn over(len: usize, parts: impl Iterator<Item = Self>) -> Self {
+        Self(
+            parts.fold(vec![0.0; len], |all, part| {
+                all.into_iter().zip(part.0).map(|(a, b)| a.max(b)).collect()
+            }),
+        )
     }
 
     /// Takes in the amplitudes, times `norm`, of one mode on the lines of a batch.
