@@ -16,8 +16,7 @@ pub fn time_jacobian(system: &System<f64>, x: &[f64]) -> [f64; 2] {
         let began = Instant::now();
         jacobian.apply(&linearised, x, black_box(&mut product));
         let (between, derivatives) = (Instant::now(), &mut jacobian.derivatives[0]);
-        derivatives.fill_whole(&[x]);
-        derivatives.chunks().for_each(|points| black_box(&mut *derivatives).fill_chunk(&[x], points));
+        derivatives.each_chunk::<f64, ()>(&[x], &mut [], 0, |(), chunk, _| _ = black_box(chunk));
         shortest = [
             shortest[0].min((between - began).as_secs_f64()),
             shortest[1].min(between.elapsed().as_secs_f64()),

@@ -30,24 +30,20 @@ impl<'a, T: Real> Jacobian<'a, T> {
         {
             let inputs: Vec<&[f64]> =
                 components.clone().map(|component| &x[system.block(patch, component)]).collect();
-            derivatives.fill_whole(&inputs);
-            for points in derivatives.chunks() {
-                derivatives.fill_chunk(&inputs, points.clone());
-                for row in components.clone() {
-                    let terms: Vec<[&[f64]; 2]> = (equation.couplings.iter())
-                        .filter(|at| at.row == row)
-                        .map(|&at| {
-                            let partial = derivatives.get(&inputs, (at.column, at.orders), points.clone());
-                            [&equation.coefficient(at, &linearised[patch])[points.clone()], partial]
-                        })
+            let (len, at_x) = (equation.grid.points(), &linearised[patch]);
+            let couplings: Vec<_> =
+                equation.couplings.iter().map(|&at| (at, equation.coefficient(at, at_x))).collect();
+            let own = &mut product[system.block(patch, 0).start..][..components.len() * len];
+            let (mut rows, diagonal) = (own.chunks_mut(len.max(1)).collect::<Vec<_>>(), &at_x.diagonal[..]);
+            derivatives.each_chunk(&inputs, &mut rows, couplings.len(), |(): &mut (), chunk, rows| {
+                let points = || chunk.points.clone();
+                for (row, product) in rows.iter_mut().enumerate() {
+                    let terms: Vec<[&[f64]; 2]> = (couplings.iter().filter(|(at, _)| at.row == row))
+                        .map(|(at, a)| [&a[points()], chunk.get((at.column, at.orders))])
                         .collect();
-                    let start = system.block(patch, row).start;
-                    let span = start + points.start..start + points.end;
-                    let diagonal =
-                        &linearised[patch].diagonal[row * equation.grid.points()..][points.clone()];
-                    combine(&terms, diagonal, &x[span.clone()], &mut product[span]);
+                    combine(&terms, &diagonal[row * len..][points()], &inputs[row][points()], product);
                 }
-            }
+            });
             for component in components.clone() {
                 let supplied = system.supplied([patch, component], x, |_| true);
                 system

@@ -4,25 +4,33 @@
 
 use super::differences::{Weights, parabola};
 use crate::grid::Grid;
+use crate::real::threads::share;
 use crate::real::{Buffer, vectorised};
 use crate::runtime::{Ghosts, block};
+use crate::spectral::GridSize;
 use std::f64::consts::PI;
+use std::ops::Range;
 
 /// c, a_v, a_vv, a_θ, a_θθ and a_φφ at one (θ, v).
 pub type Ring = [f64; 6];
 
 /// How a ring is coupled to the previous and the next along v, and along θ.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Neighbours {
     radial: [f64; 2],
     polar: [f64; 2],
 }
 
-pub struct Level {
-    grid: Grid,
+struct Operator {
+    size: GridSize,
+    own: Range<usize>,
     neighbours: Vec<Neighbours>,
     /// Of the LU factors of each row and mode.
     inverse_pivots: Buffer<f64>,
+}
+
+pub struct Level {
+    operator: Operator,
     ghosts: Ghosts<f64>,
     pub rhs: Buffer<f64>,
     pub solution: Buffer<f64>,
@@ -47,46 +55,55 @@ fn stencil(
     (Neighbours { radial, polar }, c - radial[0] - radial[1] - polar[0] - polar[1])
 }
 
-impl Level {
-    /// `rings` are those of all ranks.
-    pub fn new(grid: &Grid, rings: &[Ring], radial: &[Weights]) -> Self {
-        let (size, len, nw) = (grid.size, grid.size.row(), grid.size.nw);
+impl Operator {
+    fn new(size: GridSize, own: Range<usize>, rings: &[Ring], radial: &[Weights]) -> Self {
+        let (len, nw, points) = (size.row(), size.nw, own.len() * size.slab());
         let squares: Vec<f64> = (0..nw).map(|m| m.min(nw - m).pow(2) as f64).collect();
-        let (mut neighbours, mut inverse_pivots) = (Vec::<Neighbours>::new(), Buffer::blank(grid.points()));
-        for (i, inverses) in grid.own.clone().zip(inverse_pivots.chunks_mut(size.slab())) {
-            let (sin, mut previous) = (((i as f64 + 0.5) * PI / size.nu as f64).sin(), vec![0.0; nw]);
+        let (mut neighbours, mut inverse_pivots) =
+            (vec![Neighbours::default(); own.len() * len], Buffer::blank(points));
+        let slabs = own.clone().zip(inverse_pivots.chunks_mut(size.slab())).zip(neighbours.chunks_mut(len));
+        share(2 * points, slabs, |((i, inverses), neighbours)| {
+            let (sin, mut previous, mut upper) =
+                (((i as f64 + 0.5) * PI / size.nu as f64).sin(), vec![0.0; nw], 0.0);
             for (k, inverses) in inverses.chunks_mut(nw).enumerate() {
                 let ring = rings[i * len + k];
                 let (own, diagonal) = stencil(ring, radial[k], [i, size.nu], k == size.nv);
-                let fill = own.radial[0] * neighbours.last().map_or(0.0, |before| before.radial[1]);
+                let (fill, azimuthal) = (own.radial[0] * upper, ring[5] / (sin * sin));
                 for ((inverse, previous), square) in inverses.iter_mut().zip(&mut previous).zip(&squares) {
-                    *inverse = 1.0 / (diagonal + square * ring[5] / (sin * sin) - fill * *previous);
+                    *inverse = 1.0 / (diagonal + square * azimuthal - fill * *previous);
                     *previous = *inverse;
                 }
-                neighbours.push(own);
+                (neighbours[k], upper) = (own, own.radial[1]);
             }
-        }
-        let reads = |rank: usize| {
-            let own = block(size.nu, rank, grid.team.size());
-            if own.is_empty() {
-                Vec::new()
-            } else {
-                vec![own.start.saturating_sub(1), own.end.min(size.nu - 1)]
-            }
-        };
-        let [rhs, solution, residual] = [(); 3].map(|()| Buffer::zeros(grid.points()));
-        let ghosts = Ghosts::new(&grid.team, size.nu, size.slab(), reads);
-        Self { grid: grid.clone(), neighbours, inverse_pivots, ghosts, rhs, solution, residual }
+        });
+        Self { size, own, neighbours, inverse_pivots }
     }
 
-    /// `rhs` times the first argument, less what the neighbouring latitudes contribute.
-    fn coupled(&self, share: f64, i: usize, result: &mut [f64]) {
-        let (size, local) = (self.grid.size, i - self.grid.own.start);
-        let [north, south] =
-            [i.saturating_sub(1), (i + 1).min(size.nu - 1)].map(|i| self.ghosts.slab(&self.solution, i));
-        let rhs = &self.rhs[local * size.slab()..];
-        vectorised!(_simd => for (k, result) in result.chunks_mut(size.nw).enumerate() {
-            let ([to_north, to_south], at) = (self.neighbours[local * size.row() + k].polar, k * size.nw);
+    /// `rhs` times the first argument, less what the neighbouring latitudes of the `solution` contribute.
+    fn coupled<'a>(
+        &self,
+        share: f64,
+        i: usize,
+        rhs: &'a [f64],
+        solution: impl Fn(usize) -> &'a [f64],
+        result: &mut [f64],
+    ) {
+        let (size, local) = (self.size, i - self.own.start);
+        let rhs = &rhs[local * size.slab()..];
+        // Past a pole the weight is zero, and any values serve.
+        let [north, south] = [i.wrapping_sub(1), i + 1].map(|i| if i < size.nu { solution(i) } else { rhs });
+        self.subtract(share, &self.neighbours[local * size.row()..], [rhs, north, south], result);
+    }
+
+    fn subtract(
+        &self,
+        share: f64,
+        neighbours: &[Neighbours],
+        [rhs, north, south]: [&[f64]; 3],
+        result: &mut [f64],
+    ) {
+        vectorised!(_simd => for (k, result) in result.chunks_mut(self.size.nw).enumerate() {
+            let ([to_north, to_south], at) = (neighbours[k].polar, k * self.size.nw);
             for (((result, rhs), north), south) in result.iter_mut().zip(&rhs[at..]).zip(&north[at..]).zip(&south[at..]) {
                 *result = share * rhs - to_north * north - to_south * south;
             }
@@ -95,7 +112,7 @@ impl Level {
 
     /// Replaces the right-hand sides of one latitude by the solutions of its rows.
     fn solve_rows(&self, i: usize, values: &mut [f64]) {
-        let (size, nw, local) = (self.grid.size, self.grid.size.nw, i - self.grid.own.start);
+        let (size, nw, local) = (self.size, self.size.nw, i - self.own.start);
         let neighbours = &self.neighbours[local * size.row()..][..size.row()];
         let inverses = &self.inverse_pivots[local * size.slab()..][..size.slab()];
         vectorised!(_simd => {
@@ -114,37 +131,65 @@ impl Level {
             }
         });
     }
+}
+
+impl Level {
+    /// `rings` are those of all ranks.
+    pub fn new(grid: &Grid, rings: &[Ring], radial: &[Weights]) -> Self {
+        let size = grid.size;
+        let reads = |rank: usize| {
+            let own = block(size.nu, rank, grid.team.size());
+            if own.is_empty() {
+                Vec::new()
+            } else {
+                vec![own.start.saturating_sub(1), own.end.min(size.nu - 1)]
+            }
+        };
+        let [rhs, solution, residual] = [(); 3].map(|()| Buffer::zeros(grid.points()));
+        let ghosts = Ghosts::new(&grid.team, size.nu, size.slab(), reads);
+        Self {
+            operator: Operator::new(size, grid.own.clone(), rings, radial),
+            ghosts,
+            rhs,
+            solution,
+            residual,
+        }
+    }
 
     fn relax(&mut self, parity: usize, from_zero: bool) {
-        let (slab, own) = (self.grid.size.slab(), self.grid.own.clone());
-        let mut values = vec![0.0; slab];
         if !from_zero {
             self.ghosts.update(&self.solution);
         }
-        for i in own.clone().filter(|i| i % 2 == parity) {
-            let start = (i - own.start) * slab;
+        let (operator, rhs, copies) = (&self.operator, &self.rhs[..], self.ghosts.beside(&[]));
+        let (slab, own) = (operator.size.slab(), &operator.own);
+        let (relaxed, others): (Vec<_>, Vec<_>) =
+            own.clone().zip(self.solution.chunks_mut(slab)).partition(|(i, _)| i % 2 == parity);
+        let other = |i: usize| if own.contains(&i) { &*others[(i - own.start) / 2].1 } else { copies.get(i) };
+        share(rhs.len(), relaxed.into_iter(), |(i, values)| {
             if from_zero {
-                values.copy_from_slice(&self.rhs[start..][..slab])
+                values.copy_from_slice(&rhs[(i - own.start) * slab..][..slab]);
             } else {
-                self.coupled(1.0, i, &mut values)
+                operator.coupled(1.0, i, rhs, other, values);
             }
-            self.solve_rows(i, &mut values);
-            self.solution[start..][..slab].copy_from_slice(&values);
-        }
+            operator.solve_rows(i, values);
+        });
     }
 
     /// Collective. It leaves the residual, which is zero on the latitudes that were relaxed last.
     pub fn smooth_from_zero(&mut self) {
         self.relax(0, true);
-        if self.grid.size.nu == 1 {
+        if self.operator.size.nu == 1 {
             return;
         }
         self.relax(1, false);
         self.ghosts.update(&self.solution);
-        let mut residual = std::mem::take(&mut self.residual);
-        let slabs = self.grid.own.clone().zip(residual.chunks_mut(self.grid.size.slab()));
-        slabs.filter(|(i, _)| i % 2 == 0).for_each(|(i, slab)| self.coupled(0.0, i, slab));
-        self.residual = residual;
+        let (operator, rhs, solution) = (&self.operator, &self.rhs[..], self.ghosts.beside(&self.solution));
+        let slabs = operator.own.clone().zip(self.residual.chunks_mut(operator.size.slab()));
+        share(rhs.len() / 2, slabs, |(i, slab)| {
+            if i % 2 == 0 {
+                operator.coupled(0.0, i, rhs, |i| solution.get(i), slab);
+            }
+        });
     }
 
     /// Collective.

@@ -17,10 +17,11 @@ pub use differences::Differences;
 
 use crate::elliptic::equation::{Coefficients, Orders};
 use crate::grid::{Derivatives, Grid};
+use crate::real::threads::{Disjoint, Locals, share_with};
 use crate::real::{Buffer, vectorised};
-use crate::spectral::batch::{Batch, gather_columns, gather_rows, reserve, scatter_columns, scatter_rows};
+use crate::spectral::batch::{Batch, gather_columns, gather_rows, scatter_columns, scatter_rows};
 use crate::spectral::fourier::Fourier;
-use crate::spectral::lines::batches;
+use crate::spectral::lines::{TRANSFORM_PASSES, batches};
 use crate::spectral::{Axis, GridSize, Topology};
 use level::{Level, Ring};
 use transfer::Transfer;
@@ -32,8 +33,8 @@ pub struct Multigrid {
     transfers: Vec<[Transfer; 2]>,
     /// What a right-hand side is multiplied by, and then the solution.
     scales: [Buffer<f64>; 2],
-    fourier: Fourier<f64>,
-    batch: Batch<f64>,
+    /// Each thread's transform, its batch, and room for a slab.
+    tools: Locals<(Fourier<f64>, Batch<f64>, Vec<f64>)>,
 }
 
 /// The operator on this rank's rings, and the inverse of the scale of each row.
@@ -52,17 +53,18 @@ fn averaged(
         wanted.map(|wanted| coefficients.iter().find(|(orders, _)| *orders == wanted).map(|&(_, a)| a));
     let angles: Vec<(f64, f64)> = grid.own.clone().map(|i| grid.node(Axis::U, i).hi.sin_cos()).collect();
     let (mut rings, mut inverses) = (vec![[0.0; 6]; grid.own.len() * len], Buffer::blank(x.len()));
-    let is_boundary = |k: usize| len > 1 && (k == 0 || (k == size.nv && grid.topology == Topology::Shell));
-    derivatives.fill_whole(&[x]);
-    for points in derivatives.chunks() {
-        derivatives.fill_chunk(&[x], points.clone());
-        let slopes: Vec<&[f64]> =
-            axes.iter().map(|&orders| derivatives.get(&[x], (0, orders), points.clone())).collect();
-        for (offset, point) in points.enumerate() {
-            let (i, k) = (point / size.slab(), point % len);
+    let (is_shell, all_rings) = (grid.topology == Topology::Shell, Disjoint::new(&mut rings));
+    let is_boundary = |k: usize| len > 1 && (k == 0 || (k == size.nv && is_shell));
+    derivatives.each_chunk(&[x], &mut [&mut inverses[..]], 8, |(): &mut (), chunk, inverses| {
+        let slopes: Vec<&[f64]> = axes.iter().map(|&orders| chunk.get((0, orders))).collect();
+        let (first, slabs) = (chunk.points.start / size.slab(), chunk.points.len() / size.slab());
+        // SAFETY: a chunk is of whole slabs, whose rings are its own.
+        let (rings, inverses) = (unsafe { all_rings.part(first * len, slabs * len) }, &mut *inverses[0]);
+        let places = (0..slabs * size.nw).flat_map(|row| std::iter::repeat(row / size.nw).zip(0..len));
+        for ((offset, point), (i, k)) in chunk.points.clone().enumerate().zip(places) {
             let [a_u, a_v, a_uu, a_vv, a_ww, a_uv, a_uw, a_vw] = fields.map(|a| a.map_or(0.0, |a| a[point]));
             let [x_u, x_w, x_v] = [0, 1, 2].map(|axis| slopes.get(axis).map_or(0.0, |slope| slope[offset]));
-            let ((sin, cos), x) = (angles[i], x[point]);
+            let ((sin, cos), x) = (angles[first + i], x[point]);
             let (terms, scale) = if is_boundary(k) {
                 ([image[point], a_v * x, 0.0, 0.0, 0.0, 0.0], (a_v * x).abs() + image[point].max(0.0))
             } else {
@@ -71,10 +73,13 @@ fn averaged(
                 let [a_uu, a_ww] = [a_uu * x, a_ww * x * sin * sin];
                 ([image[point], radial, a_vv * x, polar, a_uu, a_ww], (a_uu + a_ww) / 2.0)
             };
-            inverses[point] = 1.0 / (scale * size.nw as f64);
-            rings[i * len + k].iter_mut().zip(terms).for_each(|(mean, term)| *mean += term * inverses[point]);
+            inverses[offset] = 1.0 / (scale * size.nw as f64);
+            rings[i * len + k]
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(mean, term)| *mean += term * inverses[offset]);
         }
-    }
+    });
     (rings, inverses)
 }
 
@@ -93,39 +98,45 @@ impl Multigrid {
         }
         levels.push(Level::new(&fine, &rings, &radial));
         let (size, scales) = (grid.size, [inverses, Buffer::mapped(x, |value| value)]);
-        Self { size, levels, transfers, scales, fourier: Fourier::new(size.nw), batch: Vec::new() }
+        Self { size, levels, transfers, scales, tools: Locals::default() }
     }
 
     /// Collective. Levels are indexed [θ][v][m], so that all modes are relaxed side by side.
     pub fn cycle(&mut self, rhs: &[f64], solution: &mut [f64]) {
         let (nw, len, slab) = (self.size.nw, self.size.row(), self.size.slab());
-        let (batch, mut scaled) = (&mut self.batch, vec![0.0; slab]);
-        reserve::<f64>(batch, nw);
-        for ((values, scales), modes) in
-            rhs.chunks(slab).zip(self.scales[0].chunks(slab)).zip(self.levels[0].rhs.chunks_mut(slab))
-        {
-            vectorised!(_simd => for ((scaled, value), scale) in scaled.iter_mut().zip(values).zip(scales) {
-                *scaled = value * scale;
-            });
-            for (first, width) in batches(len) {
-                gather_columns(&scaled[first..], len, width, &mut batch[..nw]);
-                scatter_rows::<f64>(self.fourier.hartley(batch), &mut modes[first * nw..][..width * nw]);
-            }
-        }
+        let (size, make) =
+            (TRANSFORM_PASSES * rhs.len(), || (Fourier::new(nw), bytemuck::zeroed_vec(nw), vec![0.0; slab]));
+        let slabs =
+            rhs.chunks(slab).zip(self.scales[0].chunks(slab)).zip(self.levels[0].rhs.chunks_mut(slab));
+        share_with(
+            size,
+            slabs,
+            &mut self.tools,
+            make,
+            |(fourier, batch, scaled), ((values, scales), modes)| {
+                vectorised!(_simd => for ((scaled, value), scale) in scaled.iter_mut().zip(values).zip(scales) {
+                    *scaled = value * scale;
+                });
+                for (first, width) in batches(len) {
+                    gather_columns(&scaled[first..], len, width, &mut batch[..nw]);
+                    scatter_rows::<f64>(fourier.hartley(batch), &mut modes[first * nw..][..width * nw]);
+                }
+            },
+        );
         descend(&mut self.levels, &mut self.transfers);
-        for ((values, scales), modes) in solution
+        let slabs = solution
             .chunks_mut(slab)
             .zip(self.scales[1].chunks(slab))
-            .zip(self.levels[0].solution.chunks(slab))
-        {
+            .zip(self.levels[0].solution.chunks(slab));
+        share_with(size, slabs, &mut self.tools, make, |(fourier, batch, _), ((values, scales), modes)| {
             for (first, width) in batches(len) {
                 gather_rows(&modes[first * nw..][..width * nw], &mut batch[..nw]);
-                scatter_columns::<f64>(self.fourier.hartley(batch), &mut values[first..], len, width);
+                scatter_columns::<f64>(fourier.hartley(batch), &mut values[first..], len, width);
             }
             vectorised!(_simd => for (value, scale) in values.iter_mut().zip(scales) {
                 *value *= scale;
             });
-        }
+        });
     }
 }
 
@@ -133,9 +144,8 @@ fn descend(levels: &mut [Level], transfers: &mut [[Transfer; 2]]) {
     let [fine, coarser @ ..] = levels else { return };
     fine.smooth_from_zero();
     let [[down, up], transfers @ ..] = transfers else { return };
-    coarser[0].rhs.fill(0.0);
-    down.add(&fine.residual, &mut coarser[0].rhs);
+    down.apply(&fine.residual, &mut coarser[0].rhs, false);
     descend(coarser, transfers);
-    up.add(&coarser[0].solution, &mut fine.solution);
+    up.apply(&coarser[0].solution, &mut fine.solution, true);
     fine.smooth();
 }

@@ -2,6 +2,7 @@
 
 use super::level::Ring;
 use crate::grid::Grid;
+use crate::real::threads::share;
 use crate::real::vectorised;
 use crate::runtime::{Ghosts, block};
 use crate::spectral::GridSize;
@@ -68,15 +69,19 @@ impl Transfer {
         Self::new(coarse, fine, interpolation)
     }
 
-    /// Collective.
-    pub fn add(&mut self, from: &[f64], to: &mut [f64]) {
+    /// Collective: adds to `to` if it `keeps` that, and otherwise replaces it.
+    pub fn apply(&mut self, from: &[f64], to: &mut [f64], keeps: bool) {
         self.ghosts.update(from);
-        vectorised!(_simd => for (sums, recipe) in to.chunks_mut(self.slab).zip(&self.recipes) {
-            for &(i, weight) in recipe {
-                for (sum, value) in sums.iter_mut().zip(self.ghosts.slab(from, i)) {
+        let slabs = self.ghosts.beside(from);
+        share(from.len().max(to.len()), to.chunks_mut(self.slab).zip(&self.recipes), |(sums, recipe)| {
+            if !keeps {
+                sums.fill(0.0);
+            }
+            vectorised!(_simd => for &(i, weight) in recipe {
+                for (sum, value) in sums.iter_mut().zip(slabs.get(i)) {
                     *sum += weight * value;
                 }
-            }
+            });
         });
     }
 }

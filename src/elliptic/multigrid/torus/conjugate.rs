@@ -4,7 +4,7 @@
 //! nearly cancel and mean nothing once averaged. At the solution this form is 12 − 4Δ̃, with the
 //! Laplacian of the physical metric: it is free of ω, and its last term is a positive constant.
 
-use super::level::Operator;
+use super::finite_difference::Operator;
 use crate::elliptic::equation::{Coefficients, Orders};
 use crate::expr::{Graph, Term};
 use crate::grid::{Grid, Program};

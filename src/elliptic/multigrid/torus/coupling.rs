@@ -1,12 +1,12 @@
 //! The part S of the finite-difference Jacobian that couples a row to its neighbours.
 
-use super::finite_difference::Differences;
-use super::level::Operator;
+use super::finite_difference::{Differences, Operator};
 use crate::elliptic::equation::Orders;
 use crate::grid::Grid;
+use crate::real::threads::share;
 use crate::real::{Buffer, prefetch, vectorised};
-use crate::runtime::{Ghosts, block};
-use crate::spectral::Axis;
+use crate::runtime::Slabs;
+use crate::spectral::{Axis, GridSize};
 use fearless_simd::{f32x8, prelude::*};
 
 const WIDTH: usize = 8;
@@ -20,11 +20,12 @@ struct Side {
 }
 
 pub struct Coupling {
-    grid: Grid,
+    size: GridSize,
+    /// The first u of this rank.
+    first: usize,
     sides: Vec<Side>,
     /// The term in ∂_u∂_w.
     corners: Option<Buffer<f32>>,
-    ghosts: Ghosts,
 }
 
 impl Coupling {
@@ -37,9 +38,10 @@ impl Coupling {
                 axes.map(|axis| differences.along(axis, orders, k)[2]).product::<f64>() as f32
             };
             let weights: Vec<f32> = (0..size.row()).map(weight).collect();
-            for row in a.chunks_mut(size.row()) {
-                row.iter_mut().zip(&weights).for_each(|(a, weight)| *a *= weight);
-            }
+            share(a.len() / 4, a.chunks_mut(size.slab()), |slab| {
+                slab.chunks_mut(size.row())
+                    .for_each(|row| row.iter_mut().zip(&weights).for_each(|(a, weight)| *a *= weight));
+            });
             Some(a)
         };
         let sides: Vec<Side> = ([Axis::U, Axis::W].into_iter().filter(|&axis| size.along(axis) > 1))
@@ -52,32 +54,21 @@ impl Coupling {
             })
             .collect();
         let corners = (sides.len() == 2).then(|| weighted([1, 0, 1])).flatten();
-        let ghosts = Ghosts::new(&grid.team, size.nu, size.slab(), |rank| {
-            match block(size.nu, rank, grid.team.size()) {
-                own if own.is_empty() => Vec::new(),
-                own => vec![(own.start + size.nu - 1) % size.nu, own.end % size.nu],
-            }
-        });
-        Self { grid: grid.clone(), sides, corners, ghosts }
+        Self { size, first: grid.own.start, sides, corners }
     }
 
     /// Whether any row has a neighbour of its own colour on the chessboard.
     pub fn mixes_colours(&self) -> bool {
-        self.corners.is_some() || self.sides.iter().any(|side| self.grid.size.along(side.axis) % 2 == 1)
-    }
-
-    /// Collective: fetches the neighbours that other ranks own.
-    pub fn share(&mut self, x: &[f32]) {
-        self.ghosts.update(x);
+        self.corners.is_some() || self.sides.iter().any(|side| self.size.along(side.axis) % 2 == 1)
     }
 
     /// Sx for one of this rank's rows.
-    pub fn apply(&self, x: &[f32], row: usize, sum: &mut [f32]) {
-        let (size, len) = (self.grid.size, sum.len());
+    pub fn apply(&self, x: &Slabs<'_, f32>, row: usize, sum: &mut [f32]) {
+        let (size, len) = (self.size, sum.len());
         let around = |index: usize, n: usize| {
             [if index == 0 { n } else { index } - 1, index, if index + 1 == n { 0 } else { index + 1 }]
         };
-        let slabs = around(self.grid.own.start + row / size.nw, size.nu).map(|i| self.ghosts.slab(x, i));
+        let slabs = around(self.first + row / size.nw, size.nu).map(|i| x.get(i));
         let columns = around(row % size.nw, size.nw);
         let at = |di: usize, dj: usize| &slabs[di][columns[dj] * len..][..len];
         let stencil =

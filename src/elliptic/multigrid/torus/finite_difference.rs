@@ -2,7 +2,11 @@
 
 use crate::elliptic::equation::{Coefficients, Orders};
 use crate::grid::Grid;
+use crate::real::Buffer;
 use crate::spectral::Axis;
+
+/// The a_α, and D under the orders (0, 0, 0).
+pub type Operator = Vec<(Orders, Buffer<f32>)>;
 
 /// The most points in a stencil.
 pub const WIDTH: usize = 19;

@@ -41,10 +41,9 @@ pub fn to_lanes(field: &[f32], rows: &[usize], across: &mut [Across]) {
 }
 
 /// The reverse of [`to_lanes`].
-pub fn from_lanes(across: &[Across], rows: &[usize], field: &mut [f32]) {
+pub fn from_lanes(across: &[Across], rows: &mut [&mut [f32]]) {
     let (len, (tiles, rest)) = (across.len(), across.as_chunks::<TILE>());
-    vectorised!(simd => for (lane, rows) in (0..GROUP).step_by(TILE).zip(rows.chunks(TILE)) {
-        let starts = starts(rows, len);
+    vectorised!(simd => for (lane, rows) in (0..GROUP).step_by(TILE).zip(rows.chunks_mut(TILE)) {
         for (index, tile) in tiles.iter().enumerate() {
             let mut vectors = [f32x4::splat(simd, 0.0); TILE];
             for (vector, position) in vectors.iter_mut().zip(tile) {
@@ -53,12 +52,12 @@ pub fn from_lanes(across: &[Across], rows: &[usize], field: &mut [f32]) {
             let vectors = transposed(vectors);
             for line in 0..TILE {
                 if line < rows.len() {
-                    vectors[line].store_slice(&mut field[starts[line] + index * TILE..][..TILE]);
+                    vectors[line].store_slice(&mut rows[line][index * TILE..][..TILE]);
                 }
             }
         }
         for (k, position) in (len - rest.len()..).zip(rest) {
-            rows.iter().zip(&position[lane..]).for_each(|(row, value)| field[row * len + k] = *value);
+            rows.iter_mut().zip(&position[lane..]).for_each(|(row, value)| row[k] = *value);
         }
     });
 }
@@ -74,7 +73,7 @@ mod tests {
             let rows: Vec<usize> = (0..count).map(|lane| 2 * lane + 1).collect();
             let (mut across, mut back) = (vec![[0.0; GROUP]; len], vec![0.0; field.len()]);
             to_lanes(&field, &rows, &mut across);
-            from_lanes(&across, &rows, &mut back);
+            from_lanes(&across, &mut back.chunks_mut(len).skip(1).step_by(2).collect::<Vec<_>>());
             for (point, (&value, back)) in field.iter().zip(back).enumerate() {
                 let (row, k) = (point / len, point % len);
                 assert_eq!(back, if row % 2 == 1 { value } else { 0.0 });

@@ -13,6 +13,7 @@ mod tridiagonal;
 
 use crate::elliptic::equation::{Coefficients, Orders};
 use crate::grid::Grid;
+use crate::real::threads::share_pieces;
 use crate::real::{Buffer, max_abs, vectorised};
 use crate::spectral::GridSize;
 use conjugate::conjugated;
@@ -60,8 +61,8 @@ impl Multigrid {
             let mut down = Transfer::new(&fine, &coarse);
             let averaged = (operator.iter())
                 .map(|(orders, a)| {
-                    let mut average = Buffer::zeros(coarse.points());
-                    down.add(a, &mut average);
+                    let mut average = Buffer::blank(coarse.points());
+                    down.apply(a, &mut average, false);
                     (*orders, average)
                 })
                 .collect();
@@ -77,12 +78,17 @@ impl Multigrid {
     pub fn cycle(&mut self, rhs: &[f64], solution: &mut [f64]) {
         let size = self.grid.team.all_max(max_abs(rhs)).max(1e-300);
         let (phi, inward, outward) = (&self.phi.0[..], size.recip(), size / self.phi.1.powi(4));
-        vectorised!(_simd => for ((narrow, wide), phi) in self.levels[0].rhs.iter_mut().zip(rhs).zip(phi) {
-            *narrow = (wide * inward) as f32 / (phi * phi * phi * phi * phi);
+        share_pieces(&mut self.levels[0].rhs, |points, piece| {
+            vectorised!(_simd => for ((narrow, wide), phi) in piece.iter_mut().zip(&rhs[points.clone()]).zip(&phi[points]) {
+                *narrow = (wide * inward) as f32 / (phi * phi * phi * phi * phi);
+            });
         });
         descend(&mut self.levels, &mut self.transfers);
-        vectorised!(_simd => for ((wide, narrow), phi) in solution.iter_mut().zip(self.levels[0].solution.iter()).zip(phi) {
-            *wide = f64::from(narrow * phi) * outward;
+        let found = &self.levels[0].solution[..];
+        share_pieces(solution, |points, piece| {
+            vectorised!(_simd => for ((wide, narrow), phi) in piece.iter_mut().zip(&found[points.clone()]).zip(&phi[points]) {
+                *wide = f64::from(narrow * phi) * outward;
+            });
         });
     }
 }
@@ -91,9 +97,8 @@ fn descend(levels: &mut [Level], transfers: &mut [[Transfer; 2]]) {
     let [fine, coarser @ ..] = levels else { return };
     fine.smooth_from_zero();
     let [[down, up], transfers @ ..] = transfers else { return };
-    coarser[0].rhs.fill(0.0);
-    down.add(&fine.residual, &mut coarser[0].rhs);
+    down.apply(&fine.residual, &mut coarser[0].rhs, false);
     descend(coarser, transfers);
-    up.add(&coarser[0].solution, &mut fine.solution);
+    up.apply(&coarser[0].solution, &mut fine.solution, true);
     fine.smooth();
 }

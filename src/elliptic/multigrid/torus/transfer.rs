@@ -1,6 +1,7 @@
 //! Linear interpolation in u and w between two grids of any sizes, and its transpose.
 
 use crate::grid::Grid;
+use crate::real::threads::share;
 use crate::real::vectorised;
 use crate::runtime::{Ghosts, block};
 
@@ -54,20 +55,29 @@ impl Transfer {
         Self { target: target.clone(), along_u, along_w, ghosts }
     }
 
-    /// Collective: adds the transferred `source` to `target`.
-    pub fn add(&mut self, source: &[f32], target: &mut [f32]) {
-        let size = self.target.size;
+    /// Collective: adds to `target` if it `keeps` that, and otherwise replaces it.
+    pub fn apply(&mut self, source: &[f32], target: &mut [f32], keeps: bool) {
         self.ghosts.update(source);
-        vectorised!(_simd => for (slab, along_u) in target.chunks_mut(size.slab()).zip(&self.along_u[self.target.own.clone()]) {
-            for (row, along_w) in slab.chunks_mut(size.row()).zip(&self.along_w) {
-                for &(i, weight_u) in along_u {
-                    for &(j, weight_w) in along_w {
-                        for (sum, value) in row.iter_mut().zip(&self.ghosts.slab(source, i)[j * size.row()..]) {
-                            *sum += weight_u * weight_w * value;
+        let (size, slabs, along_w) = (self.target.size, self.ghosts.beside(source), &self.along_w);
+        let work = source.len().max(target.len());
+        share(
+            work,
+            target.chunks_mut(size.slab()).zip(&self.along_u[self.target.own.clone()]),
+            |(slab, along_u)| {
+                vectorised!(_simd => for (row, along_w) in slab.chunks_mut(size.row()).zip(along_w) {
+                    if !keeps {
+                        row.fill(0.0);
+                    }
+                    for &(i, weight_u) in along_u {
+                        let from = slabs.get(i);
+                        for &(j, weight_w) in along_w {
+                            for (sum, value) in row.iter_mut().zip(&from[j * size.row()..]) {
+                                *sum += weight_u * weight_w * value;
+                            }
                         }
                     }
-                }
-            }
-        });
+                });
+            },
+        );
     }
 }

@@ -8,6 +8,7 @@ pub const GROUP: usize = 16;
 pub type Across = [f32; GROUP];
 
 /// LU factors without pivoting: for each position, the multiplier, 1/pivot and upper/pivot.
+#[derive(Default)]
 pub struct Tridiagonals(Vec<[Across; 3]>);
 
 impl Tridiagonals {
