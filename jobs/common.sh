@@ -6,25 +6,52 @@ source "$(dirname "${BASH_SOURCE[0]}")/site.sh"
 set -euo pipefail
 read -ra launcher <<< "$HYPERBOLOID_LAUNCHER"
 
+# SLURM 22.05 and later do not pass --cpus-per-task on from sbatch to srun.
+[[ -z ${SLURM_CPUS_PER_TASK:-} ]] || export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
+
 # The count that was asked for. SLURM leaves SLURM_NTASKS unset for some requests, as for --nodes alone.
-tasks=${SLURM_NTASKS:-$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/.* NumTasks=\([0-9]*\).*/\1/p; T; q')}
+# The last task of an array is shown with all the others. sed reads to the end, or scontrol would die of SIGPIPE.
+tasks=${SLURM_NTASKS:-$(scontrol show job "$SLURM_JOB_ID" | sed -n '0,/ NumTasks=/s/.* NumTasks=\([0-9]*\).*/\1/p')}
 
 refuse() {
     echo "error: $1" >&2
     exit 2
 }
 
+# new_steps LOG HISTORY
+# The steps in LOG that changed the solution by more than rounding, and that no run in HISTORY has taken.
+new_steps() {
+    sed -n 's/ step [0-9]*: \(residual [^,]*, update [^,]*\).*/ \1/p' "$1" |
+        awk 'FILENAME != "-" { taken[$0]; next } $NF + 0 > 1e-13 && !($0 in taken)' "$2" -
+}
+
+# why_not_requeue LOG HISTORY
+# Adds this run to HISTORY, and prints the reason if another run would be wasted.
+why_not_requeue() {
+    local steps most=${HYPERBOLOID_MOST_REQUEUES:-20}
+    touch -- "$2"
+    steps=$(new_steps "$1" "$2")
+    if [[ -z $steps && $(tail -n 1 -- "$2") == "no progress" ]]; then
+        echo "two runs in a row made no progress, so the time limit ends before what no checkpoint holds is done." \
+            "Ask for more time or more ranks"
+    elif ((${SLURM_RESTART_COUNT:-0} >= most)); then
+        echo "the job was requeued $most times, which is HYPERBOLOID_MOST_REQUEUES"
+    fi
+    echo "${steps:-no progress}" >> "$2"
+}
+
 # solve_or_requeue PROBLEM OUTPUT [OPTION...]
 # SLURM's warning before the time limit is passed on to the ranks, which write a checkpoint. The job
-# then requeues itself, and its next run resumes there.
+# then requeues itself, and its next run resumes there, for as long as the runs get further.
 solve_or_requeue() {
-    local problem=$1 output=$2 stem=$2 own=() given=() status=0 cancelled='' solver
+    local problem=$1 output=$2 stem=$2 own=() given=() status=0 cancelled='' solver copier reason
     shift 2
     [[ $output != *.h5 && $output != *.hdf5 ]] || stem=${output%.*}
-    local checkpoint=$stem.checkpoint.h5 resuming=
+    local checkpoint=$stem.checkpoint.h5 history=$stem.steps resuming=
     # The program would shorten the name, and the next run would not find it.
     (($(printf %s "${checkpoint##*/}" | wc -c) <= 255)) || refuse "the name $output leaves no room for .checkpoint.h5"
     ((${SLURM_RESTART_COUNT:-0} == 0)) || [[ ! -e $checkpoint ]] || resuming=1
+    ((${SLURM_RESTART_COUNT:-0} > 0)) || rm -f -- "$history"
     [[ -z $resuming ]] || own+=(--start "$checkpoint")
     [[ " $* " == *" --checkpoint-every"* ]] || own+=(--checkpoint-every "$HYPERBOLOID_CHECKPOINT_EVERY")
     # The checkpoint is newer than any start that the user gave.
@@ -37,19 +64,31 @@ solve_or_requeue() {
         shift
     done
 
-    "${launcher[@]}" -n "$tasks" "$HYPERBOLOID" solve "$problem" -o "$output" "${own[@]}" "${given[@]}" &
+    log=$(mktemp)
+    trap 'rm -f -- "$log"' EXIT
+    exec 3> >(trap '' TERM USR1 && exec tee -- "$log" >&2)
+    copier=$!
+    "${launcher[@]}" -n "$tasks" "$HYPERBOLOID" solve "$problem" -o "$output" "${own[@]}" "${given[@]}" 2>&3 3>&- &
     solver=$!
+    exec 3>&-
     trap 'kill -USR1 "$solver" 2> /dev/null || true' USR1
     trap 'cancelled=1' TERM
     # A trapped signal ends `wait` early.
     while kill -0 "$solver" 2> /dev/null; do wait "$solver" || true; done
     wait "$solver" || status=$?
+    wait "$copier" || true
 
-    if ((status == 0)); then
-        rm -f -- "$checkpoint"
+    # 5 is a whole result that --strict finds unresolved.
+    if ((status == 0 || status == 5)); then
+        rm -f -- "$checkpoint" "$history"
     elif ((status == 75)) && [[ -z $cancelled ]]; then
-        echo "Requeueing, to resume from $checkpoint" >&2
-        scontrol requeue "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
+        reason=$(why_not_requeue "$log" "$history")
+        if [[ -n $reason ]]; then
+            echo "error: not requeueing: $reason. A new job can resume with --start $checkpoint" >&2
+        else
+            echo "Requeueing, to resume from $checkpoint" >&2
+            scontrol requeue "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
+        fi
     fi
     return "$status"
 }

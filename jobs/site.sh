@@ -13,6 +13,8 @@
 : "${HYPERBOLOID:=hyperboloid}"
 # Seconds between checkpoints.
 : "${HYPERBOLOID_CHECKPOINT_EVERY:=600}"
+# How often a job may requeue itself.
+: "${HYPERBOLOID_MOST_REQUEUES:=20}"
 
-# One rank a core, so no threads.
+# A rank runs one thread of its own on each core of --cpus-per-task, so the libraries get none.
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 BLIS_NUM_THREADS=1

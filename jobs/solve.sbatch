@@ -9,7 +9,7 @@
 
 # SLURM runs a copy of this file, so it is asked where the original is.
 # shellcheck source=jobs/common.sh
-source "$(dirname "$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//; T; s/\.sbatch.*//p; q')")/common.sh"
+source "$(dirname "$(scontrol show job "$SLURM_JOB_ID" | sed -n '0,/^ *Command=/{ s/^ *Command=//; T; s/\.sbatch.*//p; }')")/common.sh"
 
 (($# >= 2)) || refuse "give PROBLEM.toml OUT.h5 [OPTION...]"
 solve_or_requeue "$@"

@@ -22,7 +22,7 @@ cargo test --release --locked
 export HYPERBOLOID=$TARGET/release/hyperboloid
 pytest -m "not slow" --ignore tests/python/test_jobs.py
 if ((EUID == 0)); then
-    scripts/with-slurm.sh pytest tests/python/test_jobs.py
+    scripts/with-slurm.sh pytest -m "not slow" tests/python/test_jobs.py
 elif [[ -n ${CI:-} ]]; then
     echo "CI must run as root, for the SLURM tests." >&2
     exit 1

@@ -24,8 +24,9 @@ def wait_for(condition):
 @pytest.fixture
 def slurm(run, tmp_path):
     class Slurm:
-        def submit(self, script, *arguments, options=("--ntasks=2",), launcher=LAUNCHERS[0]):
-            environment = os.environ | {"HYPERBOLOID_LAUNCHER": launcher}
+        def submit(self, script, *arguments, options=("--ntasks=2",), launcher=LAUNCHERS[0], **variables):
+            environment = os.environ | {"HYPERBOLOID_LAUNCHER": launcher} | variables
+            environment.pop("HYPERBOLOID_THREADS", None)
             return run(
                 "sbatch", "--parsable", *options, ROOT / "jobs" / script, *arguments, env=environment
             ).stdout.strip()
@@ -97,6 +98,82 @@ def test_a_sweep_sets_one_value_in_each_task(slurm, tmp_path):
     for task, half_width in enumerate((2, 3)):
         with h5py.File(tmp_path / "sweep" / f"h_vv-{task}.h5") as file:
             assert abs(file["fields/Omega"][0, 16] - half_width / 1.402182105325454) < 1e-13
+
+
+@pytest.mark.parametrize("count", [20, pytest.param(60, marks=pytest.mark.slow)])
+def test_a_long_sweep_runs_all_its_tasks(slurm, tmp_path, count):
+    values = ",".join(str(1 + task) for task in range(count))
+    # A task of one rank needs no launcher, which would take most of its time.
+    alone = tmp_path / "alone.sh"
+    alone.write_text('shift 2\nexec "$@"\n')
+    options = [f"--array=0-{count - 1}"]
+    job = slurm.submit(
+        "sweep.sbatch", example("flat"), "sweep", "h_vv", values, options=options, launcher=f"sh {alone}"
+    )
+    slurm.finish(job)
+    assert len(list(tmp_path.glob("sweep/*.h5"))) == count
+
+
+@pytest.mark.parametrize(("strict", "states"), [([], {"COMPLETED"}), (["--strict"], {"COMPLETED", "FAILED"})])
+def test_a_sweep_names_its_unresolved_runs(slurm, tmp_path, strict, states):
+    arguments = [example("flat"), "sweep", "h_vv", "1,exp(cos(3*u))", "--grid", "12x32", *strict]
+    job = slurm.submit("sweep.sbatch", *arguments, "--checkpoint-every", 0, options=["--array=0-1"])
+    wait_for(lambda: not slurm.state(job) & {"PENDING", "RUNNING", "COMPLETING"})
+    assert slurm.state(job) == states, slurm.log()
+    kept = {path.name for path in (tmp_path / "sweep").iterdir() if path.suffix != ".xdmf"}
+    assert kept == {"h_vv-0.h5", "h_vv-1.h5", "h_vv-1.unresolved"}
+    assert "unresolved: sweep/h_vv-1.h5, with h_vv=exp(cos(3*u))" in slurm.log()
+
+
+def test_a_job_that_gets_no_further_stops_requeueing(slurm, tmp_path):
+    # The signal is there before the first step of each run.
+    hasty = tmp_path / "hasty.py"
+    hasty.write_text(
+        "import os, signal, subprocess, sys\n"
+        "os.mkfifo(pipe := f'{os.getpid()}.toml')\n"
+        "solver = subprocess.Popen([*sys.argv[3:5], pipe, *sys.argv[6:]])\n"
+        "with open(pipe, 'w') as problem:\n"
+        "    solver.send_signal(signal.SIGUSR1)\n"
+        "    problem.write(open(sys.argv[5]).read())\n"
+        "sys.exit(solver.wait())\n"
+    )
+    job = slurm.submit(
+        "solve.sbatch", example("flat"), "out.h5", options=[], launcher=f"{sys.executable} {hasty}"
+    )
+    slurm.finish(job, "FAILED")
+    assert "Requeueing" in slurm.log() and "two runs in a row made no progress" in slurm.log()
+
+
+def test_a_job_is_requeued_only_so_often(run, slurm):
+    job = slurm.submit("solve.sbatch", example("two-scri"), "out.h5", *SLOW, HYPERBOLOID_MOST_REQUEUES="0")
+    wait_for(lambda: "step 10:" in slurm.log())
+    run("scancel", "--batch", "--signal=USR1", job)
+    slurm.finish(job, "FAILED")
+    assert "not requeueing: the job was requeued 0 times" in slurm.log()
+
+
+def test_only_steps_that_are_new_and_above_rounding_are_progress(run, tmp_path):
+    (tmp_path / "log").write_text(run(BINARY, "solve", example("two-scri")).stderr)
+    script = 'source "$0"; for _ in 1 2 3; do echo "[$(why_not_requeue log history)]"; done'
+    environment = os.environ | {"SLURM_NTASKS": "1"}
+    said = run("bash", "-c", script, ROOT / "jobs" / "common.sh", env=environment).stdout.splitlines()
+    assert said[:2] == ["[]", "[]"] and "no progress" in said[2]
+    updates = [float(line.split()[-1]) for line in (tmp_path / "history").read_text().splitlines()[:-2]]
+    assert len(updates) > 1 and min(updates) > 1e-13
+
+
+@pytest.mark.parametrize(("cores", "threads"), [([], 1), (["--cpus-per-task=2"], 2)])
+def test_a_rank_has_a_thread_for_each_core_of_its_task(run, slurm, cores, threads):
+    slurm.finish(slurm.submit("solve.sbatch", example("flat"), "out.h5", options=["--ntasks=1", *cores]))
+    summary = json.loads(run(BINARY, "info", "out.h5", "--json").stdout)
+    assert summary["threads"] == min(threads, len(os.sched_getaffinity(0)))
+
+
+def test_separate_tasks_do_their_own_work_or_fail_aloud(run, tmp_path):
+    run("srun", "-n", 2, "sh", "-c", 'exec "$0" example flat > flat$SLURM_PROCID.toml', BINARY)
+    assert [(tmp_path / f"flat{task}.toml").read_text() for task in (0, 1)] == [example("flat").read_text()] * 2
+    failed = run("srun", "-n", 2, "sh", "-c", 'exec "$0" check flat$((2 * SLURM_PROCID)).toml', BINARY, status=2)
+    assert "flat2.toml" in failed.stderr and "valid" in failed.stdout
 
 
 def test_the_scaling_jobs_feed_the_report(run, slurm):
