@@ -30,8 +30,11 @@ pub struct Hole {
     /// Bowen and York's C, as given or as chosen. Its key is `C`.
     #[serde(rename = "C")]
     pub c: f64,
-    /// Bowen and York's S.
+    /// S, measured on its horizon. It is the given one for Bowen–York holes in flat h with no other
+    /// seed, and where no horizon is found.
     pub spin: [f64; 3],
+    /// `spin` over the square of `mass`.
+    pub chi: Option<[f64; 3]>,
     /// Bowen and York's P.
     pub momentum: [f64; 3],
     /// √(area/16π) of its apparent horizon.
@@ -42,10 +45,17 @@ pub struct Hole {
     pub horizon_radius: Option<[f64; 2]>,
 }
 
-/// An apparent horizon around both holes.
+/// An apparent horizon around both holes, or in a ball without holes. Older results have only its
+/// irreducible mass.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CommonHorizon {
     /// √(area/16π).
     pub irreducible_mass: f64,
+    /// Christodoulou's mass.
+    pub mass: Option<f64>,
+    /// S, measured on it.
+    pub spin: Option<[f64; 3]>,
+    /// `spin` over the square of `mass`.
+    pub chi: Option<[f64; 3]>,
 }

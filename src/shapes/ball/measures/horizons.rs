@@ -7,7 +7,8 @@
 //! With the areal radius a, a change of log ρ changes aΘ by about (1 − Δ) of it. The inverse of
 //! that gives the step of a flow, which ends on stable surfaces only.
 
-use super::surface::{Angles, Embedding, Slice, Surface};
+use super::spin::{self, Spin};
+use super::surface::{Angles, Embedding, Facet, Slice, Surface};
 use crate::atlas::Boundary;
 use crate::atlas::vector::dot;
 use crate::elliptic::Anderson;
@@ -74,6 +75,26 @@ impl Finder<'_> {
             (bending + curvature) * area.sqrt()
         });
         (scaled.collect(), surface.angles.mean(|point| areas[point]).sqrt() / 2.0)
+    }
+
+    /// The spin that enters the mass. That of a Bowen–York hole in flat h is the given one, on any surface.
+    pub fn spin(&self, hole: Option<usize>, Horizon { surface, .. }: &Horizon) -> Spin {
+        let input = hole.map(|hole| &self.data.input.holes[hole]);
+        if let Some(input) = input.filter(|_| self.data.is_bowen_york()) {
+            return Spin { vector: input.spin.map(|x| x.hi), error: 0.0 };
+        }
+        let (Embedding(elements), samples) =
+            (Embedding::new(self.data, surface), self.slice.on(self.data, surface));
+        let facets = elements.iter().zip(&samples).map(|(at, data)| Facet {
+            position: at.position,
+            tangents: at.tangents,
+            metric: [(0, 0), (0, 1), (1, 1)]
+                .map(|(a, b)| at.inner(at.tangents[a], at.tangents[b]) / data.factor.powi(2)),
+            traction: [0, 1, 2]
+                .map(|a| at.area * data.extrinsic([0, 1, 2].map(|b| f64::from(a == b)), at.normal)),
+        });
+        let center = input.map(|input| input.center.map(|x| x.hi));
+        spin::measure(&self.data.team, surface.angles, &facets.collect::<Vec<_>>(), center, self.tolerance)
     }
 
     /// Pairs of log ρ and the mean of aΘ, on spheres that crowd towards the first radius.

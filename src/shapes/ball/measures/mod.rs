@@ -2,6 +2,8 @@
 
 mod charges;
 mod horizons;
+mod killing;
+mod spin;
 mod surface;
 mod tracker;
 
@@ -11,8 +13,8 @@ pub use tracker::Tracker;
 use super::geometry::FreeData;
 use super::measures::charges::Scri;
 use super::measures::horizons::{Finder, Horizon, Search};
+use super::measures::spin::{Spin, mass_and_chi};
 use super::measures::surface::Angles;
-use crate::atlas::vector::dot;
 use crate::job::state::Run;
 use crate::real::larger;
 use crate::schema::{Bondi, CommonHorizon, Hole};
@@ -27,11 +29,13 @@ pub struct Measures {
     pub error: f64,
 }
 
-fn describe(data: &FreeData, hole: usize, horizon: Option<&Horizon>) -> Hole {
+fn describe(data: &FreeData, hole: usize, horizon: Option<&Horizon>, spin: Option<Spin>) -> Hole {
     let (input, throat) = (&data.input.holes[hole], data.throats[hole]);
-    let [center, spin, momentum] =
+    let [center, given, momentum] =
         [input.center, input.spin, input.momentum].map(|vector| vector.map(|x| x.hi));
     let irreducible_mass = horizon.map(|horizon| horizon.irreducible_mass);
+    let spin = spin.map_or(given, |spin| spin.vector);
+    let (mass, chi) = irreducible_mass.map(|mass| mass_and_chi(mass, spin)).unzip();
     let radii = |Horizon { surface, .. }: &Horizon| {
         let points = surface.points(&data.ball.patches[surface.patch].map);
         let distances = points.into_iter().map(|x| throat.radius.hi * data.ball.holes[hole].0.reach(x));
@@ -44,7 +48,8 @@ fn describe(data: &FreeData, hole: usize, horizon: Option<&Horizon>) -> Hole {
         spin,
         momentum,
         irreducible_mass,
-        mass: irreducible_mass.map(|mass| (mass * mass + dot(spin, spin) / (4.0 * mass * mass)).sqrt()),
+        mass,
+        chi,
         horizon_radius: horizon.map(radii),
     }
 }
@@ -56,6 +61,18 @@ fn outline(data: &FreeData, name: &str, Horizon { surface, .. }: &Horizon) -> Ou
     Outline { name: name.to_owned(), shape: [nu, nw], points }
 }
 
+/// Collective: the charges, and the error that the frame on scri adds to them.
+fn charges(data: &FreeData, outer: &PatchData) -> Option<(Bondi, f64)> {
+    let [aspect, _] = outer.mass_aspect.as_ref()?;
+    Some(Scri::new(data, &outer.grid).bondi(&outer.grid, aspect, &outer.fields))
+}
+
+/// Collective: the charges on the outer scri, if the data have them. `outer` is patch 0.
+#[allow(dead_code)]
+pub fn bondi(data: &FreeData, outer: &PatchData) -> Option<Bondi> {
+    charges(data, outer).map(|(bondi, _)| bondi)
+}
+
 impl Measures {
     /// Collective: warns of what it cannot tell. `field_error` is the relative error of the fields.
     pub fn new(
@@ -65,11 +82,7 @@ impl Measures {
         slice: &Slice,
         field_error: f64,
     ) -> Self {
-        let (outer, tolerance) = (&patches[0], run.options.tolerance);
-        let charges = |[aspect, _]: &[Vec<f64>; 2]| {
-            Scri::new(data, &outer.grid).bondi(&outer.grid, aspect, &outer.fields)
-        };
-        let (bondi, error) = outer.mass_aspect.as_ref().map(charges).unzip();
+        let (tolerance, (bondi, error)) = (run.options.tolerance, charges(data, &patches[0]).unzip());
         let mut measures = Self { bondi, holes: Vec::new(), common: None, outlines: Vec::new(), error: 0.0 };
         let mut doubt = |error: f64, what: &str| {
             if error > tolerance {
@@ -99,11 +112,21 @@ impl Measures {
             }
             let mass = search.found().map(|horizon| horizon.irreducible_mass);
             doubt(search.found().map_or(0.0, |horizon| horizon.error), &format!("the mass of {what}"));
+            let spin = search.found().map(|horizon| finder.spin((index < holes).then_some(index), horizon));
+            doubt(spin.map_or(0.0, |spin| spin.error), &format!("the spin of {what}"));
             measures.outlines.extend(search.found().map(|horizon| outline(data, name, horizon)));
             if index < holes {
-                measures.holes.push(describe(data, index, search.found()));
+                measures.holes.push(describe(data, index, search.found(), spin));
             } else {
-                measures.common = mass.map(|irreducible_mass| CommonHorizon { irreducible_mass });
+                measures.common = mass.zip(spin).map(|(irreducible_mass, spin)| {
+                    let (mass, chi) = mass_and_chi(irreducible_mass, spin.vector);
+                    CommonHorizon {
+                        irreducible_mass,
+                        mass: Some(mass),
+                        spin: Some(spin.vector),
+                        chi: Some(chi),
+                    }
+                });
             }
         }
         measures

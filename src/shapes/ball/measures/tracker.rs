@@ -9,6 +9,7 @@ use crate::shapes::ball::geometry::FreeData;
 pub struct Weighed {
     pub irreducible_mass: f64,
     /// The one that enters Christodoulou's mass.
+    #[allow(dead_code)]
     pub spin: [f64; 3],
 }
 
@@ -27,8 +28,8 @@ impl Tracker {
         let search =
             followed.filter(|search| search.found().is_some()).unwrap_or_else(|| finder.of_hole(hole));
         let Search::Found(horizon) = search else { return None };
+        let spin = finder.spin(Some(hole), &horizon).vector;
         self.horizons[hole] = Some(horizon.surface.raised(-floor));
-        let spin = data.input.holes[hole].spin.map(|x| x.hi);
         Some(Weighed { irreducible_mass: horizon.irreducible_mass, spin })
     }
 

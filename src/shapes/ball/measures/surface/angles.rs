@@ -106,14 +106,32 @@ impl Angles {
         (0..self.nw).map(of_circle).fold(0.0, larger)
     }
 
-    /// The mean over the unit sphere, by Fejér's rule.
-    pub fn mean(self, f: impl Fn(usize) -> f64) -> f64 {
+    /// The highest mode in φ whose amplitude on some ring is above `least`.
+    pub fn highest_order(self, f: &[f64], least: f64) -> usize {
+        let is_there = |&m: &usize| {
+            let waves: Vec<(f64, f64)> = (0..self.nw).map(|j| (m as f64 * self.phi(j)).sin_cos()).collect();
+            f.chunks(self.nw).any(|ring| {
+                let terms = ring.iter().zip(&waves);
+                let (sine, cosine) =
+                    terms.fold((0.0, 0.0), |sum, (x, wave)| (sum.0 + x * wave.0, sum.1 + x * wave.1));
+                2.0 * f64::hypot(sine, cosine) > least * self.nw as f64
+            })
+        };
+        (1..=self.nw / 2).rfind(is_there).unwrap_or(0)
+    }
+
+    /// For each ring, the weight of one of its points in a mean over the unit sphere, by Fejér's rule.
+    pub fn weights(self) -> Vec<f64> {
         let ring = |i: usize| {
             let term = |k: usize| (2.0 * k as f64 * self.theta(i)).cos() / (4 * k * k - 1) as f64;
-            let weight = 1.0 - 2.0 * (1..=self.nu / 2).map(term).sum::<f64>();
-            weight * (0..self.nw).map(|j| f(i * self.nw + j)).sum::<f64>()
+            (1.0 - 2.0 * (1..=self.nu / 2).map(term).sum::<f64>()) / self.points() as f64
         };
-        (0..self.nu).map(ring).sum::<f64>() / self.points() as f64
+        (0..self.nu).map(ring).collect()
+    }
+
+    pub fn mean(self, f: impl Fn(usize) -> f64) -> f64 {
+        let ring = |(i, weight): (usize, f64)| weight * (0..self.nw).map(|j| f(i * self.nw + j)).sum::<f64>();
+        self.weights().into_iter().enumerate().map(ring).sum()
     }
 
     /// (1 − Δ)⁻¹ f on the unit sphere, with finite differences in θ.

@@ -51,9 +51,28 @@ impl Surface {
     }
 }
 
+/// A surface at one of its points, in the physical metric.
+pub struct Facet {
+    pub position: Vector,
+    /// ∂x/∂θ, and ∂x/∂φ over sin θ.
+    pub tangents: [Vector; 2],
+    /// Their three products.
+    pub metric: [f64; 3],
+    /// A_ab nᵇ, times the area in h for each unit of solid angle.
+    pub traction: Vector,
+}
+
+impl Facet {
+    /// For each unit of solid angle.
+    pub fn area(&self) -> f64 {
+        (self.metric[0] * self.metric[2] - self.metric[1] * self.metric[1]).sqrt()
+    }
+}
+
 /// The surface at one of its points.
 pub struct Element {
     pub position: Vector,
+    pub tangents: [Vector; 2],
     pub metric: Matrix,
     /// The unit vector that points outwards.
     pub normal: Vector,
@@ -99,6 +118,7 @@ impl Embedding {
             ];
             Element {
                 position: positions[point],
+                tangents: [u, scaled(w, 1.0 / angles.at(point)[0].sin())],
                 metric: h,
                 normal: inverse.map(|row| dot(row, conormal)),
                 bending: -dot(conormal, traced),

@@ -2,8 +2,10 @@
 
 mod angles;
 mod embedding;
+mod harmonics;
 mod slice;
 
 pub use angles::Angles;
-pub use embedding::{Embedding, Surface};
+pub use embedding::{Embedding, Facet, Surface};
+pub use harmonics::{Basis, Harmonics};
 pub use slice::Slice;
