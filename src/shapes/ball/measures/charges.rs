@@ -102,18 +102,31 @@ impl Scri {
         unreachable!("the last step returns")
     }
 
+    fn is_conformal(&self) -> bool {
+        (0..self.angles.points()).all(|point| self.stretch(point)[1] < CONFORMAL)
+    }
+
+    /// As [`Self::round_frame`], with no solve where the coordinate sphere will do.
+    fn frame(&self) -> (Vec<(Vector, f64)>, f64) {
+        let plain = |point| (self.direction(point), 1.0 / self.stretch(point)[0]);
+        if self.is_conformal() {
+            ((0..self.angles.points()).map(plain).collect(), 0.0)
+        } else {
+            self.round_frame()
+        }
+    }
+
+    /// 1/θ for each of this rank's rows.
+    pub fn round_radii(&self, grid: &Grid) -> Vec<f64> {
+        let radii: Vec<f64> = self.frame().0.iter().map(|(_, square)| square.sqrt().recip()).collect();
+        self.angles.resample(&radii, self.coarse)[grid.own.start * grid.size.nw..][..grid.rows()].to_vec()
+    }
+
     /// Collective: the charges, and the error that the frame adds to them. `aspect` has the mass
     /// aspect of this rank's rows, and `fields` are those of the patch.
     pub fn bondi(&self, grid: &Grid, aspect: &[f64], fields: &[NamedField]) -> (Bondi, f64) {
         let whole = |own: &[f64]| self.coarse.resample(&grid.team.all_gather(own), self.angles);
-        let (aspect, points) = (whole(aspect), 0..self.angles.points());
-        let is_conformal = points.clone().all(|point| self.stretch(point)[1] < CONFORMAL);
-        let (frame, error) = match is_conformal {
-            true => {
-                (points.map(|point| (self.direction(point), 1.0 / self.stretch(point)[0])).collect(), 0.0)
-            }
-            false => self.round_frame(),
-        };
+        let (aspect, is_conformal, (frame, error)) = (whole(aspect), self.is_conformal(), self.frame());
         let integral =
             |f: &dyn Fn(usize) -> f64| self.angles.mean(|p| f(p) * self.spread[p] * self.stretch(p)[0]);
         let energy = integral(&|p| aspect[p] / frame[p].1.sqrt());

@@ -15,6 +15,7 @@ use super::measures::charges::Scri;
 use super::measures::horizons::{Finder, Horizon, Search};
 use super::measures::spin::{Spin, mass_and_chi};
 use super::measures::surface::Angles;
+use crate::grid::Grid;
 use crate::job::state::Run;
 use crate::real::larger;
 use crate::schema::{Bondi, CommonHorizon, Hole};
@@ -63,7 +64,8 @@ fn outline(data: &FreeData, name: &str, Horizon { surface, .. }: &Horizon) -> Ou
 
 /// Collective: the charges, and the error that the frame on scri adds to them.
 fn charges(data: &FreeData, outer: &PatchData) -> Option<(Bondi, f64)> {
-    let [aspect, _] = outer.mass_aspect.as_ref()?;
+    let [aspect, _] =
+        outer.mass_aspect.as_ref().filter(|_| data.problem.cosmological_constant().hi == 0.0)?;
     Some(Scri::new(data, &outer.grid).bondi(&outer.grid, aspect, &outer.fields))
 }
 
@@ -71,6 +73,12 @@ fn charges(data: &FreeData, outer: &PatchData) -> Option<(Bondi, f64)> {
 #[allow(dead_code)]
 pub fn bondi(data: &FreeData, outer: &PatchData) -> Option<Bondi> {
     charges(data, outer).map(|(bondi, _)| bondi)
+}
+
+/// 1/θ on the outer scri for each of this rank's rows of patch 0, where θ²h is the unit round sphere.
+#[allow(dead_code)]
+pub fn round_radii(data: &FreeData, grid: &Grid) -> Vec<f64> {
+    Scri::new(data, grid).round_radii(grid)
 }
 
 impl Measures {
