@@ -25,7 +25,7 @@ pub struct Export {
     /// Further points past each of v = 1 and v = -1; for a ball, past each face of the box and past scri
     #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=1024))]
     ghosts: u16,
-    /// The fields to write [default: all but the physical gamma_ab and K_ab]
+    /// The fields to write [default: the conformal data]
     #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
     fields: Vec<String>,
     /// The part of a ball to cover [default: the cube around it]

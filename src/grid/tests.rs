@@ -6,7 +6,7 @@ use crate::runtime::{Team, launch};
 use crate::spectral::batch::{Batch, LINES, gather_columns, scatter_columns};
 use crate::spectral::division::{Division, RowDivider};
 use crate::spectral::fft::Fft;
-use crate::spectral::{Axis, Envelope, FULL_BAND, GridSize, Rows, Table, sum_tables};
+use crate::spectral::{Axis, Envelope, FULL_BAND, GridSize, Table, sum_tables};
 use crate::testing::{relaunch, seeded};
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
@@ -136,7 +136,7 @@ proptest! {
         let exact: Vec<f64> = evaluate(&graph, &[f.id], [&u, &v, &w])[0].iter().map(|value| value.hi).collect();
         let nodal = || Table::new(crate::spectral::Topology::Slab, size, &field);
         for table in [nodal(), nodal().refined(), nodal().into_series().0, nodal().into_series().0.refined()] {
-            let values = &sum_tables(&[&table], &points, Rows::Exact)[0];
+            let values = &sum_tables(&[&table], &points)[0];
             prop_assert!(distance(values, &exact) < 2e-13, "{:?}", table.form);
         }
     }
@@ -188,7 +188,7 @@ fn a_sum_over_a_long_line_keeps_the_last_digit() {
     let points: Vec<[f64; 3]> = (1..40).map(|n| [0.37 * n as f64, 1.0, 0.37 * n as f64]).collect();
     for size in [GridSize { nu: 4096, nv: 1, nw: 1 }, GridSize { nu: 1, nv: 1, nw: 4096 }] {
         let table = Table::new(crate::spectral::Topology::Slab, size, &vec![0.7; size.points()]);
-        let error = distance(&sum_tables(&[&table], &points, Rows::Exact)[0], &vec![0.7; points.len()]);
+        let error = distance(&sum_tables(&[&table], &points)[0], &vec![0.7; points.len()]);
         assert!(error < 3.0 * f64::EPSILON, "{size}: {error:e}");
     }
 }

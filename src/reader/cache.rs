@@ -16,6 +16,8 @@ const IDLE_LOOKUPS: u64 = 4096;
 pub struct Key {
     pub patch: usize,
     pub field: Field,
+    /// Of its jet.
+    pub part: usize,
     /// Whether the rows are Chebyshev series.
     pub is_series: bool,
 }

@@ -12,6 +12,8 @@ const NEGLIGIBLE: f64 = 1e-6;
 pub struct Continued<'a> {
     pub name: &'a str,
     pub envelope: &'a Envelope,
+    /// The order of the derivative of it that is used.
+    pub slopes: i32,
     pub reach: f64,
     /// The size that the dimensions of the field give the series.
     pub natural_size: f64,
@@ -22,8 +24,14 @@ pub struct Continued<'a> {
 }
 
 impl Continued<'_> {
+    /// Each derivative multiplies the first neglected mode by T_n′/T_n.
+    fn error(&self, v: f64) -> f64 {
+        let n = (self.envelope.cut(f64::EPSILON).0 + 1) as f64;
+        continuation_error(self.envelope, v) * (n * n).min(n / (v * v - 1.0).sqrt()).powi(self.slopes)
+    }
+
     fn relative_error(&self, v: f64) -> f64 {
-        continuation_error(self.envelope, v) / self.envelope.peak().max(NEGLIGIBLE * self.natural_size)
+        self.error(v) / self.envelope.peak().max(NEGLIGIBLE * self.natural_size)
     }
 
     fn advice(&self) -> String {
@@ -46,7 +54,7 @@ pub struct Continuation(Option<(f64, String)>);
 
 impl Continuation {
     pub fn record(&mut self, series: &Continued<'_>) {
-        let error = continuation_error(series.envelope, series.reach);
+        let error = series.error(series.reach);
         if series.reach > 1.0
             && series.relative_error(series.reach) > TOLERANCE
             && self.0.as_ref().is_none_or(|worst| error / series.natural_size > worst.0)

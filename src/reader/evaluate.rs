@@ -1,17 +1,18 @@
 //! The fields of a result at any points. `eval`, `export` of a ball and all readers come here.
 
+use super::columns::Input;
 use super::continuation::Continuation;
-use super::derived::Columns;
-use super::zone::Refusal;
-use super::{Extension, ResultFile};
+use super::jet::PARTS;
+use super::result::ResultFile;
+use super::zone::{Extension, Mask, Refusal, Zone};
 use crate::error::{Error, Result};
 use crate::real::release_spare_memory;
-use crate::schema::field::{Field, Quantity};
+use crate::schema::field::{Column, Quantity};
 
 /// A block of points has about so many values of inputs and fields, and at most so many points.
 const BLOCK_VALUES: usize = 6 << 20;
 const BLOCK_POINTS: usize = 1 << 18;
-/// On a scri that the regions of a slab do not follow, |Ω|/k is below this.
+/// On a scri that the regions of a slab do not follow, |Ω|/κ is below this.
 pub const ROUNDED_ZERO: f64 = 1e-14;
 /// A value past this comes from Chebyshev polynomials that have overflowed.
 const OVERFLOW: f64 = 1e200;
@@ -19,8 +20,8 @@ const OVERFLOW: f64 = 1e200;
 /// Some fields of a result, at one block of points after another.
 pub struct Evaluation<'a> {
     result: &'a ResultFile,
-    fields: Vec<Field>,
-    inputs: Vec<Field>,
+    fields: Vec<Column>,
+    inputs: Vec<Input>,
     extension: Extension,
     is_physical: bool,
     pub continuation: Continuation,
@@ -28,23 +29,28 @@ pub struct Evaluation<'a> {
 
 /// The values of each field in a block, or else the index of a point that has none.
 pub type Block = std::result::Result<Vec<Vec<f64>>, (usize, Refusal)>;
+/// The values of each field, and what each point holds.
+pub type Masked = (Vec<Vec<f64>>, Vec<Mask>);
+
+fn overflows(value: f64) -> bool {
+    !(-OVERFLOW..OVERFLOW).contains(&value)
+}
 
 impl<'a> Evaluation<'a> {
     pub fn new(result: &'a ResultFile, names: &[impl AsRef<str>], extension: Extension) -> Result<Self> {
         let fields = names.iter().map(|name| result.find(name.as_ref())).collect::<Result<Vec<_>>>()?;
-        let mut inputs = result.formulas.inputs(&fields);
-        let fills = extension.fill_holes && result.ball().is_some_and(|ball| !ball.holes.is_empty());
-        if fills && inputs.iter().any(|input| input.quantity == Quantity::Metric) {
-            inputs.retain(|input| input.quantity != Quantity::Metric);
-            inputs.extend(Quantity::Metric.components());
+        let quantities = || fields.iter().map(|column| column.field.quantity);
+        if quantities().any(|one| matches!(one, Quantity::Lapse | Quantity::Alpha | Quantity::Z4cLapse)) {
+            result.survey_chi()?;
         }
-        let is_physical = fields.iter().any(|field| field.quantity.is_physical());
+        let (inputs, is_physical) = (result.setting.inputs(&fields), quantities().any(Quantity::is_physical));
         Ok(Self { result, fields, inputs, extension, is_physical, continuation: Continuation::default() })
     }
 
     /// The most points that a block should have.
     pub fn block_len(&self) -> usize {
-        (BLOCK_VALUES / (self.inputs.len() + self.fields.len()).max(1)).clamp(1, BLOCK_POINTS)
+        let parts: usize = self.inputs.iter().map(|input| PARTS[input.order]).sum();
+        (BLOCK_VALUES / (parts + self.fields.len()).max(1)).clamp(1, BLOCK_POINTS)
     }
 
     /// What can be told from the point alone.
@@ -52,32 +58,66 @@ impl<'a> Evaluation<'a> {
         self.result.refusal(point, self.extension, self.is_physical)
     }
 
-    fn columns(&mut self, points: &[[f64; 3]]) -> Result<Columns> {
-        let values = self.result.stored_at(&self.inputs, points, &mut self.continuation);
+    /// Each field, and the indices of the points that a physical one finds on an inner scri of a slab.
+    fn values(&mut self, points: &[[f64; 3]]) -> Result<(Vec<Vec<f64>>, Vec<usize>)> {
+        let (result, setting) = (self.result, &self.result.setting);
+        let columns =
+            result.interpolated(&self.inputs, points, &mut self.continuation).and_then(|mut columns| {
+                result.ball().map_or(Ok(()), |ball| result.fill(ball, &self.inputs, points, &mut columns))?;
+                Ok(columns)
+            });
         release_spare_memory();
-        let inputs = self.inputs.iter().copied().zip(values?).collect();
-        Ok(Columns::new(self.result.formulas, points.len(), inputs))
+        let (columns, mut on_scri) = (columns?, Vec::new());
+        if self.is_physical && result.ball().is_none() && result.summary().scri.len() > 2 {
+            let least = if result.stored.regions == 1 { ROUNDED_ZERO * setting.kappa } else { 0.0 };
+            let omega = |index: usize| columns.jet::<1>(Quantity::SharpOmega.into(), index).value();
+            on_scri.extend((0..points.len()).filter(|&index| omega(index).abs() <= least));
+        }
+        Ok((
+            self.fields
+                .iter()
+                .map(|&field| columns.derive(setting, field, &mut points.iter().copied()))
+                .collect(),
+            on_scri,
+        ))
     }
 
     /// Of points that have no [`Self::refusal`].
     pub fn block(&mut self, points: &[[f64; 3]]) -> Result<Block> {
-        let columns = self.columns(points)?;
-        if self.is_physical && self.result.ball().is_none() {
-            let least =
-                if self.result.stored.regions == 1 { ROUNDED_ZERO * self.result.formulas.k } else { 0.0 };
-            let has_inner_scri = self.result.summary().scri.len() > 2;
-            let is_zero = |omega: &f64| has_inner_scri && omega.abs() <= least;
-            if let Some(index) = columns.sharp_omega().iter().position(is_zero) {
-                return Ok(Err((index, Refusal::not_physical("on scri"))));
-            }
+        let (values, on_scri) = self.values(points)?;
+        if let Some(&index) = on_scri.first() {
+            return Ok(Err((index, Refusal::not_physical("on scri"))));
         }
-        let values: Vec<Vec<f64>> = self.fields.iter().map(|&field| columns.field(field)).collect();
-        let overflow = values
-            .iter()
-            .filter_map(|column| column.iter().position(|value| !(-OVERFLOW..OVERFLOW).contains(value)))
-            .min();
+        let overflow =
+            values.iter().filter_map(|column| column.iter().position(|&value| overflows(value))).min();
         let reason = "is so far beyond scri that the series overflows";
         Ok(overflow.map_or(Ok(values), |index| Err((index, Refusal { reason: reason.into(), option: None }))))
+    }
+
+    /// Of any points. A value that does not exist is NaN.
+    pub fn masked_block(&mut self, points: &[[f64; 3]]) -> Result<Masked> {
+        let result = self.result;
+        let mut masks: Vec<Mask> = points.iter().map(|&point| result.mask(point, self.extension)).collect();
+        let has_others = self.fields.iter().any(|column| !column.field.quantity.is_physical());
+        let is_physical = |index: usize| matches!(result.zone(points[index]), Zone::Inside | Zone::Hole(_));
+        let (indices, allowed): (Vec<usize>, Vec<[f64; 3]>) = (0..points.len())
+            .filter(|&index| masks[index] != Mask::Missing && (has_others || is_physical(index)))
+            .map(|index| (index, points[index]))
+            .unzip();
+        let (values, on_scri) = self.values(&allowed)?;
+        let mut columns = vec![vec![f64::NAN; points.len()]; self.fields.len()];
+        for (n, &index) in indices.iter().enumerate() {
+            let has_physical = is_physical(index) && on_scri.binary_search(&n).is_err();
+            let existing = || {
+                (0..values.len()).filter(|&f| has_physical || !self.fields[f].field.quantity.is_physical())
+            };
+            if existing().any(|f| overflows(values[f][n])) {
+                masks[index] = Mask::Missing;
+            } else {
+                existing().for_each(|f| columns[f][index] = values[f][n]);
+            }
+        }
+        Ok((columns, masks))
     }
 
     /// Passes on the index of each block's first point, and its values. An error names a point by
@@ -102,6 +142,25 @@ impl<'a> Evaluation<'a> {
         }
         Ok(())
     }
+
+    /// As [`Self::run`], but no point is an error. It returns the mask of each.
+    pub fn run_masked(
+        &mut self,
+        points: &[[f64; 3]],
+        mut take: impl FnMut(usize, Vec<Vec<f64>>),
+    ) -> Result<Vec<Mask>> {
+        let mut all = Vec::with_capacity(points.len());
+        for block in points.chunks(self.block_len()) {
+            let (values, masks) = self.masked_block(block)?;
+            take(all.len(), values);
+            all.extend(masks);
+        }
+        Ok(all)
+    }
+}
+
+fn append(columns: &mut [Vec<f64>], block: Vec<Vec<f64>>) {
+    columns.iter_mut().zip(block).for_each(|(column, values)| column.extend(values));
 }
 
 impl ResultFile {
@@ -109,7 +168,7 @@ impl ResultFile {
     /// (u, v, w) in a slab and (x, y, z) in a ball. Many threads may call this at once.
     ///
     /// The fields are those of [`ResultFile::field_names`], and inside scri also the physical metric
-    /// `gamma_ab` and extrinsic curvature `K_ab`.
+    /// `gamma_ab`, extrinsic curvature `K_ab` and `lapse`; and the first derivatives of all these.
     ///
     /// # Errors
     /// If there is no such field, or a point is not finite, lies beyond scri or lies in a hole.
@@ -141,11 +200,27 @@ impl ResultFile {
     ) -> Result<Vec<Vec<f64>>> {
         let mut evaluation = Evaluation::new(self, fields, extension)?;
         let mut columns: Vec<Vec<f64>> = fields.iter().map(|_| Vec::with_capacity(points.len())).collect();
-        evaluation.run(points, (1, |_| String::new()), |_, block| {
-            columns.iter_mut().zip(block).for_each(|(column, values)| column.extend(values));
-        })?;
+        evaluation.run(points, (1, |_| String::new()), |_, block| append(&mut columns, block))?;
         evaluation.continuation.warn();
         Ok(columns)
+    }
+
+    /// As [`ResultFile::evaluate_extended`], but no point is an error: each has a [`Mask`], and the
+    /// values that do not exist are NaN. Those include the physical fields on and past scri.
+    ///
+    /// # Errors
+    /// If there is no such field, or the file is damaged.
+    pub fn evaluate_masked(
+        &self,
+        points: &[[f64; 3]],
+        fields: &[impl AsRef<str>],
+        extension: Extension,
+    ) -> Result<(Vec<Vec<f64>>, Vec<Mask>)> {
+        let mut evaluation = Evaluation::new(self, fields, extension)?;
+        let mut columns: Vec<Vec<f64>> = fields.iter().map(|_| Vec::with_capacity(points.len())).collect();
+        let masks = evaluation.run_masked(points, |_, block| append(&mut columns, block))?;
+        evaluation.continuation.warn();
+        Ok((columns, masks))
     }
 
     /// With every digit.

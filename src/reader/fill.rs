@@ -1,102 +1,246 @@
 //! A smooth filling of a hole, for evolution codes that do not excise.
 //!
-//! Along each row, the field's Taylor polynomial of degree 4 about the sphere fades into the field's
-//! mean on the sphere, with the weight exp(−(t/T)⁸) at t = log(ρ_sphere/ρ). So four derivatives are
-//! continuous across the sphere, and all of them elsewhere.
+//! What is bounded on a trumpet is [reflected](super::reflection) into the hole: h, log(χ/s²) with
+//! s = d/a, Ω³A and the physical lapse. Towards the centre each fades into its mean over all rays.
+//! φ, A, α and ∇Ω follow from these. Any other stored field is reflected and faded as it is.
 
-use super::ResultFile;
-use super::locate::Sample;
+use super::columns::{Columns, Input};
+use super::continuation::Continuation;
+use super::jet::Jet;
+use super::local::Local;
 use super::matrix::Matrix;
-use crate::atlas::Map;
+use super::reflection::{Mirror, NEAREST, Ray, SAMPLES, reflected};
+use super::result::ResultFile;
+use super::zone::Zone;
+use crate::atlas::Ball;
+use crate::atlas::vector::difference;
 use crate::error::Result;
+use crate::real::Dd;
+use crate::schema::field::Quantity::*;
 use crate::schema::field::{Field, Quantity};
-use crate::spectral::Rows;
+use std::f64::consts::PI;
+use std::sync::PoisonError;
 
-/// T: the weight has fallen to 1/e at half of the radius.
-const FADE_DEPTH: f64 = std::f64::consts::LN_2;
-/// A thin shell says little of what lies far inside it, so T is at most this fraction of its depth.
-const FADE_FRACTION: f64 = 0.3;
-/// Past this many T, the weight is below 1e-47.
-const FADE_END: f64 = 1.8;
+/// The core, in which χ levels off and Ã fades, is the whole hole if χ on the sphere is above this.
+/// For a smaller χ, as on a trumpet, it shrinks in proportion.
+const TRUMPET_CHI: f64 = 0.025;
+/// χ at the centre, over χ at the edge of the core. Above 1/5, χ would dip on its way there.
+const CENTRAL_CHI: f64 = 1.0 / 16.0;
+/// The means are taken over so many latitudes, and twice as many longitudes.
+const LATITUDES: usize = 12;
+/// The samples of so many filled points are held at once, if not of a fifth of a larger block.
+const LEAST_CHUNK: usize = 4096;
 
-/// The weight of the Taylor polynomial at the height v < −1.
-fn weight(map: &Map, v: f64) -> f64 {
-    let depth = FADE_DEPTH.min(FADE_FRACTION * (map.outer.hi / map.inner()).ln());
-    let t = (map.inner() / map.radius(v, |value| value.hi, f64::exp)).ln();
-    if t < FADE_END * depth { (-(t / depth).powi(8)).exp() } else { 0.0 }
+/// Directions and their weights in a mean, by Fejér's first rule.
+fn directions() -> impl Iterator<Item = ([f64; 3], f64)> {
+    let angle = |n: usize| PI * (n as f64 + 0.5) / LATITUDES as f64;
+    (0..2 * LATITUDES * LATITUDES).map(move |n| {
+        let (theta, phi) = (angle(n % LATITUDES), angle(n / LATITUDES));
+        let wave = |m: usize| (2.0 * m as f64 * theta).cos() / (4 * m * m - 1) as f64;
+        let weight =
+            (1.0 - 2.0 * (1..=LATITUDES / 2).map(wave).sum::<f64>()) / (2 * LATITUDES * LATITUDES) as f64;
+        ([theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos()], weight)
+    })
 }
 
-/// With x = value/edge − 1, edge·(1 + x + x⁶): the same to fifth order, and above 0.41 edge.
-fn positive(value: f64, edge: f64) -> f64 {
-    value + edge * (value / edge - 1.0).powi(6)
-}
-
-/// The same for each eigenvalue of a metric, relative to the metric on the edge.
-fn positive_definite(value: [f64; 6], edge: [f64; 6]) -> [f64; 6] {
+/// Each eigenvalue 1 + x of a metric, relative to the metric on the sphere, becomes 1 + x + x⁶:
+/// the same to fifth order, and above 0.41.
+fn positive_definite<const N: usize>(value: [Jet<N>; 6], edge: [Jet<N>; 6]) -> [Jet<N>; 6] {
     let change = Matrix::symmetric(std::array::from_fn(|c| value[c] - edge[c]));
     let x = Matrix::symmetric(edge).inverse() * change;
     (Matrix::symmetric(value) + (0..5).fold(change, |power, _| power * x)).components()
 }
 
-impl ResultFile {
-    /// Each of `inputs` at the samples of one hole. With any component of h they hold all six.
-    pub(super) fn filled(
-        &self,
-        patch: usize,
-        map: &Map,
-        inputs: &[Field],
-        samples: &[Sample],
-    ) -> Result<Vec<Vec<f64>>> {
-        let weights: Vec<f64> = samples.iter().map(|sample| weight(map, sample.place[1])).collect();
-        let near: Vec<usize> = (0..samples.len()).filter(|&n| weights[n] > 0.0).collect();
-        let places: Vec<[f64; 3]> = near.iter().map(|&n| samples[n].place).collect();
-        let mut columns = Vec::new();
-        let mut sums = Vec::new();
-        self.sums(patch, inputs, &places, Some(Rows::Taylor), |_, source, values| {
-            columns.push(vec![source.inner_mean; samples.len()]);
-            sums.push((near.iter().map(|&n| source.factor(samples[n].profile)).collect::<Vec<_>>(), values));
-        })?;
-        let (factors, mut taylor): (Vec<_>, Vec<_>) = sums.into_iter().unzip();
-        self.keep_positive(patch, inputs, &places, &mut taylor)?;
-        for ((column, factors), taylor) in columns.iter_mut().zip(factors).zip(taylor) {
-            for ((&n, factor), value) in near.iter().zip(factors).zip(taylor) {
-                column[n] += weights[n] * (factor * value - column[n]);
-            }
+/// The fields from which `wanted` are filled: h and φ first, and a trace-free tensor whole.
+fn carriers(wanted: &[Field]) -> Vec<Field> {
+    let mut fields: Vec<Field> = Metric.components().chain([Unknown.into()]).collect();
+    for field in wanted.iter().filter(|field| field.quantity != Gradient) {
+        for other in
+            field.quantity.components().filter(|other| other == field || field.quantity.is_trace_free())
+        {
+            fields.extend((!fields.contains(&other)).then_some(other));
         }
-        Ok(columns)
+    }
+    fields
+}
+
+/// The index of φ among the [`carriers`].
+const PHI: usize = 6;
+
+struct Filling<'a> {
+    result: &'a ResultFile,
+    hole: usize,
+    mirror: Mirror,
+    /// From [`carriers`].
+    fields: Vec<Field>,
+}
+
+impl Filling<'_> {
+    /// What is reflected in place of a stored field.
+    fn carried<const N: usize>(&self, local: &Local<'_, N>, field: Field) -> Jet<N> {
+        let phi = local.get(Unknown);
+        match field.quantity {
+            Unknown => {
+                let volume = local.tensor(Metric).determinant().cbrt();
+                -((phi.powi(2) * local.setting.kappa).powi(2)
+                    * volume
+                    * (local.excess(&self.mirror.sphere) + 1.0))
+                    .ln()
+            }
+            A => local.get(field) / phi.powi(6),
+            Alpha => local.get(field) * phi.powi(2),
+            _ => local.get(field),
+        }
     }
 
-    /// Mends the Taylor polynomials of ω, φ and h.
-    fn keep_positive(
+    /// Passes on the index of each offset from the centre, its s, and what is reflected there.
+    fn reflect<const N: usize>(
         &self,
-        patch: usize,
-        inputs: &[Field],
-        places: &[[f64; 3]],
-        taylor: &mut [Vec<f64>],
+        order: usize,
+        offsets: &[[f64; 3]],
+        mut take: impl FnMut(usize, Jet<N>, Vec<Jet<N>>),
     ) -> Result<()> {
-        let on_sphere: Vec<[f64; 3]> = places.iter().map(|&[u, _, w]| [u, -1.0, w]).collect();
-        let edges = |fields: &[Field]| {
-            let mut edges = Vec::new();
-            self.sums(patch, fields, &on_sphere, Some(Rows::Taylor), |_, _, values| edges.push(values))?;
-            Ok(edges)
+        let places =
+            |offset: &[f64; 3]| self.mirror.ray::<1>(*offset).samples.map(|place| place.map(Jet::value));
+        let points: Vec<[f64; 3]> = offsets.iter().flat_map(places).collect();
+        let inputs: Vec<Input> = self.fields.iter().map(|&field| Input { field, order }).collect();
+        let columns = self.result.interpolated(&inputs, &points, &mut Continuation::default())?;
+        for (index, &offset) in offsets.iter().enumerate() {
+            let Ray { reach, samples } = self.mirror.ray::<N>(offset);
+            let sample = |field: Field, j: usize| {
+                let n = SAMPLES * index + j;
+                let stored = |field: Field| columns.jet::<N>(field, n);
+                let local = Local { setting: &self.result.setting, point: points[n], stored: &stored };
+                self.carried(&local, field).at_moving(samples[j])
+            };
+            let mut values: Vec<Jet<N>> = self
+                .fields
+                .iter()
+                .map(|&field| reflected(std::array::from_fn(|j| sample(field, j))))
+                .collect();
+            let edge = std::array::from_fn(|c| sample(Metric.component(c), 0));
+            let metric = positive_definite(std::array::from_fn(|c| values[c]), edge);
+            values[..PHI].copy_from_slice(&metric);
+            take(index, reach, values);
+        }
+        Ok(())
+    }
+
+    /// The mean over all rays of what is reflected to the centre.
+    fn means(&self) -> Result<Vec<f64>> {
+        let kept = || self.result.central_values.lock().unwrap_or_else(PoisonError::into_inner);
+        let known: Option<Vec<f64>> =
+            self.fields.iter().map(|&field| kept().get(&(self.hole, field)).copied()).collect();
+        if let Some(means) = known {
+            return Ok(means);
+        }
+        let nearest = NEAREST * self.mirror.sphere.radius.hi;
+        let (offsets, weights): (Vec<_>, Vec<_>) =
+            directions().map(|(n, weight)| (n.map(|x| x * nearest), weight)).unzip();
+        let mut rays = Vec::new();
+        self.reflect::<1>(0, &offsets, |_, _, values| rays.push(values))?;
+        // Differences from the first ray keep a constant exactly.
+        let mean = |n: usize| {
+            let changes =
+                rays.iter().zip(&weights).map(|(ray, weight)| weight * (ray[n] - rays[0][n]).value());
+            rays[0][n].value() + changes.sum::<f64>()
         };
-        let index = |field: Field| inputs.iter().position(|&input| input == field);
-        for field in [Quantity::Boundary, Quantity::Unknown].map(Field::from) {
-            if let Some(index) = index(field) {
-                let edge: Vec<Vec<f64>> = edges(&[field])?;
-                taylor[index]
-                    .iter_mut()
-                    .zip(&edge[0])
-                    .for_each(|(value, &edge)| *value = positive(*value, edge));
+        Ok(self
+            .fields
+            .iter()
+            .enumerate()
+            .map(|(n, &field)| *kept().entry((self.hole, field)).or_insert(mean(n)))
+            .collect())
+    }
+
+    /// Turns what was reflected to a point at s = `reach` into the stored fields there.
+    fn complete<const N: usize>(&self, reach: Jet<N>, means: &[f64], values: &mut [Jet<N>]) {
+        let chi_on_sphere = means[PHI].exp();
+        let core = (chi_on_sphere / TRUMPET_CHI).min(1.0);
+        let (in_hole, in_core) = (reach.step(), (reach / core).step());
+        for ((value, field), &mean) in values.iter_mut().zip(&self.fields).zip(means) {
+            let (weight, central) = match field.quantity {
+                Unknown => (in_core, mean),
+                A => (in_core, 0.0),
+                _ => (in_hole, mean),
+            };
+            *value = (*value + -central) * weight + central;
+        }
+        let (metric, square) = (Matrix::symmetric(std::array::from_fn(|c| values[c])), reach.powi(2));
+        let chi = values[PHI].exp() * square
+            + (-square + 1.0).powi(5) * (CENTRAL_CHI * chi_on_sphere * core * core);
+        let phi = (chi * metric.determinant().cbrt() * self.result.setting.kappa.powi(2)).powf(-0.25);
+        values[PHI] = phi;
+        for (n, field) in self.fields.iter().enumerate() {
+            if field.quantity.is_trace_free() && field.component == 0 {
+                let weight = if field.quantity == A { phi.powi(6) } else { Jet::constant(1.0) };
+                let tensor = Matrix::symmetric(std::array::from_fn(|c| values[n + c] * weight));
+                values[n..n + 6].copy_from_slice(&tensor.trace_free(metric).components());
+            } else if field.quantity == Alpha {
+                values[n] = values[n] / phi.powi(2);
             }
         }
-        let metric: Vec<Field> = Quantity::Metric.components().collect();
-        if let Some(indices) = metric.iter().map(|&field| index(field)).collect::<Option<Vec<usize>>>() {
-            let edge = edges(&metric)?;
-            for n in 0..places.len() {
-                let value = std::array::from_fn(|c| taylor[indices[c]][n]);
-                let mended = positive_definite(value, std::array::from_fn(|c| edge[c][n]));
-                indices.iter().zip(mended).for_each(|(&index, value)| taylor[index][n] = value);
+    }
+
+    /// Writes the `wanted` fields at the points with these indices, from jets of one order.
+    fn write<const N: usize>(
+        &self,
+        (order, wanted): (usize, &[Field]),
+        (points, indices): (&[[f64; 3]], &[usize]),
+        columns: &mut Columns,
+    ) -> Result<()> {
+        let offset =
+            |&index: &usize| difference(points[index].map(Dd::new), self.mirror.sphere.center).map(|x| x.hi);
+        let (offsets, means): (Vec<_>, _) = (indices.iter().map(offset).collect(), self.means()?);
+        self.reflect::<N>(order, &offsets, |n, reach, mut values| {
+            self.complete(reach, &means, &mut values);
+            let stored =
+                |field: Field| values[self.fields.iter().take_while(|&&other| other != field).count()];
+            let local = Local { setting: &self.result.setting, point: points[indices[n]], stored: &stored };
+            for &field in wanted {
+                let jet = match field.quantity {
+                    Gradient => local.field(Omega.into()).slope(field.component),
+                    _ => stored(field),
+                };
+                columns
+                    .parts(field)
+                    .iter_mut()
+                    .zip(jet.0)
+                    .for_each(|(column, part)| column[indices[n]] = part);
+            }
+        })
+    }
+}
+
+impl ResultFile {
+    /// Writes `inputs` at those of the points that lie in holes.
+    pub(super) fn fill(
+        &self,
+        ball: &Ball,
+        inputs: &[Input],
+        points: &[[f64; 3]],
+        columns: &mut Columns,
+    ) -> Result<()> {
+        for hole in 0..ball.holes.len() {
+            let inside: Vec<usize> =
+                (0..points.len()).filter(|&n| self.zone(points[n]) == Zone::Hole(hole)).collect();
+            for indices in inside.chunks(LEAST_CHUNK.max(points.len() / SAMPLES)) {
+                for order in 0..=2 {
+                    let takes = |input: &&Input| {
+                        input.order + usize::from(input.field.quantity == Quantity::Gradient) == order
+                    };
+                    let wanted: Vec<Field> = inputs.iter().filter(takes).map(|input| input.field).collect();
+                    let filling = Filling {
+                        result: self,
+                        hole,
+                        mirror: Mirror::new(ball, hole),
+                        fields: carriers(&wanted),
+                    };
+                    let write = [Filling::write::<1>, Filling::write::<4>, Filling::write::<10>][order];
+                    if !wanted.is_empty() {
+                        write(&filling, (order, &wanted), (points, indices), columns)?;
+                    }
+                }
             }
         }
         Ok(())

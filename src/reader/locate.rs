@@ -1,11 +1,13 @@
 //! Finds the patches that hold each point, and its coordinates in them.
 
-use super::ResultFile;
-use super::source::Profile;
-use super::zone::{Zone, outer_sphere};
+use super::cache::Key;
+use super::jet::Jet;
+use super::result::ResultFile;
+use super::source::{Profile, sum_group};
+use super::zone::Zone;
 use crate::atlas::slab::{is_above, within};
-use crate::atlas::vector::{difference, dot, length};
-use crate::atlas::{Ball, Boundary, Map, Radial, Sphere};
+use crate::atlas::vector::{difference, length};
+use crate::atlas::{Ball, Map};
 use crate::error::Result;
 use crate::real::Dd;
 use crate::schema::field::Quantity;
@@ -19,7 +21,6 @@ const BLEND_WIDTH: f64 = 0.15;
 pub enum Mode {
     Interpolated,
     Continued,
-    Filled,
 }
 
 /// What one patch adds to one point.
@@ -38,8 +39,7 @@ pub type Samples = BTreeMap<(usize, Mode), Vec<Sample>>;
 
 /// Rises from 0 at x = −1 to 1 at x = 1, with five continuous derivatives.
 fn step(x: f64) -> f64 {
-    let t = (0.5 + 0.5 * x).clamp(0.0, 1.0);
-    t.powi(6) * [-252.0, 1386.0, -3080.0, 3465.0, -1980.0, 462.0].iter().fold(0.0, |sum, c| sum * t + c)
+    Jet::<1>::constant(0.5 + 0.5 * x).step().value()
 }
 
 /// A smooth partition of unity, so that the small difference of two shells leaves no step. The
@@ -57,37 +57,20 @@ fn shares(ball: &Ball, point: [f64; 3]) -> [f64; 3] {
     weights.map(|weight| weight / weights.iter().sum::<f64>())
 }
 
-/// (a² − |x − c|²)/(a² − |pole − c|²) for a sphere, without cancellation near it. Where the sphere
-/// is the level ρ₀ of the map, this is (1 − ρ²/ρ₀²) |x − pole|²/ρ².
-fn power(sphere: &Sphere, map: &Map, point: [f64; 3]) -> f64 {
-    let of = |x: [Dd; 3]| {
-        let offset = difference(x, sphere.center);
-        (sphere.radius * sphere.radius - dot(offset, offset)).hi
-    };
-    of(point.map(Dd::new)) / of(map.pole)
-}
-
-fn sample_in_ball(ball: &Ball, patch: usize, point: [f64; 3], zone: Zone) -> ([f64; 3], Profile) {
-    let map = &ball.patches[patch].map;
+fn sample_in_ball(map: &Map, point: [f64; 3], zone: Zone) -> ([f64; 3], Profile) {
     let [theta, radius, phi] = map.polar(point);
-    let distance = length(difference(point, map.pole.map(|x| x.hi)));
-    let divisor =
-        if map.radial == Radial::Core || distance == 0.0 { 1.0 } else { (radius / distance).powi(2) };
-    let mut gap = if patch == 0 { divisor * power(&outer_sphere(ball), map, point) } else { 1.0 };
-    for (hole, (sphere, boundary)) in ball.holes.iter().enumerate() {
-        if *boundary == Boundary::Scri && ball.patch_of_hole(hole) == patch {
-            gap *= -divisor * power(sphere, map, point) * (map.inner() / radius).powi(2);
-        }
-    }
-    let (v, gap) = match zone {
-        Zone::Inside => (map.height(radius).clamp(-1.0, 1.0), gap),
-        Zone::OnScri(hole) => (if hole.is_some() { -1.0 } else { 1.0 }, 0.0),
-        Zone::BeyondScri(_) | Zone::Hole(_) => (map.height(radius), gap),
+    let v = match zone {
+        Zone::OnScri(Some(_)) => -1.0,
+        Zone::OnScri(None) => 1.0,
+        Zone::BeyondScri(_) => map.height(radius),
+        _ => map.height(radius).clamp(-1.0, 1.0),
     };
-    ([theta, v, phi], Profile { distance, gap })
+    let distance = length(difference(point.map(Dd::new), map.pole).map(|x| x.hi));
+    ([theta, v, phi], Profile { distance, gap: 1.0 })
 }
 
 impl ResultFile {
+    /// Points in holes get no samples.
     pub(super) fn locate(&self, points: &[[f64; 3]]) -> Result<Samples> {
         match self.ball() {
             Some(ball) => Ok(self.locate_in_ball(ball, points)),
@@ -106,10 +89,10 @@ impl ResultFile {
                 Zone::Inside => (shares(ball, point), Mode::Interpolated),
                 Zone::OnScri(hole) => (only(hole), Mode::Interpolated),
                 Zone::BeyondScri(hole) => (only(hole), Mode::Continued),
-                Zone::Hole(hole) => (only(Some(hole)), Mode::Filled),
+                Zone::Hole(_) => continue,
             };
             for (patch, share) in shares.into_iter().enumerate().filter(|&(_, share)| share != 0.0) {
-                let (place, profile) = sample_in_ball(ball, patch, point, zone);
+                let (place, profile) = sample_in_ball(&ball.patches[patch].map, point, zone);
                 samples.entry((patch, mode)).or_default().push(Sample {
                     point: index,
                     place,
@@ -130,7 +113,8 @@ impl ResultFile {
                 vec![-1.0; pending.len()]
             } else {
                 let over = pending.iter().map(|&(index, _)| [points[index][0], 1.0, points[index][2]]);
-                self.plain_sum(region, Quantity::LowerEdge.into(), &over.collect::<Vec<_>>())?
+                let key = Key { patch: region, field: Quantity::LowerEdge.into(), part: 0, is_series: false };
+                sum_group(&[self.source(key, pending.len())?], &over.collect::<Vec<_>>()).swap_remove(0)
             };
             for ((index, upper), lower) in std::mem::take(&mut pending).into_iter().zip(lowers) {
                 let [u, v, w] = points[index];

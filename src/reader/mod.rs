@@ -2,17 +2,26 @@
 
 pub mod c;
 mod cache;
+pub mod columns;
 pub mod continuation;
 pub mod dataset;
-pub mod derived;
+mod derived;
 mod evaluate;
+mod evolution;
 mod file;
 mod fill;
+mod jet;
+mod load;
+mod local;
 mod locate;
 mod matrix;
+mod names;
+mod reflection;
 mod result;
+mod slopes;
 mod source;
 mod sums;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod zone;
@@ -20,4 +29,4 @@ mod zone;
 pub use evaluate::{Evaluation, ROUNDED_ZERO};
 pub use file::Stored;
 pub use result::ResultFile;
-pub use zone::{Extension, Refusal, Zone};
+pub use zone::{Extension, Mask, Refusal, Zone};

@@ -1,26 +1,28 @@
-//! A result: its summary, its domain, and the fields that it has.
+//! A result: its summary, its domain, and its datasets.
 
-use super::Stored;
 use super::cache::Cache;
-use super::derived::Formulas;
+use super::file::Stored;
+use super::local::Setting;
 use crate::atlas::Ball;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::real::Buffer;
 use crate::schema::Summary;
 use crate::schema::field::{Field, Quantity};
 use crate::schema::layout::{EDGES, patch_group, region_group};
 use crate::spectral::GridSize;
-use crate::spelling::suggest;
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::{Mutex, OnceLock};
 
 /// A result of a solve, open for reading. It needs no MPI.
 pub struct ResultFile {
     pub(crate) stored: Stored,
     summary: Summary,
-    ball: Option<Ball>,
-    pub(crate) formulas: Formulas,
+    pub(crate) setting: Setting,
     pub(super) cache: Cache,
+    /// What the filling of each field fades into, by hole.
+    pub(super) central_values: Mutex<HashMap<(usize, Field), f64>>,
 }
 
 fn read_ball(stored: &Stored, summary: &Summary) -> Result<Option<Ball>> {
@@ -41,14 +43,6 @@ fn read_ball(stored: &Stored, summary: &Summary) -> Result<Option<Ball>> {
     Ok(Some(ball))
 }
 
-/// With its last two letters exchanged, as `K_xy` for `K_yx`.
-fn swapped(name: &str) -> String {
-    let mut letters: Vec<char> = name.chars().collect();
-    let last_two = letters.len().saturating_sub(2);
-    letters[last_two..].reverse();
-    letters.into_iter().collect()
-}
-
 impl ResultFile {
     /// Opens a result.
     ///
@@ -60,10 +54,15 @@ impl ResultFile {
             .map_err(|cause| stored.unreadable(format!("its summary is damaged: {cause}")))?;
         summary.grid.checked().map_err(|cause| stored.unreadable(cause))?;
         let ball = read_ball(&stored, &summary)?;
-        let formulas = Formulas { is_ball: ball.is_some(), has_a: false, k: summary.mean_curvature / 3.0 };
-        let mut result = Self { stored, summary, ball, formulas, cache: Cache::new() };
-        result.formulas.has_a =
-            Quantity::A.components().any(|field| result.stored.has(&result.path_of(0, field)));
+        let mean_curvature = summary.mean_curvature;
+        let kappa = ((mean_curvature / 3.0).powi(2) - summary.cosmological_constant / 3.0).sqrt();
+        let setting =
+            Setting { ball, mean_curvature, kappa, absent: Vec::new(), has_unit_chi: OnceLock::new() };
+        let mut result =
+            Self { stored, summary, setting, cache: Cache::new(), central_values: Mutex::default() };
+        let is_absent =
+            |one: &Quantity| !one.components().any(|field| result.stored.has(&result.path_of(0, field)));
+        result.setting.absent = Quantity::OPTIONAL.into_iter().filter(is_absent).collect();
         Ok(result)
     }
 
@@ -72,51 +71,14 @@ impl ResultFile {
         &self.summary
     }
 
-    /// The names of the fields that can be evaluated everywhere, scri included.
-    pub fn field_names(&self) -> Vec<String> {
-        self.names(|quantity| !quantity.is_physical())
-    }
-
-    /// The names of the fields that can be evaluated, of those quantities that pass a test.
-    pub(crate) fn names(&self, passes: impl Fn(Quantity) -> bool) -> Vec<String> {
-        let quantities =
-            Quantity::NAMED.into_iter().filter(|&one| passes(one) && self.lack_of(one).is_none());
-        quantities.flat_map(Quantity::components).map(|field| field.name(self.axes())).collect()
-    }
-
-    /// Why a quantity is left out, if it is.
-    fn lack_of(&self, quantity: Quantity) -> Option<&String> {
-        self.summary.left_out.as_ref().filter(|_| match quantity {
-            Quantity::Phi | Quantity::Electric | Quantity::Schouten => true,
-            Quantity::Magnetic => self.formulas.has_a,
-            _ => false,
-        })
-    }
-
-    pub(crate) fn find(&self, name: &str) -> Result<Field> {
-        let Some(field) = Field::parse(name, self.axes()) else {
-            let known = self.names(|_| true);
-            let all = format!("the fields are {}", known.join(", "));
-            let other_axes = if self.ball.is_some() { SLAB_AXES } else { BALL_AXES };
-            let help = match Field::parse(name, other_axes) {
-                Some(_) => format!("the indices of this result are {}", self.axes().join(", ")),
-                None if known.contains(&swapped(name)) => format!("did you mean `{}`?", swapped(name)),
-                None => suggest(name, known.iter().map(String::as_str), &all),
-            };
-            return Err(Error::input(format!("there is no field `{name}`; {help}")));
-        };
-        self.lack_of(field.quantity)
-            .map_or(Ok(field), |reason| Err(Error::input(format!("there is no field `{name}`. {reason}"))))
-    }
-
     /// The domain, unless it is a slab.
     pub(crate) fn ball(&self) -> Option<&Ball> {
-        self.ball.as_ref()
+        self.setting.ball.as_ref()
     }
 
     /// The names of the coordinates.
     pub(crate) fn axes(&self) -> [&'static str; 3] {
-        if self.ball.is_some() { BALL_AXES } else { SLAB_AXES }
+        if self.ball().is_some() { BALL_AXES } else { SLAB_AXES }
     }
 
     /// Keeps at most so many bytes of tables between evaluations.
@@ -126,12 +88,12 @@ impl ResultFile {
 
     /// The grid of a patch of a ball, or of a region of a slab.
     pub(crate) fn patch_size(&self, patch: usize) -> GridSize {
-        if self.ball.is_some() { self.summary.patches[patch] } else { self.summary.grid }
+        if self.ball().is_some() { self.summary.patches[patch] } else { self.summary.grid }
     }
 
     fn path_of(&self, patch: usize, field: Field) -> String {
         let group =
-            if self.ball.is_some() { patch_group(patch) } else { region_group(patch, self.stored.regions) };
+            if self.ball().is_some() { patch_group(patch) } else { region_group(patch, self.stored.regions) };
         format!("{group}/{}", field.name(self.axes()))
     }
 
@@ -162,5 +124,5 @@ impl ResultFile {
     }
 }
 
-const SLAB_AXES: [&str; 3] = ["u", "v", "w"];
-const BALL_AXES: [&str; 3] = ["x", "y", "z"];
+pub const SLAB_AXES: [&str; 3] = ["u", "v", "w"];
+pub const BALL_AXES: [&str; 3] = ["x", "y", "z"];

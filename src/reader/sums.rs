@@ -1,49 +1,35 @@
 //! The stored fields at points, from the tables of the patches that hold them.
 
-use super::ResultFile;
 use super::cache::Key;
+use super::columns::{Columns, Input};
 use super::continuation::{Continuation, Continued};
+use super::jet::{PARTS, axes_of};
 use super::locate::{Mode, Sample};
-use super::source::{Profile, Source, Values};
+use super::result::ResultFile;
+use super::source::{Profile, Source, sum_group};
 use crate::atlas::vector::{difference, length};
 use crate::error::Result;
-use crate::schema::field::Field;
-use crate::spectral::{Rows, Table, sum_tables};
 
 /// Tables share the weights of the points, until together they are as large as this.
 const GROUP_BYTES: usize = 80 << 20;
 
-/// The sums of some sources whose tables have one form.
-fn sum_group(sources: &[Source], places: &[[f64; 3]], rows: Rows) -> Vec<Vec<f64>> {
-    let tables: Vec<&Table> = sources.iter().filter_map(|source| Some(&**source.table()?)).collect();
-    let mut sums = sum_tables(&tables, places, rows).into_iter();
-    let column = |source: &Source| match source.values {
-        Values::Constant(value) => vec![value; places.len()],
-        Values::Table(_) => sums.next().unwrap_or_default(),
-    };
-    sources.iter().map(column).collect()
-}
-
 impl ResultFile {
-    /// Passes on the index, the source and the sums of each of `fields`, in their order. `series`
-    /// says how to sum the rows as series; without it they are interpolated.
+    /// Passes on the index, the source and the sums of each of `keys`, in their order.
     pub(super) fn sums(
         &self,
-        patch: usize,
-        fields: &[Field],
+        keys: &[Key],
         places: &[[f64; 3]],
-        series: Option<Rows>,
         mut take: impl FnMut(usize, &Source, Vec<f64>),
     ) -> Result<()> {
         let (mut group, mut indices) = (Vec::<Source>::new(), 0..);
         let mut flush = |group: &mut Vec<Source>| {
-            let sums = sum_group(group, places, series.unwrap_or(Rows::Exact));
+            let sums = sum_group(group, places);
             for ((source, sums), index) in group.drain(..).zip(sums).zip(&mut indices) {
                 take(index, &source, sums);
             }
         };
-        for &field in fields {
-            let source = self.source(Key { patch, field, is_series: series.is_some() }, places.len())?;
+        for &key in keys {
+            let source = self.source(key, places.len())?;
             let forms = [group.iter().find_map(Source::table), source.table()].map(|table| Some(table?.form));
             if matches!(forms, [Some(old), Some(new)] if old != new) {
                 flush(&mut group);
@@ -57,45 +43,45 @@ impl ResultFile {
         Ok(())
     }
 
-    /// Of one field whose table has no factor.
-    pub(super) fn plain_sum(&self, patch: usize, field: Field, places: &[[f64; 3]]) -> Result<Vec<f64>> {
-        let source = self.source(Key { patch, field, is_series: false }, places.len())?;
-        Ok(sum_group(&[source], places, Rows::Exact).swap_remove(0))
-    }
-
-    /// Each of the stored fields `inputs` at points that are not refused.
-    pub(super) fn stored_at(
+    /// The `inputs` at points that are not refused. In a hole they are left zero.
+    pub(super) fn interpolated(
         &self,
-        inputs: &[Field],
+        inputs: &[Input],
         points: &[[f64; 3]],
         continuation: &mut Continuation,
-    ) -> Result<Vec<Vec<f64>>> {
-        let mut columns = vec![vec![0.0; points.len()]; inputs.len()];
+    ) -> Result<Columns> {
+        let mut columns = Columns::zeros(inputs, points.len());
+        // Part by part, as the tables of one order have one form.
+        let having = |part: usize| {
+            inputs.iter().filter(move |input| part < PARTS[input.order]).map(move |input| (input, part))
+        };
+        let parts: Vec<(&Input, usize)> = (0..PARTS[2]).flat_map(having).collect();
         for ((patch, mode), samples) in self.locate(points)? {
-            if let Some(ball) = self.ball().filter(|_| mode == Mode::Filled) {
-                let filled = self.filled(patch, &ball.patches[patch].map, inputs, &samples)?;
-                for (column, values) in columns.iter_mut().zip(filled) {
-                    samples.iter().zip(values).for_each(|(sample, value)| column[sample.point] = value);
-                }
-                continue;
-            }
             let places: Vec<[f64; 3]> = samples.iter().map(|sample| sample.place).collect();
-            let series = (mode == Mode::Continued).then_some(Rows::Exact);
-            self.sums(patch, inputs, &places, series, |index, source, sums| {
+            let is_series = mode == Mode::Continued;
+            let keys: Vec<Key> = parts
+                .iter()
+                .map(|&(input, part)| Key { patch, field: input.field, part, is_series })
+                .collect();
+            self.sums(&keys, &places, |index, source, sums| {
+                let key = keys[index];
+                let column = &mut columns.parts(key.field)[key.part];
                 for (sample, sum) in samples.iter().zip(sums) {
-                    columns[index][sample.point] += sample.share * source.factor(sample.profile) * sum;
+                    column[sample.point] +=
+                        sample.share * source.factor(sample.profile) * (sum - source.offset);
                 }
-                self.judge(patch, inputs[index], source, &samples, continuation);
+                self.judge(key, parts[index].0.order, source, &samples, continuation);
             })?;
         }
         Ok(columns)
     }
 
-    /// Records the error of a source at the farthest sample, if its series was continued.
+    /// Records the error of a source at the farthest sample, if its series was continued. What was cut
+    /// from a field's own series is missing from its derivatives too, up to `order`.
     fn judge(
         &self,
-        patch: usize,
-        field: Field,
+        key: Key,
+        order: usize,
         source: &Source,
         samples: &[Sample],
         continuation: &mut Continuation,
@@ -103,9 +89,11 @@ impl ResultFile {
         let Some(envelope) = &source.envelope else { return };
         let reach = |sample: &Sample| sample.place[1].abs();
         let Some(farthest) = samples.iter().max_by(|a, b| reach(a).total_cmp(&reach(b))) else { return };
+        let (slopes, name) = (if key.part == 0 { order as i32 } else { 0 }, key.field.name(self.axes()));
         let mut series = Continued {
-            name: &field.name(self.axes()),
+            name: &if order == 0 { name } else { format!("a derivative of {name}") },
             envelope,
+            slopes,
             reach: reach(farthest),
             natural_size: 1.0,
             factor: 1.0,
@@ -113,14 +101,15 @@ impl ResultFile {
         };
         if let Some(ball) = self.ball() {
             const STEP: f64 = 1e-3;
-            let [u, v, w] = farthest.place;
+            let ([u, v, w], radius) = (farthest.place, ball.radius.hi);
             let [on, past] =
-                [1.0, 1.0 + STEP].map(|reach| ball.patches[patch].map.point([u, reach.copysign(v), w]));
-            let at_radius = Profile { distance: ball.radius.hi, gap: 1.0 };
-            series.natural_size =
-                field.quantity.natural_size(self.formulas.k, ball.radius.hi) / source.factor(at_radius);
-            series.factor = source.factor(farthest.profile).abs();
-            series.length = Some(length(difference(past, on)) / STEP);
+                [1.0, 1.0 + STEP].map(|reach| ball.patches[key.patch].map.point([u, reach.copysign(v), w]));
+            let unit = length(difference(past, on)) / STEP;
+            let size = key.field.quantity.natural_size(self.setting.kappa, radius)
+                / radius.powi(axes_of(key.part).len() as i32);
+            series.natural_size = size / source.factor(Profile { distance: radius, gap: 1.0 });
+            series.factor = source.factor(farthest.profile).abs() / unit.powi(slopes);
+            series.length = Some(unit);
         }
         continuation.record(&series);
     }

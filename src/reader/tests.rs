@@ -1,7 +1,8 @@
 //! Balls whose fields are closed forms, sampled on the patches of real layouts.
 
 use super::matrix::Matrix;
-use super::{Extension, ResultFile};
+use super::result::ResultFile;
+use super::zone::Extension;
 use crate::atlas::vector::{difference, dot, length, scaled, sum, unit};
 use crate::atlas::{Ball, Boundary, Sphere};
 use crate::real::{Dd, elementary};
@@ -51,15 +52,16 @@ fn exact(ball: &Ball, name: &str, point: [Dd; 3]) -> f64 {
         "h_xx" => 1.0 + 0.3 * (x + 2.0 * y).sin(),
         "h_xy" => 0.2 + 0.1 * z.cos(),
         "h_yy" | "h_zz" | "R" => 1.0,
-        "E_xy" | "A_xy" => falling(3),
+        "E_xy" | "A_xz" => falling(3),
         "Phi_xy" => falling(2),
         "s" => falling(1),
         "gamma_xx" => of("h_xx") / of("Omega").powi(2),
-        "K_xy" => -of("Omega") * of("A_xy") - of("h_xy") / of("Omega").powi(2),
+        "K_xy" => -of("h_xy") / of("Omega").powi(2),
+        "K_xz" => -of("Omega") * of("A_xz"),
         "L_xy" => {
-            // With only A_xy, A_ab Aᵃᵇ = 2 A_xy² (hˣˣ hʸʸ + hˣʸ hˣʸ).
+            // With only A_xz, A_ab Aᵃᵇ = 2 A_xz² hˣˣ.
             let (xx, xy) = (of("h_xx"), of("h_xy"));
-            let square = 2.0 * of("A_xy").powi(2) * (xx + xy * xy) / (xx - xy * xy).powi(2);
+            let square = 2.0 * of("A_xz").powi(2) / (xx - xy * xy);
             of("Phi_xy") + (1.0 - of("Omega").powi(4) * square) * xy / 12.0
         }
         _ => 0.0,
@@ -97,7 +99,7 @@ fn sampled(ball: &Ball, grid: &str, mismatch: f64) -> ResultFile {
         file.new_attr::<VarLenUnicode>().create(name).unwrap().write_scalar(&text).unwrap();
     }
     use Quantity::*;
-    let tensors = [Boundary, Unknown, S, Curvature, Metric, A].into_iter().flat_map(Quantity::components);
+    let tensors = [Unknown, S, Curvature, Metric, A].into_iter().flat_map(Quantity::components);
     let fields: Vec<Field> = tensors.chain([Electric.component(1), Phi.component(1)]).collect();
     for patch in 0..ball.patches.len() {
         let (nodes, group) = (nodes(ball, patch, size), file.create_group(&patch_group(patch)).unwrap());
@@ -125,7 +127,7 @@ fn around(sphere: Sphere, reach: f64, n: usize) -> [f64; 3] {
 
 /// All through the domain, and up to 1e-12 from each sphere.
 fn inner_points(ball: &Ball, count: usize) -> Vec<[f64; 3]> {
-    let (scri, mut points) = (super::zone::outer_sphere(ball), vec![[0.0; 3]]);
+    let (scri, mut points) = (super::local::outer_sphere(ball), vec![[0.0; 3]]);
     for n in 0..count {
         let t = (n as f64 * 7.0_f64.sqrt() + 0.5).fract();
         points.extend([around(scri, t, n), around(scri, 1.0 - 1e-12_f64.powf(t), n)]);
@@ -163,14 +165,14 @@ fn fields_keep_their_relative_accuracy_from_the_holes_to_scri() {
         (arranged(3.0, &[([0.2, -0.3, 0.1], 0.2, Boundary::Scri)]), "32x48x48", 1e-12),
         (binary(), "64x64x32", 1e-8),
     ];
-    let names = ["omega", "Omega", "s", "E_xy", "Phi_xy", "h_xx", "gamma_xx", "K_xy"];
+    let names = ["omega", "Omega", "s", "E_xy", "Phi_xy", "h_xx", "gamma_xx", "K_xy", "K_xz"];
     for (ball, grid, tolerance) in cases {
         let result = sampled(&ball, grid, 0.0);
         // Few points are summed over all nodes, and many on refined tables.
         for count in [12, 2000] {
             assert_exact(&result, &inner_points(&ball, count), &names, Extension::default(), tolerance);
         }
-        let spheres = ball.holes.iter().map(|hole| hole.0).chain([super::zone::outer_sphere(&ball)]);
+        let spheres = ball.holes.iter().map(|hole| hole.0).chain([super::local::outer_sphere(&ball)]);
         let on_spheres: Vec<_> = spheres.flat_map(|one| (0..20).map(move |n| around(one, 1.0, n))).collect();
         assert_exact(&result, &on_spheres, &names[2..6], Extension::default(), tolerance);
         assert_exact(
@@ -189,7 +191,7 @@ fn fields_continue_past_each_scri_but_physical_ones_do_not() {
     for ball in [arranged(1e4, &[]), arranged(3.0, &[([0.2, -0.3, 0.1], 0.2, Boundary::Scri)])] {
         let result = sampled(&ball, "32x40x48", 0.0);
         let spheres =
-            ball.holes.iter().map(|hole| (hole.0, 0.99)).chain([(super::zone::outer_sphere(&ball), 1.01)]);
+            ball.holes.iter().map(|hole| (hole.0, 0.99)).chain([(super::local::outer_sphere(&ball), 1.01)]);
         for (sphere, reach) in spheres {
             let points: Vec<_> = (0..50).map(|n| around(sphere, reach, n)).collect();
             assert_exact(&result, &points, &["Omega", "E_xy", "h_xx"], BEYOND, 1e-10);
@@ -244,7 +246,7 @@ fn a_filling_follows_the_field_to_fourth_order() {
     let result = sampled(&ball, "32x40x48", 0.0);
     for depth in [0.004_f64, 0.016, 0.064] {
         let points: Vec<_> = (0..30).map(|n| around(ball.holes[0].0, 1.0 - depth, n)).collect();
-        assert_exact(&result, &points, &["gamma_xx", "K_xy", "h_xy", "E_xy"], FILLED, depth.powi(5));
+        assert_exact(&result, &points, &["gamma_xx", "K_xz", "h_xy", "s"], FILLED, (4.0 * depth).powi(5));
     }
 }
 

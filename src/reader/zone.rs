@@ -1,12 +1,11 @@
 //! Which side of the boundaries a point is on, and whether fields are given there.
 
-use super::ResultFile;
-use crate::atlas::vector::length;
-use crate::atlas::{Ball, Boundary, Sphere};
+use super::local::{outer_sphere, side};
+use super::result::ResultFile;
+use crate::atlas::{Ball, Boundary};
 
-/// A point within so much of v = ±1, or of a sphere in units of its largest coordinate, is on it.
+/// A point within so much of v = ±1 is on it.
 const SLAB_ROUNDING: f64 = 8.0 * f64::EPSILON;
-const BALL_ROUNDING: f64 = 32.0 * f64::EPSILON;
 
 /// Where, outside the domain, fields are to be given as well.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,6 +16,20 @@ pub struct Extension {
     /// In the holes, the fields are finite and smooth, and the metric is positive definite. The
     /// constraints do not hold there.
     pub fill_holes: bool,
+}
+
+/// What the values at a point are. As a number, it is the `mask` of `export`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mask {
+    /// The point is in the domain or on its boundary.
+    Solution = 0,
+    /// It is past scri, and the series are continued.
+    Continued = 1,
+    /// It is in a hole, which is filled.
+    Filled = 2,
+    /// It has no data.
+    Missing = 3,
 }
 
 /// A scri is the outer one, or else the sphere of the hole with this index.
@@ -38,20 +51,9 @@ pub struct Refusal {
 
 impl Refusal {
     pub fn not_physical(place: &str) -> Self {
-        let reason = format!("lies {place}, and the physical gamma and K exist only inside scri");
+        let reason = format!("lies {place}, and the physical gamma, K and lapse exist only inside scri");
         Self { reason, option: None }
     }
-}
-
-/// −1 inside a sphere, 0 on it, and +1 outside.
-fn side(sphere: &Sphere, point: [f64; 3]) -> i8 {
-    let rounding = BALL_ROUNDING * (1.0 + length(sphere.center.map(|x| x.hi)) / sphere.radius.hi);
-    let excess = sphere.reach(point) - 1.0;
-    i8::from(excess > rounding) - i8::from(excess < -rounding)
-}
-
-pub fn outer_sphere(ball: &Ball) -> Sphere {
-    Sphere { center: Default::default(), radius: ball.radius }
 }
 
 fn zone_in_ball(ball: &Ball, point: [f64; 3]) -> Zone {
@@ -78,6 +80,15 @@ impl ResultFile {
             (_, excess) if excess > SLAB_ROUNDING => Zone::BeyondScri(None),
             (_, excess) if excess >= -SLAB_ROUNDING => Zone::OnScri(None),
             _ => Zone::Inside,
+        }
+    }
+
+    pub(super) fn mask(&self, point: [f64; 3], extension: Extension) -> Mask {
+        match self.zone(point) {
+            _ if self.refusal(point, extension, false).is_some() => Mask::Missing,
+            Zone::Inside | Zone::OnScri(_) => Mask::Solution,
+            Zone::BeyondScri(_) => Mask::Continued,
+            Zone::Hole(_) => Mask::Filled,
         }
     }
 

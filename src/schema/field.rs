@@ -24,6 +24,23 @@ pub enum Quantity {
     MixedSchouten,
     PhysicalMetric,
     PhysicalCurvature,
+    /// K = 3k.
+    MeanCurvature,
+    /// The scalar field ψ.
+    Scalar,
+    /// Its P.
+    ScalarMomentum,
+    /// The physical one.
+    Lapse,
+    /// Ω times the lapse.
+    Alpha,
+    Shift,
+    Z4cChi,
+    Z4cMetric,
+    Z4cA,
+    Z4cK,
+    Z4cGamma,
+    Z4cLapse,
     /// Ω on a slab, with its relative accuracy kept up to scri. It has no name.
     SharpOmega,
     /// v on the lower edge of a region. It has no name.
@@ -34,7 +51,7 @@ use Quantity::*;
 
 impl Quantity {
     /// Those with a name, in the order of the columns of `eval`.
-    pub const NAMED: [Self; 15] = [
+    pub const NAMED: [Self; 27] = [
         Boundary,
         Unknown,
         Omega,
@@ -50,7 +67,22 @@ impl Quantity {
         MixedSchouten,
         PhysicalMetric,
         PhysicalCurvature,
+        MeanCurvature,
+        Scalar,
+        ScalarMomentum,
+        Lapse,
+        Alpha,
+        Shift,
+        Z4cChi,
+        Z4cMetric,
+        Z4cA,
+        Z4cK,
+        Z4cGamma,
+        Z4cLapse,
     ];
+
+    /// Those that only some files hold. B and L_a come with A, and the shift with α.
+    pub const OPTIONAL: [Self; 5] = [A, MeanCurvature, Scalar, ScalarMomentum, Alpha];
 
     /// The name without indices, and the number of these.
     fn symbol(self) -> (&'static str, usize) {
@@ -70,6 +102,18 @@ impl Quantity {
             MixedSchouten => ("L", 1),
             PhysicalMetric => ("gamma", 2),
             PhysicalCurvature => ("K", 2),
+            MeanCurvature => ("mean_curvature", 0),
+            Scalar => ("scalar", 0),
+            ScalarMomentum => ("scalar_momentum", 0),
+            Lapse => ("lapse", 0),
+            Alpha => ("alpha", 0),
+            Shift => ("shift", 1),
+            Z4cChi => ("z4c_chi", 0),
+            Z4cMetric => ("z4c_g", 2),
+            Z4cA => ("z4c_A", 2),
+            Z4cK => ("z4c_K", 0),
+            Z4cGamma => ("z4c_Gamma", 1),
+            Z4cLapse => ("z4c_lapse", 0),
             LowerEdge => (super::layout::EDGES[1], 0),
         }
     }
@@ -84,7 +128,22 @@ impl Quantity {
 
     /// Whether it is infinite on scri.
     pub fn is_physical(self) -> bool {
-        matches!(self, PhysicalMetric | PhysicalCurvature)
+        matches!(self, PhysicalMetric | PhysicalCurvature | Lapse)
+    }
+
+    /// Whether it belongs to the gauge, or to the variables of BSSN and Z4c.
+    pub fn is_for_evolution(self) -> bool {
+        matches!(self, Lapse | Alpha | Shift | Z4cChi | Z4cMetric | Z4cA | Z4cK | Z4cGamma | Z4cLapse)
+    }
+
+    /// Whether it is constant in vacuum data of constant mean curvature.
+    pub fn is_source(self) -> bool {
+        matches!(self, MeanCurvature | Scalar | ScalarMomentum)
+    }
+
+    /// Of those that are stored.
+    pub fn is_trace_free(self) -> bool {
+        matches!(self, A | Phi | Electric | Magnetic)
     }
 
     /// Whether it is zero, and not stored, where A is zero.
@@ -102,16 +161,17 @@ impl Quantity {
         }
     }
 
-    /// The size that its dimensions give it on a scri of this radius, with k = K/3.
+    /// The size that its dimensions give it on a scri of this radius, on which |∇Ω| = k.
     pub fn natural_size(self, k: f64, radius: f64) -> f64 {
         match self {
             Boundary => radius,
             Unknown => k.powf(-0.5),
-            Gradient => k,
+            Gradient | MeanCurvature => k,
+            Alpha | Shift => k * radius,
             S => k / radius,
             Phi | Curvature | MixedSchouten => radius.powi(-2),
             Electric | Magnetic => radius.powi(-3) / k,
-            A => radius.powi(-3) / (k * k),
+            A | ScalarMomentum => radius.powi(-3) / (k * k),
             _ => 1.0,
         }
     }
@@ -151,5 +211,29 @@ impl Field {
                 field.indices(axes).iter().try_fold(rest, |rest, index| rest.strip_prefix(index)) == Some("")
             })
         })
+    }
+}
+
+/// What a reader is asked for: a field, or its partial derivative along an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Column {
+    pub field: Field,
+    pub along: Option<usize>,
+}
+
+impl Column {
+    /// The axis of a prefix such as `dx_`, and the rest of the name.
+    pub fn split<'a>(name: &'a str, axes: [&str; 3]) -> (Option<usize>, &'a str) {
+        let rest = |axis: usize| name.strip_prefix('d')?.strip_prefix(axes[axis])?.strip_prefix('_');
+        (0..3).find_map(|axis| Some((Some(axis), rest(axis)?))).unwrap_or((None, name))
+    }
+
+    pub fn parse(name: &str, axes: [&'static str; 3]) -> Option<Self> {
+        let (along, stem) = Self::split(name, axes);
+        Some(Self { field: Field::parse(stem, axes)?, along })
+    }
+
+    pub fn name(self, axes: [&'static str; 3]) -> String {
+        self.along.map_or(String::new(), |axis| format!("d{}_", axes[axis])) + &self.field.name(axes)
     }
 }

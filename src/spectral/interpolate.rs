@@ -3,7 +3,7 @@
 //! Points are sorted by cell and taken in batches, whose weights serve all tables. The entries that
 //! a batch needs fit the second cache, and those that a run of it needs in one plane fit the first.
 
-use super::stencil::{Rows, WIDTH, first_entry, position, weigh};
+use super::stencil::{WIDTH, first_entry, position, weigh};
 use super::table::{Form, Table};
 use super::{Axis, Envelope, GridSize, Topology};
 use crate::real::{Dd, LANES, Real, vectorised};
@@ -26,16 +26,16 @@ pub fn continuation_error(envelope: &Envelope, v: f64) -> f64 {
 pub fn interpolate(topology: Topology, size: GridSize, field: &[f64], points: &[[f64; 3]]) -> Vec<f64> {
     let table = Table::new(topology, size, field);
     let table = if table.form.repays_refining(points.len()) { table.refined() } else { table };
-    sum_tables(&[&table], points, Rows::Exact).swap_remove(0)
+    sum_tables(&[&table], points).swap_remove(0)
 }
 
 /// For each of some tables of one form, its values at the points (u, v, w).
-pub fn sum_tables(tables: &[&Table], points: &[[f64; 3]], rows: Rows) -> Vec<Vec<f64>> {
+pub fn sum_tables(tables: &[&Table], points: &[[f64; 3]]) -> Vec<Vec<f64>> {
     let Some(first) = tables.first() else { return Vec::new() };
     let mut columns = vec![vec![0.0; points.len()]; tables.len()];
     let mut batch = Batch::new(first.form, points.len());
     for indices in sorted_by_cell(first.form, points).chunks(batch.starts.len().max(1)) {
-        batch.weigh(first, indices.iter().map(|&index| points[index]), rows);
+        batch.weigh(first, indices.iter().map(|&index| points[index]));
         for (table, column) in tables.iter().zip(&mut columns) {
             for (run, indices) in indices.chunks(RUN).enumerate() {
                 let sums = batch.sum(&table.values, RUN * run, indices.len());
@@ -76,13 +76,13 @@ impl Batch {
         Self { form, widths, weights: vec![0.0; count * each], starts: vec![0; count] }
     }
 
-    fn weigh(&mut self, table: &Table, points: impl Iterator<Item = [f64; 3]>, rows: Rows) {
+    fn weigh(&mut self, table: &Table, points: impl Iterator<Item = [f64; 3]>) {
         let (form, widths) = (self.form, self.widths);
         let stencils = self.weights.chunks_mut(widths.iter().sum()).zip(&mut self.starts);
         vectorised!(simd => for ((weights, start), point) in stencils.zip(points) {
             let (mut firsts, mut offset) = ([0; 3], 0);
             for (a, axis) in Axis::ALL.into_iter().enumerate() {
-                firsts[a] = weigh(simd, table, axis, point[a], rows, &mut weights[offset..][..form.width(axis)]);
+                firsts[a] = weigh(simd, table, axis, point[a], &mut weights[offset..][..form.width(axis)]);
                 offset += widths[a];
             }
             *start = (firsts[0] * form.len(Axis::W) + firsts[2]) * form.len(Axis::V) + firsts[1];

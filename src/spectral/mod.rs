@@ -23,6 +23,5 @@ pub use fft::fast_size;
 pub use interpolate::{continuation_error, interpolate, sum_tables};
 pub use size::{Axes, Axis, Band, FULL_BAND, GridSize};
 pub use spectrum::Envelope;
-pub use stencil::Rows;
 pub use table::Table;
 pub use topology::Topology;

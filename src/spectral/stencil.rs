@@ -9,16 +9,6 @@ use std::f64::consts::{PI, TAU};
 
 /// The entries under the kernel. With twofold refinement, its error is that of rounding.
 pub const WIDTH: usize = 2 * LANES;
-/// The degree of [`Rows::Taylor`].
-const TAYLOR_DEGREE: usize = 4;
-
-/// How a Chebyshev series in v is summed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Rows {
-    Exact,
-    /// Its Taylor polynomial about v = −1, which grows far more slowly past that end.
-    Taylor,
-}
 
 /// exp(β(√(1 − z²) − 1)), `offset` entries from its centre: the "exponential of a semicircle" of
 /// Barnett, Magland and af Klinteberg.
@@ -62,11 +52,10 @@ pub fn first_entry(position: f64) -> usize {
 
 /// Fills in the [`Form::width`] weights of the coordinate `x`, and returns the entry of the first.
 #[inline(always)]
-pub fn weigh<S: Simd>(simd: S, table: &Table, axis: Axis, x: f64, rows: Rows, weights: &mut [f64]) -> usize {
+pub fn weigh<S: Simd>(simd: S, table: &Table, axis: Axis, x: f64, weights: &mut [f64]) -> usize {
     match table.form.basis(axis) {
         Basis::Nodes => barycentric(axis, &table.nodes[axis as usize], x, weights),
-        Basis::Series if rows == Rows::Exact => polynomials(x, weights),
-        Basis::Series => taylor_polynomials(x, weights),
+        Basis::Series => polynomials(x, weights),
         Basis::Kernel => {
             let position = position(table.form, axis, x);
             let first = first_entry(position);
@@ -109,14 +98,5 @@ fn polynomials(v: f64, weights: &mut [f64]) {
     for weight in weights {
         *weight = current;
         (below, current) = (current, (2.0 * v * current - below).clamp(-f64::MAX, f64::MAX));
-    }
-}
-
-/// T_k(−1 − e) = (−1)ᵏ Σ_m eᵐ Π_{l<m} (k² − l²)/((2l + 1)(l + 1)), up to m = [`TAYLOR_DEGREE`].
-fn taylor_polynomials(v: f64, weights: &mut [f64]) {
-    for (k, weight) in weights.iter_mut().enumerate() {
-        let ratio = |l: f64| (-1.0 - v) * ((k * k) as f64 - l * l) / ((2.0 * l + 1.0) * (l + 1.0));
-        let sum = (0..TAYLOR_DEGREE).rev().fold(1.0, |sum, l| 1.0 + ratio(l as f64) * sum);
-        *weight = if k % 2 == 0 { sum } else { -sum };
     }
 }

@@ -126,7 +126,8 @@ impl Table {
         Self { form, values, nodes }
     }
 
-    fn entries(&self) -> &[f64] {
+    /// In the order u, w, v.
+    pub fn entries(&self) -> &[f64] {
         &self.values[..self.form.entries()]
     }
 

@@ -2,7 +2,9 @@
 
 pub mod boundary;
 
-use super::{Evaluation, Extension, ResultFile};
+use super::evaluate::Evaluation;
+use super::result::ResultFile;
+use super::zone::Extension;
 use crate::error::{Error, Result};
 use boundary::{FAILURE, WARNING, c_string, guarded};
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_uint};
@@ -89,15 +91,16 @@ unsafe extern "C" fn hyperboloid_open(path: *const c_char) -> Option<Box<Handle>
     })
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn hyperboloid_evaluate(
+/// With a `mask`, no point is an error.
+///
+/// # Safety
+/// The arguments are as the header asks.
+unsafe fn evaluate(
     data: Option<&Handle>,
-    points: usize,
-    coordinates: *const [f64; 3],
-    fields: usize,
-    names: *const *const c_char,
+    (points, coordinates): (usize, *const [f64; 3]),
+    (fields, names): (usize, *const *const c_char),
     flags: c_uint,
-    values: *mut f64,
+    (values, mask): (*mut f64, Option<*mut c_int>),
 ) -> c_int {
     boundary::set(&WARNING, None);
     let outcome = guarded(|| {
@@ -110,16 +113,54 @@ unsafe extern "C" fn hyperboloid_evaluate(
         let names = names.collect::<Result<Vec<_>>>()?;
         check_array("values", values, points.checked_mul(fields))?;
         let mut evaluation = Evaluation::new(&data.result, &names, extension(flags)?)?;
-        evaluation.run(coordinates, (0, hint), |first, block| {
+        let take = |first: usize, block: Vec<Vec<f64>>| {
             for (field, column) in block.iter().enumerate() {
                 // SAFETY: `values` has room for [fields][points], and a block lies within the points.
                 unsafe { values.add(field * points + first).copy_from(column.as_ptr(), column.len()) };
             }
-        })?;
+        };
+        if let Some(mask) = mask {
+            check_array("mask", mask, Some(points))?;
+            for (point, code) in evaluation.run_masked(coordinates, take)?.into_iter().enumerate() {
+                // SAFETY: `mask` has room for each point.
+                unsafe { mask.add(point).write(code as c_int) };
+            }
+        } else {
+            evaluation.run(coordinates, (0, hint), take)?;
+        }
         data.report(evaluation.continuation.warning());
         Ok(())
     });
     outcome.is_none().into()
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hyperboloid_evaluate(
+    data: Option<&Handle>,
+    points: usize,
+    coordinates: *const [f64; 3],
+    fields: usize,
+    names: *const *const c_char,
+    flags: c_uint,
+    values: *mut f64,
+) -> c_int {
+    // SAFETY: the caller follows the header.
+    unsafe { evaluate(data, (points, coordinates), (fields, names), flags, (values, None)) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hyperboloid_evaluate_masked(
+    data: Option<&Handle>,
+    points: usize,
+    coordinates: *const [f64; 3],
+    fields: usize,
+    names: *const *const c_char,
+    flags: c_uint,
+    values: *mut f64,
+    mask: *mut c_int,
+) -> c_int {
+    // SAFETY: the caller follows the header.
+    unsafe { evaluate(data, (points, coordinates), (fields, names), flags, (values, Some(mask))) }
 }
 
 #[unsafe(no_mangle)]

@@ -1,37 +1,23 @@
 //! A ball on a Cartesian grid, with x as the fastest index. Each rank evaluates a block of z.
 
-use super::{Request, overflow};
+use super::request::{Request, evaluation_bytes, overflow};
 use crate::atlas::{Ball, Boundary};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::reader::continuation::Continuation;
-use crate::reader::{Evaluation, Extension, ResultFile, Zone};
+use crate::reader::{Evaluation, Extension, Mask, ResultFile, Zone};
 use crate::runtime::Team;
-use crate::schema::field::Field;
+use crate::schema::field::Column;
 use crate::spectral::GridSize;
 use crate::store::layout::Table;
 
 /// The dataset that has the [`Mask`] of each point.
 const MASK: &str = "mask";
-/// A rank's block of points, and its cache of tables.
-const WORKING_BYTES: usize = 200 << 20;
-/// The tables that a rank holds at once, in fields of the largest patch.
-const TABLE_COPIES: usize = 20;
-
-/// What the values at a point are.
-#[derive(Clone, Copy, PartialEq)]
-enum Mask {
-    Solution = 0,
-    Continued = 1,
-    Filled = 2,
-    /// NaN.
-    Missing = 3,
-}
 
 pub struct Cartesian<'a> {
     result: &'a ResultFile,
     ball: &'a Ball,
-    fields: Vec<Field>,
+    fields: Vec<Column>,
     /// x, y and z.
     nodes: [Vec<f64>; 3],
     /// The length of the ghost zone along each.
@@ -44,7 +30,7 @@ impl<'a> Cartesian<'a> {
         result: &'a ResultFile,
         ball: &'a Ball,
         request: &Request,
-        fields: Vec<Field>,
+        fields: Vec<Column>,
     ) -> Result<Self> {
         let &Request { size, ghosts, fill_holes, .. } = request;
         if size.nw == 1 {
@@ -76,8 +62,7 @@ impl<'a> Cartesian<'a> {
     /// One tensor and the mask on the grid, and each rank's tables.
     pub fn memory(&self, team: &Team) -> (GridSize, u64) {
         let patch = self.result.summary().patches.iter().map(|size| size.points()).max().unwrap_or(0);
-        let each = WORKING_BYTES + 8 * TABLE_COPIES * patch;
-        (self.size(), (8 * 7 * self.size().points() + team.size() * each) as u64)
+        (self.size(), (8 * 7 * self.size().points() + team.size() * evaluation_bytes(patch)) as u64)
     }
 
     pub fn table(&self, team: &Team, mut names: Vec<String>) -> Table {
@@ -122,7 +107,8 @@ impl<'a> Cartesian<'a> {
         let masks: Vec<Mask> =
             (first..own.end * size.slab()).map(|index| self.mask(self.point(index))).collect();
         write(MASK, &masks.iter().map(|&mask| f64::from(mask as u8)).collect::<Vec<_>>())?;
-        for fields in self.fields.chunk_by(|a, b| a.quantity == b.quantity) {
+        for fields in self.fields.chunk_by(|a, b| (a.field.quantity, a.along) == (b.field.quantity, b.along))
+        {
             let names: Vec<String> = fields.iter().map(|field| field.name(self.result.axes())).collect();
             let columns = team.all_agree(self.evaluate(&names, first, &masks, &mut continuation))?;
             names.iter().zip(columns).try_for_each(|(name, column)| write(name, &column))?;

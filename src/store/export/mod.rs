@@ -1,27 +1,20 @@
 //! A result on a uniform grid with ghost points past scri, for a finite-difference evolution.
 
 mod ball;
+mod request;
 mod slab;
 
 use super::layout::{Layout, Table};
 use super::writer::Writer;
 use super::{Destination, xdmf};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::reader::ResultFile;
 use crate::reader::continuation::Continuation;
 use crate::runtime::Team;
 use crate::schema::field::Quantity;
 use crate::spectral::GridSize;
 
-pub struct Request {
-    pub size: GridSize,
-    pub ghosts: usize,
-    /// The fields, if not the usual ones.
-    pub names: Option<Vec<String>>,
-    /// The least and the greatest x, y and z, if not those of the ball.
-    pub bounds: Option<[[f64; 2]; 3]>,
-    pub fill_holes: bool,
-}
+pub use request::Request;
 
 enum Target<'a> {
     Slab(slab::Uniform<'a>),
@@ -37,8 +30,7 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(result: &'a ResultFile, request: Request) -> Result<Self> {
-        let is_usual =
-            |one: Quantity| !one.is_physical() && (result.formulas.has_a || !one.vanishes_with_a());
+        let is_usual = |one: Quantity| result.is_usual(one) && result.setting.holds(one);
         let (mut names, mut fields) = (Vec::new(), Vec::new());
         for name in request.names.clone().unwrap_or_else(|| result.names(is_usual)) {
             if !names.contains(&name) {
@@ -56,7 +48,7 @@ impl<'a> Plan<'a> {
     /// The largest grid that is held, and the bytes that all ranks need.
     pub fn memory(&self, team: &Team) -> (GridSize, u64) {
         match &self.target {
-            Target::Slab(uniform) => uniform.memory(),
+            Target::Slab(uniform) => uniform.memory(team),
             Target::Ball(cartesian) => cartesian.memory(team),
         }
     }
@@ -92,8 +84,4 @@ fn warn_of_worst(team: &Team, continuation: Continuation) {
     let own = continuation.warning().filter(|_| is_worst).map(|message| message + "\n");
     let all = team.all_gather(own.unwrap_or_default().as_bytes());
     String::from_utf8_lossy(&all).lines().take(1).for_each(|message| log::warn!("{message}"));
-}
-
-fn overflow(name: &str) -> Error {
-    Error::input(format!("the ghost points reach so far beyond scri that the series of {name} overflows"))
 }

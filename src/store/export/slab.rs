@@ -1,15 +1,15 @@
 //! A slab on equal steps of v. Each rank resamples its own block.
 
-use super::{Request, overflow};
+use super::request::{Request, evaluation_bytes, overflow};
 use crate::atlas::slab::within;
 use crate::error::{Error, Result};
 use crate::grid::{Grid, resample};
+use crate::reader::columns::Columns;
 use crate::reader::continuation::{Continuation, Continued};
-use crate::reader::derived::Columns;
-use crate::reader::{ROUNDED_ZERO, ResultFile};
+use crate::reader::{Evaluation, Extension, Mask, ROUNDED_ZERO, ResultFile};
 use crate::real::max_abs;
 use crate::runtime::Team;
-use crate::schema::field::Field;
+use crate::schema::field::{Column, Field, Quantity};
 use crate::spectral::{Axis, FULL_BAND, GridSize};
 use crate::store::heights::{Part, at_heights};
 use crate::store::layout::Table;
@@ -19,14 +19,14 @@ type Edges = Option<[Vec<f64>; 2]>;
 
 pub struct Uniform<'a> {
     result: &'a ResultFile,
-    fields: Vec<Field>,
+    fields: Vec<Column>,
     size: GridSize,
     /// `size.nv` equal steps from v = 1 to v = −1, and the ghosts at each end.
     heights: Vec<f64>,
 }
 
 impl<'a> Uniform<'a> {
-    pub fn new(result: &'a ResultFile, request: &Request, fields: Vec<Field>) -> Result<Self> {
+    pub fn new(result: &'a ResultFile, request: &Request, fields: Vec<Column>) -> Result<Self> {
         let &Request { size, ghosts, .. } = request;
         if request.bounds.is_some() {
             return Err(Error::input("--box is for a ball, and the result is a slab"));
@@ -43,11 +43,14 @@ impl<'a> Uniform<'a> {
     }
 
     /// The inputs of one field, on the longer of the two rows; one of them in each region; a few copies.
-    pub fn memory(&self) -> (GridSize, u64) {
+    pub fn memory(&self, team: &Team) -> (GridSize, u64) {
         let summary = self.result.summary();
         let largest = GridSize { nv: summary.grid.nv.max(self.heights.len() - 1), ..self.size };
-        let inputs = self.fields.iter().map(|&field| self.result.formulas.inputs(&[field]).len()).max();
-        (largest, (8 * (inputs.unwrap_or(0) + summary.regions + 3) * largest.points()) as u64)
+        let inputs = self.fields.iter().map(|&field| self.result.setting.inputs(&[field]).len()).max();
+        let evaluating =
+            if self.fields.iter().any(|column| column.along.is_some()) { team.size() } else { 0 };
+        let resampling = 8 * (inputs.unwrap_or(0) + summary.regions + 3) * largest.points();
+        (largest, (resampling + evaluating * evaluation_bytes(summary.grid.points())) as u64)
     }
 
     pub fn table(&self, team: &Team, names: Vec<String>) -> Table {
@@ -68,25 +71,55 @@ impl<'a> Uniform<'a> {
             edges.push(pair.map(|pair| pair.map(|edge| resample(&edge, &from, to, FULL_BAND).to_vec())));
         }
         let mut continuation = Continuation::default();
-        for &field in &self.fields {
-            let mut inputs = Vec::new();
-            for input in result.formulas.inputs(&[field]) {
-                inputs.push((input, self.resampled(input, [&source, &rows], &edges, &mut continuation)?));
+        let len = rows.rows() * self.heights.len();
+        for &column in &self.fields {
+            let name = column.name(result.axes());
+            if column.along.is_some() {
+                write(&name, &team.all_agree(self.derivative(&name, &rows, &mut continuation))?)?;
+                continue;
             }
-            let columns = Columns::new(result.formulas, rows.rows() * self.heights.len(), inputs);
-            let mut values = columns.field(field);
-            if field.quantity.is_physical() {
-                self.blank_scri(&mut values, columns.sharp_omega());
+            let inputs = result.setting.inputs(&[column]);
+            let mut columns = Columns::zeros(&inputs, 0);
+            for field in inputs.iter().map(|input| input.field) {
+                columns.parts(field)[0] =
+                    self.resampled(field, [&source, &rows], &edges, &mut continuation)?;
             }
-            write(&field.name(result.axes()), &values)?;
+            // No formula of a slab depends on the place.
+            let mut values = columns.derive(&result.setting, column, &mut std::iter::repeat_n([0.0; 3], len));
+            if column.field.quantity.is_physical() {
+                self.blank_scri(&mut values, &columns.parts(Quantity::SharpOmega.into())[0]);
+            }
+            write(&name, &values)?;
         }
         Ok(continuation)
+    }
+
+    /// At this rank's points, as `eval` gives it.
+    fn derivative(&self, name: &str, rows: &Grid, continuation: &mut Continuation) -> Result<Vec<f64>> {
+        let mut evaluation =
+            Evaluation::new(self.result, &[name], Extension { beyond_scri: true, fill_holes: false })?;
+        evaluation.continuation = std::mem::take(continuation);
+        let [u, w] = [Axis::U, Axis::W].map(|axis| rows.topology.nodes::<f64>(rows.size, axis));
+        let (row, len) = (self.heights.len(), rows.rows() * self.heights.len());
+        let point =
+            |n: usize| [u[rows.own.start + n / row / w.len()], self.heights[n % row], w[n / row % w.len()]];
+        let mut values = Vec::with_capacity(len);
+        while values.len() < len {
+            let points: Vec<[f64; 3]> = (values.len()..len).take(evaluation.block_len()).map(point).collect();
+            let (block, masks) = evaluation.masked_block(&points)?;
+            if masks.contains(&Mask::Missing) {
+                return Err(overflow(name));
+            }
+            values.extend(&block[0]);
+        }
+        *continuation = evaluation.continuation;
+        Ok(values)
     }
 
     /// Physical fields have no value on scri and past it.
     fn blank_scri(&self, values: &mut [f64], omega: &[f64]) {
         for ((value, omega), v) in values.iter_mut().zip(omega).zip(self.heights.iter().cycle()) {
-            if v.abs() >= 1.0 || omega.abs() <= ROUNDED_ZERO * self.result.formulas.k {
+            if v.abs() >= 1.0 || omega.abs() <= ROUNDED_ZERO * self.result.setting.kappa {
                 *value = f64::NAN;
             }
         }
@@ -109,6 +142,7 @@ impl<'a> Uniform<'a> {
             continuation.record(&Continued {
                 name,
                 envelope,
+                slopes: 0,
                 reach,
                 natural_size: 1.0,
                 factor: 1.0,

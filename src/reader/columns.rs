@@ -1,0 +1,93 @@
+//! The stored fields that some fields need, and their values at many points.
+
+use super::jet::{Jet, PARTS};
+use super::local::{Local, Setting};
+use crate::schema::field::{Column, Field, Quantity};
+use std::cell::RefCell;
+
+/// A stored field, with its derivatives up to an order.
+#[derive(Clone, Copy)]
+pub struct Input {
+    pub field: Field,
+    pub order: usize,
+}
+
+/// The order of the jets that a column takes.
+fn order_of(column: Column) -> usize {
+    usize::from(column.along.is_some()) + usize::from(column.field.quantity == Quantity::Z4cGamma)
+}
+
+impl Setting {
+    /// What some columns need, each once. A dry run of their formulas finds it.
+    pub fn inputs(&self, columns: &[Column]) -> Vec<Input> {
+        let inputs = RefCell::new(Vec::<Input>::new());
+        for &column in columns {
+            let order = order_of(column);
+            let stored = |field: Field| {
+                let inputs = &mut *inputs.borrow_mut();
+                match inputs.iter_mut().find(|input| input.field == field) {
+                    Some(input) => input.order = input.order.max(order),
+                    None => inputs.push(Input { field, order }),
+                }
+                Jet::<1>::constant(1.0)
+            };
+            Local { setting: self, point: [0.0; 3], stored: &stored }.field(column.field);
+        }
+        inputs.into_inner()
+    }
+}
+
+/// For each input, each part of its jet at all points.
+pub struct Columns(Vec<Vec<Vec<f64>>>);
+
+fn slot(field: Field) -> usize {
+    6 * field.quantity as usize + field.component
+}
+
+impl Columns {
+    pub fn zeros(inputs: &[Input], len: usize) -> Self {
+        let slots = inputs.iter().map(|input| slot(input.field) + 1).max().unwrap_or(0);
+        let mut columns = vec![Vec::new(); slots];
+        for input in inputs {
+            columns[slot(input.field)] = (0..PARTS[input.order]).map(|_| vec![0.0; len]).collect();
+        }
+        Self(columns)
+    }
+
+    pub fn parts(&mut self, field: Field) -> &mut [Vec<f64>] {
+        &mut self.0[slot(field)]
+    }
+
+    pub fn jet<const N: usize>(&self, field: Field, index: usize) -> Jet<N> {
+        let parts = &self.0[slot(field)];
+        Jet(std::array::from_fn(|part| parts[part][index]))
+    }
+
+    /// A column whose inputs these are, at their points.
+    pub fn derive(
+        &self,
+        setting: &Setting,
+        column: Column,
+        points: &mut dyn Iterator<Item = [f64; 3]>,
+    ) -> Vec<f64> {
+        match order_of(column) {
+            0 => self.derive_with::<1>(setting, column, points),
+            1 => self.derive_with::<4>(setting, column, points),
+            _ => self.derive_with::<10>(setting, column, points),
+        }
+    }
+
+    fn derive_with<const N: usize>(
+        &self,
+        setting: &Setting,
+        column: Column,
+        points: &mut dyn Iterator<Item = [f64; 3]>,
+    ) -> Vec<f64> {
+        let part = column.along.map_or(0, |axis| 1 + axis);
+        let value = |(index, point): (usize, [f64; 3])| {
+            let local = Local { setting, point, stored: &|field| self.jet::<N>(field, index) };
+            local.field(column.field).0[part]
+        };
+        points.enumerate().map(value).collect()
+    }
+}

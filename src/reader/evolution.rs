@@ -1,0 +1,92 @@
+//! The lapse, the shift, and the variables of BSSN and Z4c in a ball of radius R₀.
+//!
+//! Hyperboloidal evolutions fix Ω₀ = κ (R₀² − r²)/(2R₀), which is Ω of the empty slice, and evolve
+//! Ω₀² times the physical metric. With ψ = Ω/Ω₀, which is smooth on scri,
+//!
+//! ```text
+//! χ = ψ² (det h)^(−1/3)      g̃_ab = h_ab (det h)^(−1/3)      Γ̃ᵃ = −∂_b g̃ᵃᵇ      Ã_ab = −χ Ω₀ Ω A_ab
+//! ```
+//!
+//! Their lapse is α/ψ, and the physical one α/Ω. Scri stays in place if ∂_t Ω = β·∇Ω − kα vanishes on it.
+
+use super::jet::Jet;
+use super::local::Local;
+use super::matrix::Matrix;
+use crate::atlas::Ball;
+use crate::atlas::vector::dot;
+use crate::schema::field::Quantity::*;
+
+/// g̃ᵃᵇ.
+pub fn conformal_inverse<const N: usize>(h: Matrix<Jet<N>>) -> Matrix<Jet<N>> {
+    h.inverse().times(h.determinant().cbrt())
+}
+
+impl<const N: usize> Local<'_, N> {
+    /// (det h)^(1/3).
+    fn volume(&self) -> Jet<N> {
+        self.tensor(Metric).determinant().cbrt()
+    }
+
+    /// Ω₀.
+    pub fn background(&self, ball: &Ball) -> Jet<N> {
+        self.gap(ball) * (0.5 * self.setting.kappa * ball.radius.hi)
+    }
+
+    /// ψ.
+    pub fn ratio(&self) -> Jet<N> {
+        self.inner_gaps() / (self.get(Unknown).powi(2) * self.setting.kappa)
+    }
+
+    pub fn chi(&self) -> Jet<N> {
+        self.ratio().powi(2) / self.volume()
+    }
+
+    pub fn conformal_metric(&self, component: usize) -> Jet<N> {
+        self.get(Metric.component(component)) / self.volume()
+    }
+
+    /// It takes one order of the jets.
+    pub fn connection(&self, a: usize) -> Jet<N> {
+        let row = conformal_inverse(self.tensor(Metric)).0[a];
+        -(row[0].slope(0) + row[1].slope(1) + row[2].slope(2))
+    }
+
+    /// Ã over A, less the sign.
+    pub fn curvature_weight(&self, ball: &Ball) -> Jet<N> {
+        self.chi() * self.ratio() * self.background(ball).powi(2)
+    }
+
+    /// α/ψ. The precollapsed one is α₀ √χ F, with α₀ = κ (R₀² + r²)/(2R₀).
+    ///
+    /// To keep scri in place, χ F² = 1 there, which makes F² = g̃ᵃᵇ x_a x_b/R₀². Where χ = 1 on all of
+    /// scri, F = 1. Otherwise F² = (q² + g̃ᵃᵇ x_a x_b/R₀²)/(q² + r²/R₀²), which is smooth and positive.
+    pub fn rescaled_lapse(&self, ball: &Ball) -> Jet<N> {
+        if self.setting.holds(Alpha) {
+            return self.get(Alpha) / self.ratio();
+        }
+        let (radius, gap) = (ball.radius.hi, self.gap(ball));
+        let empty = (-gap + 2.0) * (0.5 * self.setting.kappa * radius);
+        let lapse = empty * self.ratio() / self.volume().sqrt();
+        if self.setting.has_unit_chi.get() == Some(&true) {
+            return lapse;
+        }
+        let x = Jet::coordinates(self.point).map(|x| x / radius);
+        let curved = dot(x, conformal_inverse(self.tensor(Metric)).apply(x));
+        lapse * ((gap.powi(2) + curved) / (gap.powi(2) + dot(x, x))).sqrt()
+    }
+
+    pub fn alpha(&self, ball: &Ball) -> Jet<N> {
+        if self.setting.holds(Alpha) { self.get(Alpha) } else { self.rescaled_lapse(ball) * self.ratio() }
+    }
+
+    /// The precollapsed shift is −kx. On a scri inside the ball α vanishes, so the shift must too: each
+    /// gives it the factor (d² − a²)/(d² − a² + a²q), which is 1 on the outer scri.
+    pub fn shift(&self, ball: &Ball, a: usize) -> Jet<N> {
+        if self.setting.holds(Alpha) {
+            return self.get(Shift.component(a));
+        }
+        let excesses = self.setting.inner_scris().map(|sphere| self.excess(sphere));
+        let outward = Jet::coordinates(self.point)[a] * (self.setting.mean_curvature / 3.0);
+        -excesses.fold(outward, |shift, excess| shift * excess / (excess + self.gap(ball)))
+    }
+}

@@ -1,0 +1,183 @@
+//! Numbers that carry their partial derivatives through a formula.
+
+use crate::schema::field::PAIRS;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// The number of parts of a jet of each order.
+pub const PARTS: [usize; 3] = [1, 4, 10];
+
+/// The axes along which a part is differentiated.
+pub fn axes_of(part: usize) -> &'static [usize] {
+    match part {
+        0 => &[],
+        1..4 => &[0, 1, 2][part - 1..part],
+        _ => &PAIRS[part - 4],
+    }
+}
+
+/// A value, its three first derivatives, and its six second ones in the order of [`PAIRS`], as far
+/// as `N` reaches.
+#[derive(Clone, Copy)]
+pub struct Jet<const N: usize>(pub [f64; N]);
+
+impl<const N: usize> Jet<N> {
+    pub fn constant(value: f64) -> Self {
+        Self(std::array::from_fn(|part| if part == 0 { value } else { 0.0 }))
+    }
+
+    pub fn coordinates(point: [f64; 3]) -> [Self; 3] {
+        [0, 1, 2].map(|a| {
+            Self(std::array::from_fn(|part| if part == 0 { point[a] } else { f64::from(part == a + 1) }))
+        })
+    }
+
+    pub fn value(self) -> f64 {
+        self.0[0]
+    }
+
+    pub fn with_value(mut self, value: f64) -> Self {
+        self.0[0] = value;
+        self
+    }
+
+    /// The derivative along an axis. Its parts of the highest order are not known.
+    pub fn slope(self, axis: usize) -> Self {
+        let part_of = |axes: [usize; 2]| 4 + PAIRS.iter().take_while(|&&pair| pair != axes).count();
+        Self(std::array::from_fn(|part| {
+            let from = match *axes_of(part) {
+                [] => 1 + axis,
+                [a] => part_of([a.min(axis), a.max(axis)]),
+                _ => N,
+            };
+            self.0.get(from).copied().unwrap_or(f64::NAN)
+        }))
+    }
+
+    /// A function of it, given that function's value and two derivatives.
+    fn through(self, [value, first, second]: [f64; 3]) -> Self {
+        Self(std::array::from_fn(|part| match *axes_of(part) {
+            [] => value,
+            [a, b] => first * self.0[part] + second * self.0[1 + a] * self.0[1 + b],
+            _ => first * self.0[part],
+        }))
+    }
+
+    /// The same function of a place that itself depends on the coordinates.
+    pub fn at_moving(self, place: [Self; 3]) -> Self {
+        let steps = place.map(|coordinate| coordinate.with_value(0.0));
+        (1..N).fold(Self::constant(self.value()), |sum, part| {
+            let axes = axes_of(part);
+            let share = if matches!(axes, [a, b] if a == b) { 0.5 } else { 1.0 };
+            axes.iter().fold(Self::constant(share * self.0[part]), |term, &a| term * steps[a]) + sum
+        })
+    }
+
+    /// The power p, given its value.
+    fn power(self, p: f64, value: f64) -> Self {
+        let x = self.value();
+        self.through([value, p * value / x, p * (p - 1.0) * value / x / x])
+    }
+
+    pub fn powf(self, p: f64) -> Self {
+        self.power(p, self.value().powf(p))
+    }
+
+    /// For n ≥ 2.
+    pub fn powi(self, n: i32) -> Self {
+        let (x, p) = (self.value(), f64::from(n));
+        self.through([x.powi(n), p * x.powi(n - 1), p * (p - 1.0) * x.powi(n - 2)])
+    }
+
+    pub fn sqrt(self) -> Self {
+        self.power(0.5, self.value().sqrt())
+    }
+
+    pub fn cbrt(self) -> Self {
+        self.power(1.0 / 3.0, self.value().cbrt())
+    }
+
+    pub fn exp(self) -> Self {
+        self.through([self.value().exp(); 3])
+    }
+
+    pub fn ln(self) -> Self {
+        let x = self.value();
+        self.through([x.ln(), 1.0 / x, -1.0 / x / x])
+    }
+
+    pub fn sin_cos(self) -> (Self, Self) {
+        let (sin, cos) = self.value().sin_cos();
+        (self.through([sin, cos, -sin]), self.through([cos, -sin, -cos]))
+    }
+
+    /// Rises from 0 at 0 to 1 at 1, with five continuous derivatives.
+    pub fn step(self) -> Self {
+        if self.value() <= 0.0 || self.value() >= 1.0 {
+            return Self::constant(self.value().clamp(0.0, 1.0));
+        }
+        let coefficients = [-252.0, 1386.0, -3080.0, 3465.0, -1980.0, 462.0];
+        self.powi(6) * coefficients.iter().fold(Self::constant(0.0), |sum, &c| sum * self + c)
+    }
+}
+
+impl<const N: usize> Add for Jet<N> {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|part| self.0[part] + other.0[part]))
+    }
+}
+
+impl<const N: usize> Sub for Jet<N> {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self(std::array::from_fn(|part| self.0[part] - other.0[part]))
+    }
+}
+
+impl<const N: usize> Neg for Jet<N> {
+    type Output = Self;
+    /// Without a negative zero, which would be printed as one.
+    fn neg(self) -> Self {
+        Self::constant(0.0) - self
+    }
+}
+
+impl<const N: usize> Mul for Jet<N> {
+    type Output = Self;
+    fn mul(self, other: Self) -> Self {
+        let (f, g) = (self.0, other.0);
+        Self(std::array::from_fn(|part| match *axes_of(part) {
+            [] => f[0] * g[0],
+            [a, b] => f[0] * g[part] + f[1 + a] * g[1 + b] + f[1 + b] * g[1 + a] + f[part] * g[0],
+            _ => f[0] * g[part] + f[part] * g[0],
+        }))
+    }
+}
+
+impl<const N: usize> Div for Jet<N> {
+    type Output = Self;
+    fn div(self, other: Self) -> Self {
+        (self * other.power(-1.0, other.value().recip())).with_value(self.value() / other.value())
+    }
+}
+
+impl<const N: usize> Add<f64> for Jet<N> {
+    type Output = Self;
+    fn add(self, number: f64) -> Self {
+        self.with_value(self.value() + number)
+    }
+}
+
+impl<const N: usize> Mul<f64> for Jet<N> {
+    type Output = Self;
+    fn mul(self, number: f64) -> Self {
+        Self(self.0.map(|part| part * number))
+    }
+}
+
+impl<const N: usize> Div<f64> for Jet<N> {
+    type Output = Self;
+    fn div(self, number: f64) -> Self {
+        Self(self.0.map(|part| part / number))
+    }
+}

@@ -1,0 +1,183 @@
+//! The partial derivatives of a field at the nodes of its patch.
+//!
+//! No node lies on the axis or at the centre, where the grid's coordinates are singular. A Cartesian
+//! derivative is as smooth there as any field, so it is taken at the nodes and then interpolated.
+
+use super::jet::Jet;
+use super::matrix::Matrix;
+use crate::atlas::Map;
+use crate::atlas::vector::{difference, length, scaled};
+use crate::real::{Buffer, max_abs};
+use crate::spectral::batch::Batch;
+use crate::spectral::chebyshev::{Chebyshev, differentiate};
+use crate::spectral::fourier::{Fourier, Midpoints};
+use crate::spectral::lines::{Emit, along_columns, along_rows};
+use crate::spectral::{Axis, Envelope, GridSize, Table, Topology, fast_size};
+
+/// The chain rule multiplies by functions of the place, whose modes need so many more nodes.
+const MORE_NODES: GridSize = GridSize { nu: 4, nv: 12, nw: 4 };
+
+/// A field at the nodes of a grid.
+pub struct Nodal {
+    pub topology: Topology,
+    pub size: GridSize,
+    pub values: Buffer<f64>,
+    /// The values are the field times the distance from the pole of a shell to this power.
+    pub falloff: i32,
+    /// Their rounding errors are relative to this size, if it is more than their own.
+    pub scale: f64,
+}
+
+/// The place of each node less the pole, as a function of (u, v, w), in the order of a field.
+pub fn offsets<const N: usize>(
+    map: &Map,
+    topology: Topology,
+    size: GridSize,
+) -> impl Iterator<Item = [Jet<N>; 3]> {
+    let (map, lift) =
+        (Map { pole: Default::default(), ..map.clone() }, |x: crate::real::Dd| Jet::constant(x.hi));
+    let [u, v, w]: [Vec<Jet<N>>; 3] = Axis::ALL.map(|axis| {
+        topology
+            .nodes::<f64>(size, axis)
+            .into_iter()
+            .map(|x| Jet::coordinates([x; 3])[axis as usize])
+            .collect()
+    });
+    let radii: Vec<_> = v.into_iter().map(|v| map.radius(v, lift, Jet::exp)).collect();
+    let [theta, phi]: [Vec<_>; 2] = [u, w].map(|angles| angles.into_iter().map(Jet::sin_cos).collect());
+    (0..size.points()).map(move |node| {
+        let row = node / size.row();
+        map.image(radii[node % size.row()], [theta[row / size.nw], phi[row % size.nw]], lift).0
+    })
+}
+
+/// Each periodic line, of `lens[0]` values that lie `stride` apart, becomes one of `lens[1]`.
+fn on_circles(
+    source: &[f64],
+    lens: [usize; 2],
+    stride: usize,
+    mut synthesise: impl FnMut(&Batch<f64>, Emit<'_, f64>),
+) -> Buffer<f64> {
+    let (mut target, mut fourier) =
+        (Buffer::blank(source.len() / lens[0] * lens[1]), Fourier::<f64>::new(lens[0]));
+    along_columns(source, lens, stride, &mut [&mut target], &mut Vec::new(), |batch, emit| {
+        fourier.analyse(batch);
+        synthesise(batch, emit);
+    });
+    target
+}
+
+fn turning_rate(source: &[f64], len: usize, stride: usize) -> Buffer<f64> {
+    if len == 1 {
+        return Buffer::zeros(source.len());
+    }
+    let mut fourier = Fourier::<f64>::new(len);
+    on_circles(source, [len; 2], stride, |spectrum, emit| {
+        emit(0, fourier.derivative(&spectrum[..len], 1, len))
+    })
+}
+
+impl Nodal {
+    /// Its whole lines, with the angles of a finer grid.
+    fn at_angles_of(&self, fine: GridSize) -> Buffer<f64> {
+        let table = Table::new(self.topology, self.size, &self.values);
+        if fine == self.size {
+            return Buffer::mapped(table.entries(), |value| value);
+        }
+        let (row, [u, w]) = (
+            table.form.len(Axis::V),
+            [Axis::U, Axis::W].map(|axis| [self.size, fine].map(|size| self.topology.line(size, axis))),
+        );
+        let ([mut along_u, mut along_w], mut midpoints) =
+            ([u[1], w[1]].map(Fourier::<f64>::new), Midpoints::<f64>::new(u));
+        let turned = on_circles(table.entries(), w, row, |spectrum, emit| {
+            emit(0, along_w.values(&spectrum[..w[0]], w[0]))
+        });
+        on_circles(&turned, u, row * w[1], |spectrum, emit| {
+            emit(0, along_u.values(midpoints.shift(&spectrum[..u[0]]), u[0]));
+        })
+    }
+
+    /// The values, and their derivatives along u, v and w, on the grid `fine`. Each row is rid of the
+    /// modes that hold only rounding errors, which would otherwise grow past scri.
+    fn along_grid(&self, fine: GridSize) -> [Buffer<f64>; 4] {
+        let values = self.at_angles_of(fine);
+        let [from, to] = [self.size, fine].map(|size| self.topology.line(size, Axis::V));
+        let mut envelope = Envelope::of_rows(&values, from + 1);
+        envelope.0[0] = envelope.0[0].max(self.scale);
+        let band = envelope.cut(f64::EPSILON).0;
+        let [mut coarse, mut finer] = [from, to].map(Chebyshev::<f64>::new);
+        let mut in_rows = |source: &[f64], is_slope: bool| {
+            let (own, mut target) = (&source[..fine.nu * fine.nw * (from + 1)], Buffer::blank(fine.points()));
+            along_rows(own, [from + 1, fine.row()], &mut [&mut target], &mut Vec::new(), |batch, emit| {
+                coarse.analyse(batch, band);
+                if is_slope {
+                    differentiate::<f64>(&mut batch[..=from]);
+                }
+                emit(0, &finer.values(&batch[..=from])[..fine.row()]);
+            });
+            target
+        };
+        [
+            in_rows(&values, false),
+            in_rows(&turning_rate(&values, self.topology.line(fine, Axis::U), fine.nw * (from + 1)), false),
+            in_rows(&values, true),
+            in_rows(&turning_rate(&values, fine.nw, from + 1), false),
+        ]
+    }
+
+    /// One component of a gradient that is given at each node.
+    fn component(&self, size: GridSize, axis: usize, gradients: impl Iterator<Item = [f64; 3]>) -> Self {
+        let (mut values, mut scale) = (Buffer::blank(size.points()), 0.0_f64);
+        for (value, gradient) in values.iter_mut().zip(gradients) {
+            (*value, scale) = (gradient[axis], scale.max(max_abs(&gradient)));
+        }
+        let falloff = self.falloff + i32::from(self.topology == Topology::Shell);
+        Self { topology: self.topology, size, values, falloff, scale }
+    }
+
+    /// Along x, y or z. In a shell, with the distance d, f = g/dᵖ has dᵖ⁺¹ ∇f = d ∇g − p g ∇d.
+    pub fn slope_in_ball(&self, map: &Map, axis: usize) -> Self {
+        let fine = GridSize {
+            nu: fast_size(self.size.nu + MORE_NODES.nu),
+            nv: fast_size(self.size.nv + MORE_NODES.nv),
+            nw: 2 * fast_size((self.size.nw + MORE_NODES.nw) / 2),
+        };
+        let [values, slopes @ ..] = self.along_grid(fine);
+        let gradient = |(node, offset): (usize, [Jet<4>; 3])| {
+            let tangents = Matrix([1, 2, 3].map(|part| offset.map(|x| x.0[part])));
+            let gradient = tangents.inverse().apply(slopes.each_ref().map(|slope| slope[node]));
+            if self.topology != Topology::Shell {
+                return gradient;
+            }
+            let offset = offset.map(Jet::value);
+            let distance = length(offset);
+            difference(
+                scaled(gradient, distance),
+                scaled(offset, f64::from(self.falloff) * values[node] / distance),
+            )
+        };
+        self.component(fine, axis, offsets(map, self.topology, fine).enumerate().map(gradient))
+    }
+
+    /// Along u, v or w. A region has v on its upper and its lower edge for each row.
+    pub fn slope_in_slab(&self, edges: Option<&[Vec<f64>; 2]>, axis: usize) -> Self {
+        let size = self.size;
+        let heights = edges.map(|[upper, lower]| {
+            let nodes = self.topology.nodes::<f64>(size, Axis::V);
+            let row = |(&upper, &lower): (&f64, &f64)| {
+                nodes.iter().map(move |y| (upper + lower) / 2.0 + y * (upper - lower) / 2.0)
+            };
+            let values = upper.iter().zip(lower).flat_map(row).collect::<Vec<_>>().into();
+            Self { values, scale: 1.0, ..*self }.along_grid(size)
+        });
+        let slopes = self.along_grid(size);
+        let gradient = |node: usize| {
+            let at_node = |parts: &[Buffer<f64>; 4]| [1, 2, 3].map(|part| parts[part][node]);
+            let ([f_u, f_y, f_w], [v_u, v_y, v_w]) =
+                (at_node(&slopes), heights.as_ref().map_or([0.0, 1.0, 0.0], at_node));
+            [f_u - v_u * f_y / v_y, f_y / v_y, f_w - v_w * f_y / v_y]
+        };
+        self.component(size, axis, (0..size.points()).map(gradient))
+    }
+}
