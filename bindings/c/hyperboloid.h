@@ -17,18 +17,30 @@ extern "C" {
 /* Allows points in the holes, where the data are smooth but break the constraints. */
 #define HYPERBOLOID_FILL_HOLES 2u
 
+/* What a point holds, in the mask of hyperboloid_evaluate_masked. */
+#define HYPERBOLOID_MASK_SOLUTION 0
+#define HYPERBOLOID_MASK_CONTINUED 1
+#define HYPERBOLOID_MASK_FILLED 2
+#define HYPERBOLOID_MASK_MISSING 3
+
 typedef struct hyperboloid hyperboloid;
 
 /* NULL on failure. */
 hyperboloid *hyperboloid_open(const char *path);
 
-/* Evaluates the fields `names`, such as "gamma_xx" or "K_xy", and returns 0 on success.
+/* Evaluates the fields `names`, such as "gamma_xx", "z4c_chi" or "dx_K_xy", and returns 0 on success.
  *
  * coordinates  [points][3]: x, y, z in a ball, and u, v, w in a slab
  * flags        0, or those above joined by |
  * values       [fields][points], apart from `coordinates`; of no use after a failure */
 int hyperboloid_evaluate(const hyperboloid *data, size_t points, const double *coordinates, size_t fields,
                          const char *const *names, unsigned flags, double *values);
+
+/* The same, but no point is a failure. `mask` has room for [points]. Values that do not exist are NaN:
+ * all of a missing point, and the physical gamma, K and lapse on and past scri. */
+int hyperboloid_evaluate_masked(const hyperboloid *data, size_t points, const double *coordinates,
+                                size_t fields, const char *const *names, unsigned flags, double *values,
+                                int *mask);
 
 /* NULL is allowed. */
 void hyperboloid_close(hyperboloid *data);
@@ -46,7 +58,8 @@ void hyperboloid_keep_quiet(const hyperboloid *data);
 /* The summary of the run, as JSON. It is valid until the handle is closed. */
 const char *hyperboloid_summary(const hyperboloid *data);
 
-/* The name of each field that the result has, from index 0; NULL past the last. */
+/* The name of each field that the result has, from index 0; NULL past the last. The derivatives
+ * "dx_NAME" and their like are not listed. */
 const char *hyperboloid_field(const hyperboloid *data, size_t index);
 
 #ifdef __cplusplus

@@ -32,6 +32,18 @@ module hyperboloid
       real(c_double), intent(out) :: values(*)
     end function
 
+    integer(c_int) function c_evaluate_masked(handle, points, coordinates, fields, names, flags, values, mask) &
+        bind(c, name="hyperboloid_evaluate_masked")
+      import
+      type(c_ptr), value :: handle
+      integer(c_size_t), value :: points, fields
+      real(c_double), intent(in) :: coordinates(*)
+      type(c_ptr), intent(in) :: names(*)
+      integer(c_int), value :: flags
+      real(c_double), intent(out) :: values(*)
+      integer(c_int), intent(out) :: mask(*)
+    end function
+
     subroutine c_close(handle) bind(c, name="hyperboloid_close")
       import
       type(c_ptr), value :: handle
@@ -70,7 +82,8 @@ contains
   end subroutine
 
   ! values(n, f) is the field names(f) at points(:, n). Messages count the points from 0.
-  subroutine hyperboloid_evaluate(data, points, names, values, status, message, beyond_scri, fill_holes)
+  ! With a mask no point is a failure: 0 is the solution, 1 continued, 2 filled, and 3 has only NaN.
+  subroutine hyperboloid_evaluate(data, points, names, values, status, message, beyond_scri, fill_holes, mask)
     type(hyperboloid_data), intent(in) :: data
     real(c_double), intent(in) :: points(:, :)
     character(*), intent(in) :: names(:)
@@ -78,8 +91,11 @@ contains
     integer, intent(out) :: status
     character(:), allocatable, intent(out), optional :: message
     logical, intent(in), optional :: beyond_scri, fill_holes
+    integer(c_int), intent(out), optional :: mask(:)
     character(len(names) + 1, c_char), target :: c_names(size(names))
     type(c_ptr) :: pointers(size(names))
+    integer(c_size_t) :: n_points, n_fields
+    integer(c_int) :: flags
     integer :: f
 
     if (size(points, 1) /= 3 .or. any(shape(values) /= [size(points, 2), size(names)])) then
@@ -87,12 +103,25 @@ contains
       if (present(message)) message = "points must have the shape (3, n), and values the shape (n, size(names))"
       return
     end if
+    if (present(mask)) then
+      if (size(mask) /= size(points, 2)) then
+        status = 1
+        if (present(message)) message = "mask must have one element for each point"
+        return
+      end if
+    end if
     do f = 1, size(names)
       c_names(f) = trim(adjustl(names(f))) // c_null_char
       pointers(f) = c_loc(c_names(f)(1:1))
     end do
-    status = c_evaluate(data%handle, size(points, 2, c_size_t), points, size(names, kind=c_size_t), pointers, &
-                        flag(beyond_scri_flag, beyond_scri) + flag(fill_holes_flag, fill_holes), values)
+    n_points = size(points, 2, c_size_t)
+    n_fields = size(names, kind=c_size_t)
+    flags = flag(beyond_scri_flag, beyond_scri) + flag(fill_holes_flag, fill_holes)
+    if (present(mask)) then
+      status = c_evaluate_masked(data%handle, n_points, points, n_fields, pointers, flags, values, mask)
+    else
+      status = c_evaluate(data%handle, n_points, points, n_fields, pointers, flags, values)
+    end if
     if (present(message)) call copy_text(merge(c_warning(), c_error(), status == 0), message)
   end subroutine
 
