@@ -30,6 +30,7 @@ pub const EXAMPLES: &[(&str, &str)] = &examples![
     "head-on",
     "binary",
     "merged",
+    "unit-binary",
     "inspiral",
     "wobbly",
     "scalar-pulse"
