@@ -1,1 +1,90 @@
-//! Filled holes.
+//! What a filled hole holds.
+
+use crate::evolution::{assert_evolvable, tensors, trace};
+use crate::harness::distance;
+use crate::slopes::{column, differences, largest, solved};
+use crate::sphere::{Point, on_spheres};
+use hyperboloid::ResultFile;
+
+/// h is flat near the hole, but a narrow pulse farther out calls for many radial points.
+const NOISY: &str = "[data]\nh_zz = '1 + 0.1*exp(-((r - 0.5)/0.04)^2)'\n[[hole]]\nradius = 0.04\nC = 0.05";
+
+/// Kerr's metric of mass 1 and spin 0.99, faded out towards scri, with Bowen and York's curvature.
+const KERR_LIKE: &str = "radius = 20\n[define]\na = 0.99\nb = 'r + 1 + (1 - a^2)/(4*r)'\n\
+    Sigma = 'b^2 + (a*z/r)^2'\nf = '(1 - r^2/400)^2*a^2*(1 + 2*b/Sigma)/(Sigma*r^2)'\n\
+    [data]\nmean_curvature = 0.3\nh_xx = '1 + f*y^2'\nh_xy = '-f*x*y'\nh_yy = '1 + f*x^2'\n\
+    [[hole]]\nradius = 'sqrt(1 - a^2)/2'\nspin = [0, 0, 'a']\nboundary = 'horizon'";
+
+/// Rays from the centre of the first hole, at these multiples of its radius.
+fn in_hole(result: &ResultFile, reaches: &[f64]) -> Vec<Point> {
+    let hole = &result.summary().holes[0];
+    on_spheres(reaches).iter().map(|n| [0, 1, 2].map(|a| hole.center[a] + hole.radius * n[a])).collect()
+}
+
+#[track_caller]
+fn assert_sound_filling(result: &ResultFile) {
+    let reaches: Vec<f64> = (0..=50).map(|n| f64::from(n) / 50.0).collect();
+    let (points, summary) = (in_hole(result, &reaches), result.summary());
+    assert_evolvable(result, &points);
+    for ray in column(result, &points, "z4c_chi").chunks(reaches.len()) {
+        assert!(ray.is_sorted(), "χ dips: {ray:?}");
+    }
+    let points = in_hole(result, &[0.0, 0.1, 0.5, 0.8, 0.97]);
+    let [h, a, gamma, k] = ["h", "A", "gamma", "K"].map(|stem| tensors(result, &points, stem));
+    for n in 0..points.len() {
+        assert!(trace(a[n], h[n]).abs() <= 1e-13 * largest(a[n].as_flattened()));
+        assert!((trace(k[n], gamma[n]) + summary.mean_curvature).abs() < 1e-12);
+    }
+    let slope =
+        differences(&points, 0, 1e-4 * summary.holes[0].radius, |moved| column(result, moved, "Omega"));
+    let error = distance(&column(result, &points[..], "Omega_x"), &slope) / largest(&slope);
+    assert!(error < 1e-4, "Omega_x is off by {error:e}");
+}
+
+#[test]
+fn a_filling_does_not_depend_on_the_grid() {
+    let [first, second] =
+        ["", "--grid 20x320x6"].map(|grid| solved(NOISY, &format!("--tolerance 1e-5 {grid}")));
+    assert!(
+        first.summary().resolved
+            && second.summary().resolved
+            && first.summary().grid != second.summary().grid
+    );
+    for reach in [0.0, 0.25, 0.5, 0.75, 0.9] {
+        let points = in_hole(&first, &[reach]);
+        assert!(distance(&column(&first, &points, "h_zz"), &vec![1.0; points.len()]) < 1e-8);
+        for name in ["Omega", "K_zz", "z4c_lapse", "s", "E_zz", "Phi_zz"] {
+            let size = largest(&column(&first, &in_hole(&first, &[reach, 1.0]), name));
+            let error = distance(&column(&first, &points, name), &column(&second, &points, name)) / size;
+            assert!(error < 1e-4, "{name} differs by {error:e} at {reach} radii");
+        }
+    }
+    assert_sound_filling(&first);
+}
+
+#[test]
+fn fillings_are_sound_for_any_boundary_and_in_a_curved_h() {
+    for (problem, grid) in [
+        (KERR_LIKE, "24x48x6"),
+        ("[[hole]]\nradius = 0.3\nboundary = 'horizon'", "4x32x6"),
+        ("[[hole]]\ncenter = [0.1, 0, 0]\nradius = 0.8", "16x16x4"),
+        ("[[hole]]\ncenter = [0, 0, 0.5]\nradius = 0.02\nC = 0.02\nmomentum = [0, 0, 0.3]", "20x32x6"),
+    ] {
+        assert_sound_filling(&solved(problem, &format!("--grid {grid} --precision double")));
+    }
+}
+
+#[test]
+fn in_a_trumpet_chi_and_the_lapse_go_on_as_powers_of_r() {
+    let result = solved("[data]\nmean_curvature = 1\n[[hole]]\nradius = 1e-4\nC = 3.1148", "--grid 4x96x6");
+    assert_sound_filling(&result);
+    let reaches = [1.0, 0.5, 0.1, 1e-2, 1e-3];
+    let points = in_hole(&result, &reaches);
+    for (name, power) in [("z4c_chi", 2), ("z4c_lapse", 1), ("z4c_A_zz", 0)] {
+        for ray in column(&result, &points, name).chunks(reaches.len()) {
+            let ratios: Vec<f64> =
+                ray.iter().zip(reaches).map(|(value, s)| value / ray[0] / s.powi(power)).collect();
+            assert!(distance(&ratios, &[1.0; 5]) < 1e-3, "{name}: {ratios:?}");
+        }
+    }
+}

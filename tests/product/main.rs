@@ -31,6 +31,7 @@ mod published;
 mod released;
 mod safety;
 mod sandwich;
+mod slopes;
 mod solver;
 mod sources;
 mod sphere;
