@@ -66,10 +66,12 @@ impl Cover {
         if self.map.radial == Radial::Core { Topology::Core } else { Topology::Shell }
     }
 
-    /// How far a point lies from the end that overlaps, in log ρ.
+    /// How far a point lies from the end that overlaps, in log ρ, which counts for more where nodes crowd.
     pub fn depth(&self, point: [f64; 3]) -> f64 {
-        let radius = self.map.polar(point)[1];
-        if self.ends[0] == End::Overlap { self.map.outer.hi / radius } else { radius / self.map.inner() }.ln()
+        let [u, radius, _] = self.map.polar(point);
+        let ratio =
+            if self.ends[0] == End::Overlap { self.map.outer.hi / radius } else { radius / self.map.inner() };
+        ratio.ln() * self.map.oval.map_or(1.0, |oval| oval.weight(u.cos()))
     }
 }
 
@@ -83,6 +85,10 @@ pub struct Ball {
 }
 
 impl Ball {
+    pub fn has_ovals(&self) -> bool {
+        self.patches.iter().any(|cover| cover.map.oval.is_some())
+    }
+
     /// The patch whose inner sphere is that of a hole.
     pub fn patch_of_hole(&self, hole: usize) -> usize {
         self.patches.len() - self.holes.len() + hole

@@ -6,11 +6,15 @@
 //! ξ = ρ(v) n        x = pole + (ξ + b|ξ|²)/D        D = 1 + 2 b·ξ + |b|²|ξ|²
 //! ```
 //!
-//! That is a Möbius map: it takes spheres to spheres, and |dx| = |dξ|/D.
+//! That is a Möbius map: it takes spheres to spheres, and |dx| = |dξ|/D. With an [`Oval`], each
+//! meridian plane of ξ is first mapped onto itself. Then only the shell's own sphere is a level of ρ,
+//! and the coordinates are still orthogonal.
 
-use super::vector::{Vector, dot, length, scaled, sum};
+use super::complex::Complex;
+use super::oval::Oval;
+use super::vector::{Vector, dot, scaled, sum};
 use crate::real::elementary::{exp, log};
-use crate::real::{Arithmetic, Dd};
+use crate::real::{Arithmetic, Dd, Number};
 use serde::{Deserialize, Serialize};
 
 /// How ρ falls along a row, from `outer` at v = 1.
@@ -34,6 +38,8 @@ pub struct Map {
     pub frame: [Vector<Dd>; 3],
     pub outer: Dd,
     pub radial: Radial,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub oval: Option<Oval>,
 }
 
 /// (ξ + b|ξ|²)/D, and D. The map with −b is its inverse.
@@ -44,6 +50,12 @@ fn bent<A: Arithmetic>(xi: Vector<A>, square: A, bend: Vector<A>, one: A) -> (Ve
 }
 
 impl Map {
+    /// The shell that begins on the sphere at `outer`, and lies inside it or, for a hole, outside.
+    pub(super) fn into_shell(self, is_of_hole: bool, depth: Dd, stretch: f64) -> Self {
+        let outer = if is_of_hole { self.outer * exp(depth) } else { self.outer };
+        Self { outer, radial: Radial::Shell { depth, stretch }, ..self }
+    }
+
     /// ρ(v) in any arithmetic, into which `lift` takes a number.
     pub fn radius<A: Arithmetic>(&self, v: A, lift: impl Fn(Dd) -> A, exp: impl Fn(A) -> A) -> A {
         let Radial::Shell { depth, stretch } = self.radial else { return lift(self.outer) * v };
@@ -51,6 +63,15 @@ impl Map {
         let inward = (one - v) * half;
         let fraction = if stretch == 0.0 { inward } else { (exp(rate * inward) - one) / (exp(rate) - one) };
         lift(self.outer) * exp(-(lift(depth) * fraction))
+    }
+
+    /// ξ along and across the axis, and its derivative by log ρ, given (sin, cos) of θ.
+    fn in_plane<A: Arithmetic>(&self, radius: A, theta: (A, A), lift: impl Fn(Dd) -> A) -> [Complex<A>; 2] {
+        let direction = Complex::new(theta.1, theta.0);
+        let Some(oval) = self.oval else { return [direction.times(radius); 2] };
+        let sphere = lift(oval.sphere);
+        oval.of(oval.slid(direction, 1.0, &lift).times(radius / sphere), lift)
+            .map(|value| value.times(sphere))
     }
 
     /// x and D at the radius ρ, given (sin, cos) of θ and of φ.
@@ -62,9 +83,13 @@ impl Map {
     ) -> (Vector<A>, A) {
         let [first, second, axis] = self.frame.map(|direction| direction.map(&lift));
         let across = sum(scaled(first, phi.1), scaled(second, phi.0));
-        let unit = sum(scaled(across, theta.0), scaled(axis, theta.1));
-        let (offset, divisor) =
-            bent(scaled(unit, radius), radius * radius, self.bend.map(&lift), lift(Dd::new(1.0)));
+        let (xi, square) = if self.oval.is_some() {
+            let [xi, _] = self.in_plane(radius, theta, &lift);
+            (sum(scaled(across, xi.im), scaled(axis, xi.re)), xi.square())
+        } else {
+            (scaled(sum(scaled(across, theta.0), scaled(axis, theta.1)), radius), radius * radius)
+        };
+        let (offset, divisor) = bent(xi, square, self.bend.map(&lift), lift(Dd::new(1.0)));
         (sum(self.pole.map(&lift), offset), divisor)
     }
 
@@ -88,7 +113,13 @@ impl Map {
     pub fn polar(&self, point: [f64; 3]) -> [f64; 3] {
         let xi = self.preimage(point, |value| value.hi);
         let [first, second, along] = self.frame.map(|direction| dot(direction.map(|value| value.hi), xi));
-        let across = first.hypot(second);
+        let (along, across) = self.oval.map_or((along, first.hypot(second)), |oval| {
+            let zeta = oval.inverse(Complex::new(along, first.hypot(second)).times(1.0 / oval.sphere.hi));
+            let level = zeta.length();
+            let turn =
+                oval.slid(zeta.times(1.0 / level), -1.0, |value| value.hi).times(level * oval.sphere.hi);
+            (turn.re, turn.im.abs())
+        });
         [across.atan2(along), across.hypot(along), second.atan2(first).rem_euclid(std::f64::consts::TAU)]
     }
 
@@ -102,7 +133,11 @@ impl Map {
     /// (sin θ, cos θ, v) of a point of a shell that lies in the plane of φ = 0.
     pub fn in_meridian(&self, point: Vector<Dd>) -> [Dd; 3] {
         let (xi, one) = (self.preimage(point, |value| value), Dd::new(1.0));
-        let radius = length(xi);
+        let mut plane = Complex::new(dot(self.frame[2], xi), dot(self.frame[0], xi));
+        if let Some(oval) = self.oval {
+            plane = oval.exact_inverse(plane.times(one / oval.sphere)).times(oval.sphere);
+        }
+        let radius = plane.square().square_root();
         let v = match self.radial {
             Radial::Core => radius / self.outer,
             Radial::Shell { depth, stretch } => {
@@ -112,7 +147,38 @@ impl Map {
                 one - inward - inward
             }
         };
-        [dot(self.frame[0], xi) / radius, dot(self.frame[2], xi) / radius, v]
+        let turn = Complex::new(plane.re / radius, plane.im / radius);
+        let turn = self.oval.map_or(turn, |oval| oval.slid(turn, -1.0, |value| value));
+        [turn.im, turn.re, v]
+    }
+
+    /// The flat area of a level of ρ, for each unit of solid angle at (θ, φ). Not on the axis.
+    pub fn area(&self, radius: f64, angles: [f64; 2]) -> f64 {
+        let angles = angles.map(f64::sin_cos);
+        let [xi, slope] = self.in_plane(radius, angles[0], |value| value.hi);
+        let crowding = self.oval.map_or(1.0, |oval| oval.crowding(angles[0].1, |value| value.hi));
+        slope.length() * xi.im
+            / (crowding * angles[0].0)
+            / self.image(radius, angles, |value| value.hi).1.powi(2)
+    }
+
+    /// The gradients by ξ of θ, log ρ and φ, given (sin, cos) of θ and of φ.
+    pub fn gradients_by_xi<A: Arithmetic>(
+        &self,
+        radius: A,
+        [theta, (sin, cos)]: [(A, A); 2],
+        lift: impl Fn(Dd) -> A,
+    ) -> [Vector<A>; 3] {
+        let [first, second, axis] = self.frame.map(|direction| direction.map(&lift));
+        let mix = |a: Vector<A>, p: A, b: Vector<A>, q: A| sum(scaled(a, p), scaled(b, q));
+        let ([xi, slope], one) = (self.in_plane(radius, theta, &lift), lift(Dd::new(1.0)));
+        let (outward, inverse) = (mix(first, cos, second, sin), slope.under(one));
+        let polar = inverse.times(self.oval.map_or(one, |oval| oval.crowding(theta.1, &lift)));
+        [
+            mix(outward, polar.re, axis, polar.im),
+            mix(outward, -inverse.im, axis, inverse.re),
+            scaled(mix(first, -sin, second, cos), one / xi.im),
+        ]
     }
 
     /// ρ on the inner sphere; 0 for a core.

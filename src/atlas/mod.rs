@@ -2,10 +2,16 @@
 
 mod arrange;
 pub mod ball;
+mod complex;
+mod descent;
 mod map;
+mod meeting;
+mod oval;
+mod plan;
 pub mod slab;
 #[cfg(test)]
 mod tests;
+mod trio;
 pub mod vector;
 
 pub use arrange::Obstruction;

@@ -1,6 +1,7 @@
-use super::vector::{difference, length};
+use super::vector::{cross, difference, length, scaled};
 use super::*;
 use crate::real::Dd;
+use crate::real::elementary::{exp, sin_cos};
 use proptest::prelude::*;
 use std::f64::consts::{PI, TAU};
 
@@ -8,17 +9,88 @@ fn hole(center: [f64; 3], radius: f64) -> (Sphere, Boundary) {
     (Sphere { center: center.map(Dd::new), radius: Dd::new(radius) }, Boundary::Minimal)
 }
 
+fn on_axis(z: f64, radius: f64) -> (Sphere, Boundary) {
+    hole([0.0, 0.0, z], radius)
+}
+
+/// At one place of each patch: it ends on its sphere and inside another, and its map has its inverse.
+fn assert_covers(ball: &Ball, [u, v, w]: [f64; 3]) {
+    assert!((length(ball.patches[0].map.point([u, 1.0, w])) / ball.radius.hi - 1.0).abs() < 1e-13);
+    for (index, (sphere, _)) in ball.holes.iter().enumerate() {
+        let point = ball.patches[ball.patch_of_hole(index)].map.point([u, -1.0, w]);
+        assert!((sphere.reach(point) - 1.0).abs() < 1e-9);
+    }
+    for (index, cover) in ball.patches.iter().enumerate() {
+        let [theta, radius, phi] = cover.map.polar(cover.map.point([u, v, w]));
+        assert!(length(difference([theta, cover.map.height(radius), phi], [u, v, w])) < 1e-9);
+        for (_, edge) in cover.ends.iter().zip([1.0, -1.0]).filter(|(end, _)| **end == End::Overlap) {
+            let point = cover.map.point([u, edge, w]);
+            let other = &ball.patches[ball.holder(point, Some(index))].map;
+            let [_, radius, turn] = other.polar(point);
+            let height = other.height(radius);
+            assert!(height.abs() < 1.0 && (turn - w).abs() < 1e-9, "{height}, {turn}");
+            assert!(
+                length(point) < ball.radius.hi && ball.holes.iter().all(|hole| hole.0.reach(point) > 1.0)
+            );
+        }
+    }
+}
+
 #[test]
 fn layouts_that_cannot_be_built_name_their_cause() {
     let arrange = |holes: &[_]| Ball::arrange(Dd::new(10.0), holes).map(drop);
-    let small = hole([0.0, 0.0, -1.0], 0.01);
+    let small = on_axis(-1.0, 0.01);
     assert_eq!(arrange(&[small, hole([0.0, 9.0, 0.0], 1.0)]), Err(Obstruction::TouchesScri(1)));
-    assert_eq!(arrange(&[small, hole([0.0, 0.0, 0.0], 1.5)]), Err(Obstruction::HolesOverlap));
-    assert_eq!(arrange(&[small, hole([0.0, 0.0, 0.0], 0.8)]), Err(Obstruction::TooLarge(1)));
-    assert_eq!(
-        arrange(&[hole([0.0, 0.0, 5.0], 0.1), hole([0.0, 0.0, -5.0], 0.1)]),
-        Err(Obstruction::ScriTooNear)
-    );
+    assert_eq!(arrange(&[small, on_axis(0.0, 1.5)]), Err(Obstruction::HolesOverlap));
+    assert_eq!(arrange(&[small, on_axis(0.0, 0.9899999)]), Err(Obstruction::NearOther(1)));
+    assert_eq!(arrange(&[on_axis(8.999999, 1.0), small]), Err(Obstruction::NearScri(0)));
+}
+
+#[test]
+fn only_holes_that_leave_spheres_too_little_room_get_ovals() {
+    let pair = |z: f64, radius: f64| {
+        Ball::arrange(Dd::new(1.0), &[on_axis(z, radius), on_axis(-z, radius)]).unwrap()
+    };
+    assert!(!pair(0.1, 0.015).has_ovals());
+    for (z, radius) in [(0.15, 0.015), (0.7, 0.01), (0.99, 1e-4), (0.011, 0.01), (0.33, 0.3), (0.88, 0.1)] {
+        let ball = pair(z, radius);
+        assert!(ball.has_ovals());
+        (1..300).for_each(|n| assert_covers(&ball, [PI * f64::from(n) / 300.0, 0.4, 2.0]));
+    }
+}
+
+#[test]
+fn ovals_follow_a_small_change_smoothly() {
+    let holes = |change: f64| [hole([0.6 + change, 0.1, 0.0], 0.01), hole([-0.3, 0.2, 0.1], 0.04 + change)];
+    let first = Ball::arrange(Dd::new(1.0), &holes(0.0)).unwrap();
+    for change in [0.0, 1e-9, 1e-6, 1e-3] {
+        let next = Ball::arrange_like(Dd::new(1.0), &holes(change), Some(&first)).unwrap();
+        for (before, after) in first.patches.iter().zip(&next.patches) {
+            let [before, after] = [before, after].map(|cover| cover.map.point([1.0, 0.3, 2.0]));
+            assert!(length(difference(before, after)) < 10.0 * change + 1e-14);
+        }
+    }
+}
+
+#[test]
+fn ovals_have_an_inverse_in_extended_precision_and_the_area_of_their_chords() {
+    let ball =
+        Ball::arrange(Dd::new(1.0), &[hole([0.6, 0.1, 0.0], 0.01), hole([-0.3, 0.2, 0.1], 0.04)]).unwrap();
+    for Cover { map, .. } in &ball.patches {
+        let (theta, v) = (sin_cos(Dd::new(0.7)), Dd::new(0.3));
+        let radius = map.radius(v, |value| value, exp);
+        let point = map.image(radius, [theta, (Dd::default(), Dd::new(1.0))], |value| value).0;
+        let miss = difference(map.in_meridian(point), [theta.0, theta.1, v]);
+        assert!(miss.iter().all(|miss| miss.hi.abs() < 1e-28), "{miss:?}");
+
+        let chord = |[du, dw]: [f64; 2]| {
+            let [ahead, behind] =
+                [1e-5, -1e-5].map(|step| map.point([0.7 + step * du, 0.3, 2.0 + step * dw]));
+            scaled(difference(ahead, behind), 0.5e5)
+        };
+        let area = length(cross(chord([1.0, 0.0]), chord([0.0, 1.0]))) / theta.0.hi;
+        assert!((map.area(radius.hi, [0.7, 2.0]) / area - 1.0).abs() < 1e-8);
+    }
 }
 
 proptest! {
@@ -33,22 +105,21 @@ proptest! {
         (u, v, w) in (0.01..PI - 0.01, 0.1..1.0, 0.01..TAU - 0.01),
     ) {
         let holes = [(1.0, radii[0]), (-1.0, radii[1])].map(|(side, radius)| hole([0, 1, 2].map(|a| middle[a] + side * half[a]), radius));
-        let ball = Ball::arrange(Dd::new(100.0), &holes[..count]).unwrap();
-        prop_assert!((length(ball.patches[0].map.point([u, 1.0, w])) - 100.0).abs() < 1e-12);
-        for (index, (sphere, _)) in ball.holes.iter().enumerate() {
-            let point = ball.patches[ball.patch_of_hole(index)].map.point([u, -1.0, w]);
-            prop_assert!((sphere.reach(point) - 1.0).abs() < 1e-9);
-        }
-        for (index, cover) in ball.patches.iter().enumerate() {
-            let [theta, radius, phi] = cover.map.polar(cover.map.point([u, v, w]));
-prop_assert!(length(difference([theta, cover.map.height(radius), phi], [u, v, w])) < 1e-9);
-            for (_, edge) in cover.ends.iter().zip([1.0, -1.0]).filter(|(end, _)| **end == End::Overlap) {
-                let point = cover.map.point([u, edge, w]);
-                let other = &ball.patches[ball.holder(point, Some(index))].map;
-let [_, radius, turn] = other.polar(point);
-let height = other.height(radius);
-                prop_assert!(height.abs() < 1.0 && (turn - w).abs() < 1e-10, "{height}, {turn}");
-            }
-        }
+        assert_covers(&Ball::arrange(Dd::new(100.0), &holes[..count]).unwrap(), [u, v, w]);
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(20))]
+
+    #[test]
+    fn any_two_holes_that_are_clear_of_each_other_and_of_scri_are_covered(
+        centers in prop::array::uniform2(prop::array::uniform3(-0.55..0.55_f64)),
+        shares in prop::array::uniform2(0.01..0.9_f64),
+    ) {
+        let half = length(difference(centers[0], centers[1])) / 2.0;
+        let holes = [0, 1].map(|n| hole(centers[n], shares[n] * half.min(1.0 - length(centers[n]))));
+        let ball = Ball::arrange(Dd::new(1.0), &holes).unwrap();
+        (1..100).for_each(|n| assert_covers(&ball, [PI * f64::from(n) / 100.0, -0.6, 4.0]));
     }
 }

@@ -1,6 +1,5 @@
 //! The patches around the holes of a problem, or why none fit.
 
-use crate::atlas::vector::dot;
 use crate::atlas::{Ball, Boundary, Obstruction, Sphere};
 use crate::einstein::holes::Throat;
 use crate::error::{Error, Result};
@@ -9,28 +8,23 @@ use crate::problem::{BallInput, Size};
 fn obstructed(input: &BallInput, obstruction: &Obstruction) -> Error {
     let size = |hole: usize| if matches!(input.holes[hole].size, Size::Mass(_)) { "mass" } else { "radius" };
     let apart = |hole: usize| format!("move the holes apart, or give this one a smaller `{}`", size(hole));
+    let inwards = |hole: usize| {
+        format!(
+            "move its `center` inwards, give it a smaller `{}`, or raise `radius` under [domain]",
+            size(hole)
+        )
+    };
     match *obstruction {
         Obstruction::TouchesScri(hole) => {
-            let help = format!(
-                "move its `center` inwards, give it a smaller `{}`, or raise `radius` under [domain]",
-                size(hole)
-            );
-            input.holes[hole].error("center", "it touches scri, or lies beyond it", &help)
+            input.holes[hole].error("center", "it touches scri, or lies beyond it", &inwards(hole))
         }
         Obstruction::HolesOverlap => input.holes[1].error("center", "it overlaps hole 1", &apart(1)),
-        Obstruction::TooLarge(hole) => {
-            let message = format!(
-                "it is too large for its distance from hole {} and from scri, so no patches fit",
-                2 - hole
-            );
+        Obstruction::NearOther(hole) => {
+            let message = format!("its sphere all but touches that of hole {}, so no patches fit", 2 - hole);
             input.holes[hole].error(size(hole), &message, &apart(hole))
         }
-        Obstruction::ScriTooNear => {
-            let distance = |hole: usize| dot(input.holes[hole].center, input.holes[hole].center).hi;
-            let help =
-                "raise `radius` under [domain] to four times the separation, or move the holes inwards";
-            let message = "scri is too near for the separation of the holes, so no patches fit";
-            input.holes[usize::from(distance(1) > distance(0))].error("center", message, help)
+        Obstruction::NearScri(hole) => {
+            input.holes[hole].error("center", "it is so near scri that no patches fit", &inwards(hole))
         }
     }
 }
@@ -40,7 +34,8 @@ pub(super) fn arrange(input: &BallInput, throats: &[Throat], like: Option<&Ball>
     let holes: Vec<(Sphere, Boundary)> = (input.holes.iter().zip(throats))
         .map(|(hole, throat)| (Sphere { center: hole.center, radius: throat.radius }, hole.boundary))
         .collect();
-    let mut ball = Ball::arrange(input.radius, &holes).map_err(|cause| obstructed(input, &cause))?;
+    let mut ball =
+        Ball::arrange_like(input.radius, &holes, like).map_err(|cause| obstructed(input, &cause))?;
     // A patch that could be turned keeps its axis.
     if let Some(like) = like.filter(|_| ball.is_concentric()) {
         ball.patches[0].map.frame = like.patches[0].map.frame;

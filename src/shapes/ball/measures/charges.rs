@@ -36,10 +36,7 @@ impl Scri {
         let (map, radius) = (&data.ball.patches[0].map, data.ball.radius.hi);
         let coarse = Angles { nu: grid.size.nu, nw: grid.size.nw };
         let angles = Angles { nu: coarse.nu + coarse.nu / 2 + 12, nw: coarse.nw + coarse.nw / 4 * 2 };
-        let spread = |point| {
-            let (_, divisor) = map.image(map.outer.hi, angles.at(point).map(f64::sin_cos), |value| value.hi);
-            (map.outer.hi / (divisor * radius)).powi(2)
-        };
+        let spread = |point| map.area(map.outer.hi, angles.at(point)) / (radius * radius);
         let embedding = Embedding::new(data, &Surface::sphere(0, angles, map.outer.hi));
         Self { coarse, angles, embedding, spread: (0..angles.points()).map(spread).collect(), radius }
     }
