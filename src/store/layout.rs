@@ -1,8 +1,9 @@
 //! The skeleton of a file: attributes, coordinates and empty datasets, made by one rank.
 
+use crate::atlas::Ball;
 use crate::grid::Grid;
 use crate::problem::samples::shape_of;
-use crate::schema::layout::{FIRST_FORMAT, FORMAT_VERSION};
+use crate::schema::layout::{FIRST_FORMAT, FORMAT_VERSION, SECOND_FORMAT, SOURCES};
 use crate::spectral::{Axis, GridSize};
 use hdf5::dataset::{AllocTime, FillTime};
 use hdf5::types::VarLenUnicode;
@@ -119,10 +120,15 @@ pub fn write_text(file: &File, name: &str, text: &str) -> hdf5::Result<()> {
 impl Layout {
     /// The earliest format that holds it.
     fn version(&self) -> i64 {
-        let has_curvature =
-            self.tables.iter().flat_map(|table| &table.fields).any(|name| name.starts_with("A_"));
-        if has_curvature || self.texts.iter().any(|(name, _)| *name == "shape") {
+        let fields = self.tables.iter().flat_map(|table| &table.fields).map(String::as_str);
+        let names: Vec<&str> = fields.chain(self.texts.iter().map(|(name, _)| *name)).collect();
+        let has_ovals = (self.texts.iter().filter(|(name, _)| *name == "domain"))
+            .filter_map(|(_, text)| serde_json::from_str::<Ball>(text).ok())
+            .any(|ball| ball.has_ovals());
+        if has_ovals || names.iter().any(|name| SOURCES.contains(name)) {
             FORMAT_VERSION
+        } else if names.iter().any(|name| name.starts_with("A_") || *name == "shape") {
+            SECOND_FORMAT
         } else {
             FIRST_FORMAT
         }
