@@ -118,8 +118,12 @@ impl Ball {
         Self::arrange_like(radius, holes, None)
     }
 
-    /// `like` has slightly other holes. The patches follow its own smoothly, for as long as they are good.
-    pub fn arrange_like(
+    /// The same with slightly other holes. The patches follow smoothly, for as long as they are good.
+    pub fn rearranged(&self, holes: &[(Sphere, Boundary)]) -> Result<Self, Obstruction> {
+        Self::arrange_like(self.radius, holes, Some(self))
+    }
+
+    fn arrange_like(
         radius: Dd,
         holes: &[(Sphere, Boundary)],
         like: Option<&Self>,

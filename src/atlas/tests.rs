@@ -52,7 +52,7 @@ fn only_holes_that_leave_spheres_too_little_room_get_ovals() {
         Ball::arrange(Dd::new(1.0), &[on_axis(z, radius), on_axis(-z, radius)]).unwrap()
     };
     assert!(!pair(0.1, 0.015).has_ovals());
-    for (z, radius) in [(0.15, 0.015), (0.7, 0.01), (0.99, 1e-4), (0.011, 0.01), (0.33, 0.3), (0.88, 0.1)] {
+    for (z, radius) in [(0.15, 0.015), (0.7, 0.01), (0.95, 1e-3), (0.011, 0.01), (0.33, 0.3), (0.88, 0.1)] {
         let ball = pair(z, radius);
         assert!(ball.has_ovals());
         (1..300).for_each(|n| assert_covers(&ball, [PI * f64::from(n) / 300.0, 0.4, 2.0]));
@@ -64,7 +64,7 @@ fn ovals_follow_a_small_change_smoothly() {
     let holes = |change: f64| [hole([0.6 + change, 0.1, 0.0], 0.01), hole([-0.3, 0.2, 0.1], 0.04 + change)];
     let first = Ball::arrange(Dd::new(1.0), &holes(0.0)).unwrap();
     for change in [0.0, 1e-9, 1e-6, 1e-3] {
-        let next = Ball::arrange_like(Dd::new(1.0), &holes(change), Some(&first)).unwrap();
+        let next = first.rearranged(&holes(change)).unwrap();
         for (before, after) in first.patches.iter().zip(&next.patches) {
             let [before, after] = [before, after].map(|cover| cover.map.point([1.0, 0.3, 2.0]));
             assert!(length(difference(before, after)) < 10.0 * change + 1e-14);

@@ -34,8 +34,8 @@ pub(super) fn arrange(input: &BallInput, throats: &[Throat], like: Option<&Ball>
     let holes: Vec<(Sphere, Boundary)> = (input.holes.iter().zip(throats))
         .map(|(hole, throat)| (Sphere { center: hole.center, radius: throat.radius }, hole.boundary))
         .collect();
-    let mut ball =
-        Ball::arrange_like(input.radius, &holes, like).map_err(|cause| obstructed(input, &cause))?;
+    let arranged = like.map_or_else(|| Ball::arrange(input.radius, &holes), |like| like.rearranged(&holes));
+    let mut ball = arranged.map_err(|cause| obstructed(input, &cause))?;
     // A patch that could be turned keeps its axis.
     if let Some(like) = like.filter(|_| ball.is_concentric()) {
         ball.patches[0].map.frame = like.patches[0].map.frame;
