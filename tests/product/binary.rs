@@ -145,8 +145,8 @@ fn layouts_that_cannot_be_built_are_refused_by_name() {
     for (first, second, words) in [
         ([0.05, 0.1], [-0.05, 0.1], &["hole 2", "overlaps"][..]),
         ([0.1, 0.01], [0.95, 0.1], &["hole 2", "scri"]),
-        ([0.85, 0.001], [-0.8, 0.001], &["hole 1", "radius"]),
-        ([0.05, 0.07], [-0.05, 0.001], &["hole 1", "too large"]),
+        ([0.8999999, 0.1], [-0.8, 0.001], &["hole 1", "near scri", "radius"]),
+        ([0.05, 0.0989999], [-0.05, 0.001], &["hole 1", "all but touches"]),
     ] {
         let hole = |[z, radius]: [f64; 2]| format!("[[hole]]\ncenter = [0, 0, {z}]\nradius = {radius}\n");
         ball(&(hole(first) + &hole(second))).mpirun(2, "solve ball.toml").fails(2, words);
