@@ -35,7 +35,7 @@ impl<'r> Run<'r> {
         output: &Path,
     ) -> Result<Self> {
         let (sent_before, _phase) = (team.all_sent(), journal.phase("checks")?);
-        let destination = Destination::new(output, options.force);
+        let destination = Destination::new(output, options.force).with_mesh(options.mesh);
         team.all_await_root(|| destination.check_spares(problem.files()))?;
         prove_writable(team, &destination)?;
         let checkpoint = destination.beside("checkpoint.h5");
