@@ -2,3 +2,5 @@
 
 mod files;
 mod reply;
+#[cfg(feature = "solver")]
+mod solve;

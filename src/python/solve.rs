@@ -1,0 +1,185 @@
+//! `hyperboloid.solve`. Python makes one of these calls at a time, apart from `stop`.
+
+use super::reply::Reply;
+use crate::error::{Error, Result};
+use crate::job::{GridChoice, Options};
+use crate::problem::Problem;
+use crate::run::Solver;
+use crate::runtime::{Team, launch};
+use crate::schema::{Method, Precision};
+use mpi::ffi;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::FromRaw;
+use serde::Deserialize;
+use serde_json::json;
+use std::ffi::{CStr, OsString, c_char, c_int};
+use std::mem::ManuallyDrop;
+use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+
+static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// A path need not be UTF-8, so it comes as a list of bytes.
+fn path(bytes: &[u8]) -> PathBuf {
+    OsString::from_vec(bytes.into()).into()
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Source {
+    Path(Vec<u8>),
+    Text(String),
+}
+
+/// What all ranks must agree on.
+#[derive(Debug, Deserialize)]
+struct Choices {
+    set: Vec<String>,
+    grid: Option<String>,
+    tolerance: f64,
+    precision: Precision,
+    method: Method,
+    max_iterations: Option<usize>,
+    force: bool,
+    mesh: bool,
+}
+
+#[derive(Deserialize)]
+struct Arguments {
+    problem: Source,
+    choices: Choices,
+    output: Vec<u8>,
+    start: Option<Vec<u8>>,
+    /// What Python knows of the output and the start, which ranks must agree on too.
+    likeness: String,
+    threads: Option<usize>,
+    progress: bool,
+}
+
+/// A mistake that Python has found comes here too, or the other ranks would wait for this one.
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Request {
+    Arguments(Box<Arguments>),
+    Mistake(String),
+}
+
+impl Arguments {
+    fn parse(request: &[u8]) -> Result<Self> {
+        match serde_json::from_slice(request).and_then(serde_json::from_value) {
+            Ok(Request::Arguments(arguments)) => Ok(*arguments),
+            Ok(Request::Mistake(message)) => Err(Error::input(message)),
+            Err(cause) => Err(Error::input(format!("an argument of solve is not valid: {cause}"))),
+        }
+    }
+
+    fn problem(&self) -> Result<Problem> {
+        match &self.problem {
+            Source::Path(bytes) => Problem::load_with(path(bytes), &self.choices.set),
+            Source::Text(text) => Problem::from_text(text.clone(), None, &self.choices.set),
+        }
+    }
+
+    fn options(&self) -> Result<Options> {
+        let &Choices { tolerance, precision, method, max_iterations, force, mesh, .. } = &self.choices;
+        Ok(Options {
+            grid: self.choices.grid.as_deref().map_or(Ok(GridChoice::FromProblem), str::parse)?,
+            tolerance,
+            precision,
+            method,
+            max_iterations,
+            force,
+            mesh,
+            threads: self.threads,
+            start: self.start.as_deref().map(path),
+            stop: STOP.clone(),
+            progress_bar: self.progress,
+            ..Options::default()
+        })
+    }
+}
+
+/// Collective.
+fn of_root(team: &Team, bytes: &[u8]) -> Vec<u8> {
+    team.all_gather(if team.is_root() { bytes } else { &[] })
+}
+
+/// Collective. Returns the path of the result.
+fn solve(communicator: &SimpleCommunicator, request: &[u8]) -> Result<Vec<u8>> {
+    let team = Team::new(communicator);
+    let arguments = team.all_agree(Arguments::parse(request))?;
+    let (problem, options) =
+        team.all_agree(arguments.problem().and_then(|problem| Ok((problem, arguments.options()?))))?;
+    let likeness = format!("{:?} {} {}", arguments.choices, arguments.likeness, problem.text());
+    if team.all_any(of_root(&team, likeness.as_bytes()) != likeness.as_bytes()) {
+        return Err(Error::input(
+            "the ranks solve one problem together, but they were given different arguments; for a problem \
+             on each rank, pass comm=mpi4py.MPI.COMM_SELF",
+        ));
+    }
+    let is_in_memory = crate::memory_file::exists(&path(&arguments.output));
+    let output = if is_in_memory { arguments.output } else { of_root(&team, &arguments.output) };
+    Solver::new(communicator, &[])?.solve(&problem, &options, path(&output))?;
+    Ok(output)
+}
+
+/// In place of the Fortran handle of a communicator.
+const WORLD: i64 = i64::MIN;
+const ALONE: i64 = i64::MIN + 1;
+
+/// # Safety
+/// `handle` is one of the two above, or that of a live intracommunicator.
+unsafe fn communicator(handle: i64) -> Result<ManuallyDrop<SimpleCommunicator>> {
+    if handle > ALONE && !mpi::environment::is_initialized() {
+        return Err(Error::input("`comm` belongs to another MPI library than the solver does"));
+    }
+    if mpi::environment::is_finalized() {
+        return Err(Error::input("MPI has been finalised, so this process cannot solve any more"));
+    }
+    launch::join()?;
+    // SAFETY: MPI is running, and the caller's communicator is never freed here.
+    Ok(ManuallyDrop::new(unsafe {
+        let raw = match handle {
+            WORLD => ffi::RSMPI_COMM_WORLD,
+            ALONE => ffi::RSMPI_COMM_SELF,
+            _ => ffi::RSMPI_Comm_f2c(handle as c_int),
+        };
+        match raw {
+            _ if raw == ffi::RSMPI_COMM_WORLD => SimpleCommunicator::world(),
+            _ if raw == ffi::RSMPI_COMM_SELF => SimpleCommunicator::self_comm(),
+            _ => SimpleCommunicator::from_raw(raw),
+        }
+    }))
+}
+
+/// In JSON: the path of the result, or the status and the message that the command would end with.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hyperboloid_python_solve(handle: i64, request: *const c_char) -> Reply {
+    Reply::of(|| {
+        // SAFETY: Python has checked the communicator, and passes a `bytes`, which ends in NUL.
+        let (communicator, request) = unsafe { (communicator(handle), CStr::from_ptr(request)) };
+        let reply = match communicator.and_then(|communicator| solve(&communicator, request.to_bytes())) {
+            Ok(output) => json!({ "output": output }),
+            Err(error) => json!({ "status": error.exit_status(), "message": error.to_string() }),
+        };
+        Ok(reply.to_string().into())
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hyperboloid_python_stop(stop: bool) {
+    STOP.store(stop, Ordering::Relaxed);
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hyperboloid_python_mpi_version() -> Reply {
+    Reply::of(|| Ok(mpi::environment::library_version().unwrap_or_default().into()))
+}
+
+/// Finalises MPI, if we started it.
+#[unsafe(no_mangle)]
+extern "C" fn hyperboloid_python_finish() {
+    launch::finish();
+}
