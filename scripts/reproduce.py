@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.polynomial.chebyshev import chebval
 
-from plot import draw_contours, draw_convergence
+from plot import Stored, draw_contours, draw_convergence
 from runner import IMAGES, Summary, binary, example, print_table, run, solve
 
 WAVE = "sin(10*x) + 2*cos(5*x) - 2"
@@ -28,7 +28,7 @@ def iteration(result: Path) -> Figure:
     ):
         summary = solve(example("two-scri"), "32x32", result, "--precision", "double", *options)
         with h5py.File(result) as file:
-            draw_convergence(axes, file, label)
+            draw_convergence(axes, Stored(file), label)
             updates = file["history/update"][...]
         first, last = len(updates) // 4, 3 * len(updates) // 4
         ratio = f"{(updates[last] / updates[first]) ** (1 / (last - first)):.2f}" if options else "quadratic"
@@ -42,7 +42,7 @@ def contours(result: Path, panels: list[tuple[str, str, str]]) -> Figure:
     for panel, (problem, grid, field) in enumerate(panels, 1):
         solve(example(problem), grid, result)
         with h5py.File(result) as file:
-            draw_contours(figure.add_subplot(1, len(panels), panel), file, field)
+            draw_contours(figure.add_subplot(1, len(panels), panel), Stored(file), field)
     return figure
 
 

@@ -1,9 +1,9 @@
-"""Balls and binaries in VTK's XDMF reader and in scripts/plot.py."""
+"""Balls and binaries in VTK's XDMF reader and in plots."""
 
 import json
 import sys
 
-import h5py
+import hyperboloid
 import numpy as np
 import pytest
 from conftest import BINARY, ROOT, example
@@ -14,10 +14,6 @@ from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
 from vtkmodules.vtkFiltersCore import vtkFeatureEdges
 from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
-
-sys.path.insert(0, str(ROOT / "scripts"))
-import plot  # noqa: E402
-import plot_ball  # noqa: E402
 
 
 def solve(run, problem, grid, *options, ranks=2, stem="out"):
@@ -108,12 +104,11 @@ def test_the_patches_of_a_binary_fill_its_domain(run, tmp_path):
 
 def drawn(path, cut=None, extent=None):
     axes = Figure().add_subplot()
-    with h5py.File(path) as file:
-        plot_ball.draw_contours(axes, file, "Omega", cut, extent)
+    hyperboloid.open(path).plot("Omega", slice=cut, extent=extent, axes=axes)
     return axes
 
 
-def test_the_orbital_plane_is_drawn_with_its_horizons(run, tmp_path):
+def test_the_orbital_plane_is_drawn_with_its_horizons(run, tmp_path, package):
     text = example("binary").read_text()
     (tmp_path / "tilted.toml").write_text(text.replace("[0, 0.04, 0]", "[0.03, 0.03, 0]"))
     cases = [(example("binary"), "x = 0", [[0, 4], [0, -8]]), ("tilted.toml", "orbital", [[6, 0], [-6, 0]])]
@@ -137,7 +132,7 @@ def test_the_orbital_plane_is_drawn_with_its_horizons(run, tmp_path):
     assert not drawn(tmp_path / "out.h5", ("z", 0.0), 200).lines
 
 
-def test_a_ball_is_plotted_and_its_spectra_decay(run, tmp_path):
+def test_a_ball_is_plotted_and_its_spectra_decay(run, tmp_path, package):
     solve(run, example("minkowski"), "20x18x32")
     script = [sys.executable, ROOT / "scripts" / "plot.py"]
     for kind in ("contours", "spectra", "convergence"):
@@ -146,6 +141,5 @@ def test_a_ball_is_plotted_and_its_spectra_decay(run, tmp_path):
     assert "x, y, z" in run(*script, "contours", "out.h5", "--slice", "w=0", status=2).stderr
     assert "no point" in run(*script, "contours", "out.h5", "--slice", "x=2", status=2).stderr
     axes = Figure().add_subplot()
-    with h5py.File(tmp_path / "out.h5") as file:
-        plot.draw_spectra(axes, file, ["Omega"])
+    hyperboloid.open(tmp_path / "out.h5").plot("Omega", "spectra", axes=axes)
     assert len(axes.lines) == 3 and all(line.get_ydata()[-2:].max() < 1e-10 for line in axes.lines)

@@ -3,9 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import FuncNorm
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from ._source import Array
 
 
 def shade(axes: Axes, x: Array, y: Array, values: Array, depth: float = 1e-3) -> None:

@@ -1,17 +1,17 @@
-"""A plane through a ball, with scri, the holes and their horizons. `hyperboloid eval` gives the values."""
+"""A plane through a ball, with scri, the holes and their horizons."""
+
+from __future__ import annotations
 
 import json
 from dataclasses import dataclass
-from pathlib import Path
 
-import h5py
 import numpy as np
 from contourpy import contour_generator
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from runner import Summary, evaluate
-from shading import Array, shade
+from ._shading import shade
+from ._source import Array, Json, Source, members
 
 AXES = ("x", "y", "z")
 PIXELS = 300
@@ -36,7 +36,7 @@ def coordinate_plane(axis: str, value: float) -> Plane:
     return Plane(value * frame[2], frame, (across, up), f"at {axis} = {value:g}")
 
 
-def orbital_plane(holes: list[Summary]) -> Plane:
+def orbital_plane(holes: list[Json]) -> Plane:
     """Through the holes, and along their relative momentum."""
     centres = np.array([hole["center"] for hole in holes] or [[0, 0, 0]], dtype=float)
     if len(holes) < 2:
@@ -69,9 +69,9 @@ def refined(values: Array, axis: int, times: int = 8) -> Array:
     return np.fft.irfft(np.fft.rfft(values, axis=axis), times * values.shape[axis], axis=axis) * times
 
 
-def horizon_curves(horizon: h5py.Group, plane: Plane) -> list[Array]:
+def horizon_curves(source: Source, horizon: str, plane: Plane) -> list[Array]:
     """Where the surface, as a Fourier series in θ and φ, meets the plane."""
-    torus = whole_lines(np.stack([horizon[axis][...] for axis in AXES], axis=-1), "u")
+    torus = whole_lines(np.stack([source.dataset(f"{horizon}/{axis}") for axis in AXES], axis=-1), "u")
     for axis in (0, 1):
         torus = refined(torus, axis)
     points = plane.coordinates(np.pad(torus, ((0, 1), (0, 1), (0, 0)), "wrap"))
@@ -79,12 +79,12 @@ def horizon_curves(horizon: h5py.Group, plane: Plane) -> list[Array]:
     return [np.asarray(line, dtype=float) for line in lines]
 
 
-def default_extent(file: h5py.File, holes: list[Summary], middle: Array, radius: float) -> float:
+def default_extent(source: Source, holes: list[Json], middle: Array, radius: float) -> float:
     if not holes:
         return radius
     reaches = [np.linalg.norm(hole["center"] - middle) for hole in holes]
     sizes = [(hole["horizon_radius"] or [hole["radius"]])[-1] for hole in holes]
-    common = [np.ptp(points[...]) for points in file.get("horizons/common", {}).values()]
+    common = [np.ptp(source.dataset(path)) for path in members(source, "/horizons/common")]
     return float(min(radius, max(1.7 * max(reaches) + 4 * max(sizes), max(common, default=0))))
 
 
@@ -96,15 +96,15 @@ def draw_sphere(axes: Axes, plane: Plane, centre: Array, radius: float, colours:
 
 
 def draw_contours(
-    axes: Axes, file: h5py.File, name: str, cut: tuple[str, float] | None, extent: float | None
+    axes: Axes, source: Source, name: str, cut: tuple[str, float] | None, extent: float | None
 ) -> None:
-    if file.attrs["kind"] != "result":
+    if source.attributes["kind"] != "result":
         raise ValueError("of a ball, only the result can be drawn")
-    holes, domain = json.loads(file.attrs["summary"])["holes"], json.loads(file.attrs["domain"])
-    radius = float(np.linalg.norm([file["patches/0"][axis][0, 0, 0] for axis in AXES]))
+    holes, domain = source.summary["holes"], json.loads(source.attributes["domain"])
+    radius = domain["radius"]
     plane = coordinate_plane(*cut) if cut else orbital_plane(holes)
     middle = np.mean([hole["center"] for hole in holes] or [np.zeros(3)], axis=0)
-    extent = extent or default_extent(file, holes, middle, radius)
+    extent = extent or default_extent(source, holes, middle, radius)
     if extent >= radius * (1 - 1e-9):
         middle, extent = np.zeros(3), 1.02 * radius
     x, y = (centre + np.linspace(-extent, extent, PIXELS) for centre in plane.coordinates(middle)[:2])
@@ -116,15 +116,15 @@ def draw_contours(
     if not inside.any():
         raise ValueError(f"no point {plane.title} and within the extent lies in the domain")
     values = np.full(inside.shape, np.nan)
-    values[inside] = evaluate(Path(file.filename), points[inside], [name])[name]
+    values[inside] = source.evaluate(points[inside], [name])[name]
     shade(axes, x, y, values, depth=1e-6)
 
     draw_sphere(axes, plane, np.zeros(3), radius, ("none", "red"))
-    for hole, (_, boundary) in zip(holes, domain["holes"], strict=True):
-        colours = ("white", "red") if boundary == "scri" else ("black", "black")
+    for index, hole in enumerate(holes):
+        colours = ("white", "red") if domain["holes"][index][1] == "scri" else ("black", "black")
         draw_sphere(axes, plane, np.array(hole["center"]), hole["radius"], colours)
     curves = [
-        curve for horizon in file.get("horizons", {}).values() for curve in horizon_curves(horizon, plane)
+        curve for horizon in members(source, "/horizons") for curve in horizon_curves(source, horizon, plane)
     ]
     for curve in curves:
         axes.plot(*curve.T, color=HORIZON_COLOUR, linewidth=1.2)
