@@ -1,5 +1,6 @@
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -27,3 +28,26 @@ def run(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def python(tmp_path_factory):
+    """That of a new virtual environment, after `pip install .`, which reuses this checkout's build."""
+    folder = tmp_path_factory.mktemp("venv")
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
+    install = [sys.executable, "-m", "pip", "--python", folder / "bin" / "python", "install", "-q", ROOT]
+    variables = {"CARGO_TARGET_DIR": str(TARGET), "HYPERBOLOID_BUILD": "solver"}
+    subprocess.run(install, env=os.environ | variables, check=True, timeout=1800)
+    return folder / "bin" / "python"
+
+
+@pytest.fixture(scope="session")
+def package():
+    """The checkout's package on the library that cargo built, and the environment that imports it."""
+    import hyperboloid._library
+
+    library = str(TARGET / "release" / "examples" / "libfor_python.so")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HYPERBOLOID_LIBRARY", library)
+        hyperboloid._library.library()
+    return os.environ | {"HYPERBOLOID_LIBRARY": library, "PYTHONPATH": str(ROOT / "bindings" / "python")}

@@ -1,9 +1,11 @@
-"""Reads the results of `hyperboloid solve` at any points, with no MPI.
+"""Makes hyperboloidal initial data, and reads them at any points.
 
-data = hyperboloid.open("binary.h5")
+data = hyperboloid.solve("binary.toml", tolerance=1e-8)  # or hyperboloid.open("binary.h5")
 data.evaluate(points, ["Omega", "K_xy"])
 """
 
-from ._result import AccuracyWarning, Result, open
+from ._result import Result, open
+from ._solve import SolveError, SolveWarning, solve
+from ._source import AccuracyWarning
 
-__all__ = ["AccuracyWarning", "Result", "open"]
+__all__ = ["AccuracyWarning", "Result", "SolveError", "SolveWarning", "open", "solve"]

@@ -1,27 +1,73 @@
 import os
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["AccuracyWarning", "Result", "open"]
+__all__ = ["AccuracyWarning", "Result", "SolveError", "SolveWarning", "open", "solve"]
+
+_Path = str | bytes | os.PathLike[str]
+_Convention = Literal["SpEC", "Moreschi-Boyle"]
 
 class AccuracyWarning(UserWarning): ...
+class SolveWarning(UserWarning): ...
+class SolveError(RuntimeError): ...
 
 class Result:
     summary: dict[str, Any]
     fields: list[str]
-    def __init__(self, path: str | bytes | os.PathLike[str]) -> None: ...
+    def __init__(self, path: _Path) -> None: ...
     def evaluate(
         self,
         points: ArrayLike,
         fields: str | Iterable[str] | None = None,
         beyond_scri: bool = False,
         fill_holes: bool = False,
-    ) -> dict[str, NDArray[np.float64]]: ...
+        mask: bool = False,
+    ) -> dict[str, NDArray[Any]]: ...
+    @property
+    def attributes(self) -> dict[str, str]: ...
+    @property
+    def datasets(self) -> dict[str, tuple[int, ...]]: ...
+    def dataset(self, path: str) -> NDArray[np.float64]: ...
+    def newman_penrose(
+        self, theta: ArrayLike, phi: ArrayLike, convention: _Convention = "SpEC"
+    ) -> dict[str, NDArray[np.complex128]]: ...
+    def newman_penrose_modes(
+        self, ell_max: int = 8, convention: _Convention = "SpEC"
+    ) -> dict[str, NDArray[np.complex128]]: ...
+    def plot(
+        self,
+        fields: str | Iterable[str] | None = None,
+        kind: Literal["contours", "spectra", "convergence"] = "contours",
+        slice: str | tuple[str, float] | None = None,
+        extent: float | None = None,
+        axes: Axes | None = None,
+        output: _Path | None = None,
+    ) -> Figure: ...
+    def save(self, path: _Path, force: bool = False) -> None: ...
     def close(self) -> None: ...
     def __enter__(self) -> Result: ...
     def __exit__(self, *exception: object) -> None: ...
 
-def open(path: str | bytes | os.PathLike[str]) -> Result: ...
+def open(path: _Path) -> Result: ...
+def solve(
+    problem: _Path | Mapping[str, Any],
+    tolerance: float = 1e-10,
+    grid: str | Sequence[int] | None = None,
+    set: Mapping[str, str | float] | None = None,
+    output: _Path | None = None,
+    start: _Path | Result | None = None,
+    comm: Any = None,
+    *,
+    precision: Literal["extended", "double"] = "extended",
+    method: Literal["newton", "richardson"] = "newton",
+    max_iterations: int | None = None,
+    threads: int | None = None,
+    force: bool = False,
+    mesh: bool = True,
+    progress: bool = True,
+) -> Result: ...

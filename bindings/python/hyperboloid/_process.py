@@ -1,0 +1,88 @@
+"""What a solve shares with its process: MPI, and Ctrl-C."""
+
+from __future__ import annotations
+
+import atexit
+import functools
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ._library import library, taken
+
+# In place of the Fortran handle of a communicator, as in `src/python/solve.rs`.
+WORLD = -(2**63)
+ALONE = WORLD + 1
+
+# PETSc serves one thread at a time.
+TURN = threading.Lock()
+
+
+@functools.cache
+def first_solver() -> int:
+    """The process that solved first. Those forked from it inherit an MPI that is not theirs to end."""
+    atexit.register(finish)
+    return os.getpid()
+
+
+def finish() -> None:
+    # After an uncaught exception the other ranks may never come. Unless MPI ends, the launcher ends them.
+    is_one_of_many = any(name in os.environ for name in ("PMIX_RANK", "PMI_RANK", "OMPI_COMM_WORLD_RANK"))
+    has_failed = hasattr(sys, "last_value") and not hasattr(sys, "ps1") and is_one_of_many
+    if os.getpid() == first_solver() and not has_failed and not TURN.locked():
+        library().python_finish()
+
+
+def handle_of(comm: Any) -> int:
+    is_forked = os.getpid() != first_solver()
+    if comm is None:
+        return ALONE if is_forked else WORLD
+    mpi = sys.modules.get("mpi4py.MPI")
+    if mpi is None or not isinstance(comm, mpi.Comm):
+        raise ValueError(f"`comm` must be a communicator of mpi4py, not {comm!r}")
+    versions = mpi.Get_library_version(), taken(library().python_mpi_version()).decode()
+    theirs, ours = (version.strip("\0 \n").splitlines()[0] for version in versions)
+    if theirs != ours:
+        raise ValueError(f"mpi4py runs on another MPI than the solver does:\n  {theirs}\n  {ours}")
+    if not mpi.Is_initialized() or mpi.Is_finalized() or not comm or comm.Is_inter():
+        raise ValueError("`comm` must be a live intracommunicator")
+    return int(comm.py2f())
+
+
+def watch(pipe: int, earlier: int) -> None:
+    while signals := os.read(pipe, 64):
+        if signal.SIGINT in signals:
+            library().python_stop(True)
+        if earlier >= 0:
+            with suppress(OSError):
+                os.write(earlier, signals.replace(b"\0", b""))
+        if 0 in signals:
+            return
+
+
+@contextmanager
+def stopped_by_interrupt() -> Iterator[None]:
+    """Python's handlers wait until the solver returns. But each signal is written to a pipe at once."""
+    library().python_stop(False)
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    earlier = signal.set_wakeup_fd(writing, warn_on_full_buffer=False)
+    watcher = threading.Thread(target=watch, args=(reading, earlier), daemon=True)
+    try:
+        watcher.start()
+        yield
+    finally:
+        signal.set_wakeup_fd(earlier)
+        # Closing would not end the watcher if a child that was forked meanwhile holds the pipe.
+        os.write(writing, b"\0")
+        os.close(writing)
+        if watcher.is_alive():
+            watcher.join()
+        os.close(reading)
