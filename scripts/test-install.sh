@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the program from git and from a package, and runs each copy outside the checkout.
-# That compiles it twice, so CI leaves it out.
+# Installs the program with cargo and with pip, from git and from a package, and the reader without PETSc.
+# It runs each copy outside the checkout. That compiles it five times, so CI leaves it out.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
