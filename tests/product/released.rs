@@ -3,8 +3,9 @@
 use crate::harness::{Scratch, distance, example, number, project_file};
 use crate::sphere::{assert_near, on_spheres, schwarzschild, weyl_error};
 use hyperboloid::{
-    Communication, Constraints, Division, Error, ErrorKind, GridChoice, GridSize, Method, Options, Precision,
-    Problem, Projector, Quotient, ResultFile, Scri, Shape, Solver, Summary,
+    Bondi, CommonHorizon, Communication, Constraints, Division, Error, ErrorKind, Extension, GridChoice,
+    GridSize, Hole, Method, Options, Precision, Problem, Projector, Quotient, ResultFile, Scri, Shape,
+    Solver, Summary,
 };
 
 fn with_sample(name: &str) -> Scratch {
@@ -25,6 +26,7 @@ fn a_result_and_a_checkpoint_of_a1d7da2_open() {
     assert!(summary["resolved"] == true && number(&summary["steps"]) <= 3.0, "{summary}");
 }
 
+/// They hold all that files of release `5a55d21` do, but for a ball's `/mesh`, which only viewers read.
 #[test]
 fn files_of_format_2_open() {
     let scratch = with_sample("format-2.h5");
@@ -89,4 +91,27 @@ fn client(world: &hyperboloid::mpi::topology::SimpleCommunicator) -> hyperboloid
         .map(|found| [found.coefficients, found.zeros])
         .map_err(|error| (error.kind(), error.exit_status()));
     Ok(())
+}
+
+/// What release `5a55d21` added to that.
+#[allow(dead_code, clippy::type_complexity)]
+fn client_of_5a55d21(file: &ResultFile) -> hyperboloid::Result<()> {
+    let summary = file.summary();
+    let _: (&Vec<GridSize>, f64, Option<f64>) =
+        (&summary.patches, summary.mean_curvature, summary.relative_error);
+    let Constraints { momentum, magnetic, curvature, .. } = summary.constraints;
+    let _: [Option<f64>; 3] = [momentum, magnetic, curvature];
+    if let Some(Bondi { energy, momentum, mass, angular_momentum, .. }) = summary.bondi {
+        let _: (Option<f64>, f64, [Option<[f64; 3]>; 2]) = (energy, mass, [momentum, angular_momentum]);
+    }
+    let Hole { center, radius, c, spin, momentum, irreducible_mass, mass, horizon_radius, .. } =
+        summary.holes[0];
+    let _: ([[f64; 3]; 3], [f64; 2], [Option<f64>; 2], Option<[f64; 2]>) =
+        ([center, spin, momentum], [radius, c], [irreducible_mass, mass], horizon_radius);
+    let _: Option<f64> = summary.common_horizon.map(|horizon: CommonHorizon| horizon.irreducible_mass);
+
+    let mut extension = Extension::default();
+    (extension.beyond_scri, extension.fill_holes) = (true, true);
+    let _: Vec<Vec<f64>> = file.evaluate_extended(&[[0.0; 3]], &["gamma_xx"], extension)?;
+    file.evaluate_beyond_scri(&[[0.0; 3]], &[String::from("Omega")]).map(drop)
 }

@@ -74,15 +74,6 @@ def pkg_config(prefix: Path, *query: str) -> list[str]:
     return shlex.split(call("pkg-config", *query, PKG_CONFIG_PATH=str(prefix / "lib" / "pkgconfig")))
 
 
-@pytest.fixture(scope="module")
-def python(tmp_path_factory: pytest.TempPathFactory) -> Path:
-    """That of a new virtual environment, after `pip install .`."""
-    folder = tmp_path_factory.mktemp("venv")
-    call(sys.executable, "-m", "venv", folder)
-    call(folder / "bin" / "pip", "install", ".", folder=ROOT)
-    return folder / "bin" / "python"
-
-
 @pytest.fixture
 def bad_files(tmp_path: Path) -> Path:
     whole = (DATA / "format-1.h5").read_bytes()
@@ -106,6 +97,36 @@ def test_each_failure_in_c_is_a_status_and_a_message(prefix: Path, bad_files: Pa
     flags = pkg_config(prefix, "--cflags", "--libs", "hyperboloid")
     call("cc", *STRICT, CLIENTS / "mistakes.c", *flags, "-lm", "-o", "mistakes", folder=bad_files)
     assert call("./mistakes", folder=bad_files) == "all were refused\n"
+
+
+def test_the_own_hdf5_ignores_what_is_meant_for_that_of_the_host(prefix: Path, bad_files: Path) -> None:
+    flags = pkg_config(prefix, "--cflags", "--libs", "hyperboloid")
+    call("cc", *STRICT, CLIENTS / "mistakes.c", *flags, "-lm", "-o", "mistakes", folder=bad_files)
+    for driver, connector in [("family", "native"), ("mpio", "async under_vol=0;under_info={}")]:
+        printed = call("./mistakes", folder=bad_files, HDF5_DRIVER=driver, HDF5_VOL_CONNECTOR=connector)
+        assert printed == "all were refused\n"
+
+
+def test_a_c_client_of_release_5a55d21(prefix: Path, tmp_path: Path) -> None:
+    libraries = pkg_config(prefix, "--libs", "hyperboloid")
+    call("cc", *STRICT, CLIENTS / "5a55d21.c", *libraries, "-lm", "-o", "client", folder=tmp_path)
+    assert call(tmp_path / "client", DATA / "format-2.h5") == "as released\n"
+
+
+def test_a_python_client_of_release_5a55d21(python: Path) -> None:
+    assert call(python, CLIENTS / "5a55d21.py", DATA) == "as released\n"
+
+
+def test_pip_installs_the_solver_and_the_command(python: Path, tmp_path: Path) -> None:
+    (tmp_path / "p.toml").write_text(call(python.with_name("hyperboloid"), "example", "flat"))
+    script = "import hyperboloid; hyperboloid.solve('p.toml', grid='4x32').save('p.h5')"
+    call(python, "-c", script, folder=tmp_path)
+    assert json.loads(call(python.with_name("hyperboloid"), "info", "p.h5", "--json", folder=tmp_path))[
+        "resolved"
+    ]
+    script = "import hyperboloid; hyperboloid.open('p.h5').plot()"
+    failed = subprocess.run([python, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert "ImportError: plots need matplotlib" in failed.stderr
 
 
 def test_the_c_example_fills_a_grid_from_threads_under_mpi(prefix: Path, hole: Path, tmp_path: Path) -> None:
