@@ -80,7 +80,7 @@ pub use job::{GridChoice, Options};
 pub use mpi;
 #[cfg(feature = "solver")]
 pub use problem::Problem;
-pub use reader::{Extension, ResultFile};
+pub use reader::{Extension, Mask, ResultFile};
 #[cfg(feature = "solver")]
 pub use run::Solver;
 pub use schema::{

@@ -2,7 +2,7 @@
 //!
 //! A rectilinear mesh would need only the coordinates, but VTK finds no cell in one whose v descends.
 
-use super::{GROUP, NAMES};
+use super::names::{GROUP, NAMES};
 use crate::problem::samples::shape_of;
 use crate::spectral::Axis;
 use crate::store::layout::{Table, unwritten};

@@ -2,11 +2,9 @@
 
 mod cells;
 mod lattice;
+mod names;
 mod view;
 
 pub use lattice::Lattice;
+pub use names::{GROUP, NAMES};
 pub use view::{View, view_bytes};
-
-pub const GROUP: &str = "/mesh";
-/// Of the datasets that hold the place of each point.
-pub const NAMES: [&str; 3] = ["x", "y", "z"];

@@ -4,7 +4,7 @@
 //! hexagon. Such a patch gets a copy on more angles, with its fields in float32.
 
 use super::cells::{Cells, Globe, Hexahedra};
-use super::{GROUP, NAMES};
+use super::names::{GROUP, NAMES};
 use crate::grid::Grid;
 use crate::problem::samples::shape_of;
 use crate::spectral::{GridSize, Topology};
