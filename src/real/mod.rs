@@ -23,12 +23,57 @@ pub use scalar::{LANES, Real};
 
 /// Evaluates the body with the best vector instructions of this processor. Whatever it calls with
 /// the token must be `#[inline(always)]`, or it is compiled without those instructions.
+///
+/// The crate's own `dispatch!` would add a copy for SSE4.2, a third of the build for processors that lack
+/// the fused product anyway. And its copies all belong to one module, which is then compiled on one core.
+#[cfg(target_arch = "x86_64")]
+macro_rules! vectorised {
+    ($simd:ident => $body:expr) => {{
+        #[target_feature(enable = "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave")]
+        fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
+            body()
+        }
+        #[inline(never)]
+        fn with_sse2<R>(body: impl FnOnce() -> R) -> R {
+            body()
+        }
+        let level = fearless_simd::Level::new();
+        if let Some($simd) = level.as_avx512() {
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            )
+        } else if let Some($simd) = level.as_avx2() {
+            let body = $crate::real::once(
+                #[inline(always)]
+                || $body,
+            );
+            // SAFETY: the token proves that the processor has these instructions.
+            unsafe { with_avx2(body) }
+        } else {
+            let $simd = level.as_sse2().expect("every x86-64 processor has SSE2");
+            with_sse2(
+                #[inline(always)]
+                || $body,
+            )
+        }
+    }};
+}
+#[cfg(not(target_arch = "x86_64"))]
 macro_rules! vectorised {
     ($simd:ident => $body:expr) => {
         fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
     };
 }
 pub(crate) use vectorised;
+
+/// An attribute is allowed on a closure only where that is an argument.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn once<R, F: FnOnce() -> R>(body: F) -> F {
+    body
+}
 
 /// Asks for the cache lines of the `len` values that lie `ahead` past the start of `values`, which
 /// need not exist. Kernels that visit many arrays in short runs defeat the processor's own guess.
