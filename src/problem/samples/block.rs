@@ -1,9 +1,9 @@
 //! One rank's block of the samples, in the order of a result, and on its nodes.
 
-use super::Reading;
 use super::layout::Layout;
 use super::variable::Variable;
 use crate::grid::{Grid, resample, shift};
+use crate::reader::dataset::Reading;
 use crate::real::{Buffer, Dd, max_abs};
 use crate::spectral::{Axis, FULL_BAND, GridSize};
 

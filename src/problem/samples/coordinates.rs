@@ -1,8 +1,8 @@
 //! What a file says of the dimensions of a dataset: scales, labels, and coordinates that stand near it.
 
-use super::Reading;
-use super::nodes::Nodes;
-use super::variable::{Variable, text_attribute};
+use super::nodes::{Coordinate, Nodes};
+use super::variable::{Variable, range_of, text_attribute};
+use crate::reader::dataset::Reading;
 use crate::spectral::Axis;
 use hdf5::{Dataset, File};
 use hdf5_sys::h5::herr_t;
@@ -27,17 +27,6 @@ unsafe extern "C" {
 const FOLDERS: [&str; 5] = ["", "coordinates/", "coords/", "grid/", "mesh/"];
 /// Coordinates, though they do not say of which axis.
 const GENERIC_NAMES: [&str; 3] = ["x", "y", "z"];
-
-#[derive(Clone)]
-pub struct Coordinate {
-    pub path: String,
-    /// In radians, if the file gives degrees.
-    pub values: Vec<f64>,
-    /// Their rounding error.
-    pub noise: f64,
-    /// The dimension that it runs along, if its shape shows that.
-    pub dimension: Option<usize>,
-}
 
 /// What is attached to one dimension.
 #[derive(Default)]
@@ -88,7 +77,7 @@ impl Coordinate {
                 ));
             }
         };
-        let noise = variable.noise(super::range_of(&values));
+        let noise = variable.noise(range_of(&values));
         let units = text_attribute(&variable.dataset, "units").unwrap_or_default().to_lowercase();
         let unit = if units.starts_with("deg") { 1_f64.to_radians() } else { 1.0 };
         values.iter_mut().for_each(|value| *value *= unit);

@@ -1,10 +1,10 @@
 //! Which dimension of a dataset is which axis, and on which nodes.
 
-use super::Reading;
-use super::coordinates::{Coordinate, Description};
-use super::nodes::Nodes;
+use super::coordinates::Description;
+use super::nodes::{Coordinate, Nodes};
 use super::roughness::{Probe, Spacing};
 use super::variable::Variable;
+use crate::reader::dataset::Reading;
 use crate::spectral::Axis;
 
 /// How much smoother another reading must be to get a warning, and to settle a tie.

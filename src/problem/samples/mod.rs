@@ -17,7 +17,7 @@ use coordinates::Description;
 use layout::Layout;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use variable::Variable;
+use variable::{Variable, range_of};
 
 /// Values a period apart may differ by this much of the largest, or by this many rounding errors.
 const PERIODIC_TO: f64 = 1e-10;
@@ -47,12 +47,6 @@ pub struct Sampled {
     pub epsilon: f64,
     /// Already logged.
     pub warnings: Vec<String>,
-}
-
-/// The least and the largest of the finite values.
-fn range_of(values: &[f64]) -> [f64; 2] {
-    let finite = || values.iter().copied().filter(|value| value.is_finite());
-    [finite().reduce(f64::min), finite().reduce(f64::max)].map(Option::unwrap_or_default)
 }
 
 fn other_format(path: &Path) -> Option<String> {

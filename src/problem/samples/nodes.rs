@@ -1,12 +1,22 @@
 //! Which grid the values of a coordinate stand for.
 
-use super::Reading;
-use super::coordinates::Coordinate;
+use crate::reader::dataset::Reading;
 use crate::spectral::{Axis, GridSize};
 use std::f64::consts::{PI, TAU};
 
 /// Coordinates may have passed through float32, or through text with six decimals.
 const TOLERANCE: f64 = 2e-6;
+
+#[derive(Clone)]
+pub struct Coordinate {
+    pub path: String,
+    /// In radians, if the file gives degrees.
+    pub values: Vec<f64>,
+    /// Their rounding error.
+    pub noise: f64,
+    /// The dimension that it runs along, if its shape shows that.
+    pub dimension: Option<usize>,
+}
 
 #[derive(Clone, PartialEq)]
 pub struct Nodes {

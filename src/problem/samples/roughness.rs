@@ -2,8 +2,8 @@
 //!
 //! Smooth data on another grid than the one they are read on have a kink or a jump, so their spectrum ends high.
 
-use super::Reading;
-use super::variable::Variable;
+use super::variable::{Variable, range_of};
+use crate::reader::dataset::Reading;
 use crate::real::max_abs;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
@@ -78,7 +78,7 @@ impl Probe {
     pub fn new(samples: &Variable, dimension: usize) -> Reading<Self> {
         let lines =
             PROBES.iter().map(|&place| samples.line(dimension, place)).collect::<Reading<Vec<_>>>()?;
-        Ok(Self { noise: samples.noise(super::range_of(&lines.concat())).max(f64::MIN_POSITIVE), lines })
+        Ok(Self { noise: samples.noise(range_of(&lines.concat())).max(f64::MIN_POSITIVE), lines })
     }
 
     pub fn roughness(&self, spacing: Spacing) -> f64 {

@@ -1,6 +1,6 @@
 //! A dataset with the attributes of netCDF's conventions: packing, missing values and units.
 
-use super::Reading;
+use crate::reader::dataset::Reading;
 use hdf5::types::{FixedAscii, FixedUnicode, TypeDescriptor, VarLenAscii, VarLenUnicode};
 use hdf5::{Dataset, Hyperslab, SliceOrIndex};
 use std::ops::Range;
@@ -138,4 +138,10 @@ impl Variable {
         let is_valid = (self.valid[0]..=self.valid[1]).contains(&number) && !self.missing.contains(&stored);
         if is_valid { number.mul_add(self.scale, self.offset) } else { f64::NAN }
     }
+}
+
+/// The least and the largest of the finite values.
+pub fn range_of(values: &[f64]) -> [f64; 2] {
+    let finite = || values.iter().copied().filter(|value| value.is_finite());
+    [finite().reduce(f64::min), finite().reduce(f64::max)].map(Option::unwrap_or_default)
 }

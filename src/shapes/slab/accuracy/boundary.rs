@@ -2,7 +2,7 @@
 //!
 //! Ω does not depend on ω, but φ = √(ω/Ω) holds the root of ω/(1 − y²), and a grid must resolve that.
 
-use super::Hidden;
+use super::hidden::Hidden;
 use crate::error::Result;
 use crate::expr::Graph;
 use crate::real::max_abs;
