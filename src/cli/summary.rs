@@ -2,7 +2,7 @@
 
 use super::output::{print, print_json};
 use crate::error::Result;
-use crate::schema::{Constraints, Hole, Scri, Shape, Summary};
+use crate::schema::{CommonHorizon, Constraints, Hole, Scri, Shape, Summary};
 use crate::spectral::GridSize;
 use std::io::{self, Write};
 
@@ -13,12 +13,35 @@ fn shown(value: f64, scale: f64, error: f64) -> String {
     if text.parse() == Ok(0.0) { "0".into() } else { text }
 }
 
+/// Ends the line of a horizon, with its spin if that shows.
+fn write_spin(out: &mut dyn Write, spin: [f64; 3], chi: [f64; 3], mass: f64, error: f64) -> io::Result<()> {
+    let [spin, chi] = [(spin, mass * mass), (chi, 1.0)]
+        .map(|(vector, scale)| vector.map(|x| shown(x, scale, error.max(1e-9))));
+    if chi.iter().any(|component| component != "0") {
+        write!(out, ", spin ({}), chi ({})", spin.join(", "), chi.join(", "))?;
+    }
+    writeln!(out)
+}
+
 fn write_hole(out: &mut dyn Write, number: usize, hole: &Hole, error: f64) -> io::Result<()> {
     write!(out, "hole {number}       radius {}, C {}", shown(hole.radius, hole.radius, 1e-9), hole.c as f32)?;
-    match [hole.mass, hole.irreducible_mass].map(|mass| mass.map(|mass| shown(mass, mass, error))) {
-        [Some(mass), Some(irreducible)] => writeln!(out, ", mass {mass}, irreducible mass {irreducible}"),
-        _ => writeln!(out, ", no horizon found outside its sphere"),
-    }
+    let Some((mass, irreducible)) = hole.mass.zip(hole.irreducible_mass) else {
+        return writeln!(out, ", no horizon found outside its sphere");
+    };
+    write!(
+        out,
+        ", mass {}, irreducible mass {}",
+        shown(mass, mass, error),
+        shown(irreducible, irreducible, error)
+    )?;
+    write_spin(out, hole.spin, hole.chi.unwrap_or_default(), mass, error)
+}
+
+fn write_common(out: &mut dyn Write, horizon: CommonHorizon, error: f64) -> io::Result<()> {
+    let least = horizon.irreducible_mass;
+    write!(out, "common       horizon of irreducible mass {}", shown(least, least, error))?;
+    horizon.mass.into_iter().try_for_each(|mass| write!(out, ", mass {}", shown(mass, mass, error)))?;
+    write_spin(out, horizon.spin.unwrap_or_default(), horizon.chi.unwrap_or_default(), least, error)
 }
 
 fn write_charges(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
@@ -34,8 +57,8 @@ fn write_charges(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
         writeln!(out)?;
     }
     summary.holes.iter().enumerate().try_for_each(|(index, hole)| write_hole(out, index + 1, hole, error))?;
-    match summary.common_horizon.map(|horizon| horizon.irreducible_mass) {
-        Some(mass) => writeln!(out, "common       horizon of irreducible mass {}", shown(mass, mass, error)),
+    match summary.common_horizon {
+        Some(horizon) => write_common(out, horizon, error),
         None if summary.holes.len() == 2 => writeln!(out, "common       horizon not found"),
         None => Ok(()),
     }
@@ -115,8 +138,10 @@ pub fn print_summary(summary: &Summary, as_json: bool) -> Result<()> {
         .relative_error
         .filter(|_| is_ball)
         .map(|error| format!(", and at most {error:.1e} of its size anywhere"));
+    let threads =
+        if summary.threads > 1 { format!(", each with {} threads", summary.threads) } else { String::new() };
     print(|out| {
-        writeln!(out, "grid         {grid}, {precision} precision, ranks: {}", summary.ranks)?;
+        writeln!(out, "grid         {grid}, {precision} precision, ranks: {}{threads}", summary.ranks)?;
         let (steps, applications) = (summary.steps, summary.operator_applications);
         writeln!(
             out,

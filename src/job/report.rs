@@ -5,7 +5,7 @@ use super::{Options, resources};
 use crate::accuracy::Estimate;
 use crate::elliptic::Step;
 use crate::error::{Error, ErrorKind, Result};
-use crate::real::larger;
+use crate::real::{larger, threads};
 use crate::schema::{Communication, Constraints, Precision, Scri, Summary};
 use crate::spectral::{Axis, GridSize};
 
@@ -75,6 +75,7 @@ impl Run<'_> {
             komar_mass: None,
             gauge: None,
             ranks: team.size(),
+            threads: threads::count(),
             regions: findings.regions,
             precision: options.precision,
             method: options.method,

@@ -100,6 +100,9 @@ pub struct Summary {
     pub cosmological_constant: f64,
     /// MPI ranks.
     pub ranks: usize,
+    /// The threads of each rank.
+    #[serde(default = "one")]
+    pub threads: usize,
     /// The regions between pieces of scri that were solved one by one.
     pub regions: usize,
     /// The working precision.
@@ -166,6 +169,10 @@ pub struct Summary {
     pub communication: Communication,
     /// The largest resident memory of any rank.
     pub peak_memory_bytes: u64,
+}
+
+fn one() -> usize {
+    1
 }
 
 fn unit_hyperboloid() -> f64 {
