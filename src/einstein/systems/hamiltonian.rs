@@ -1,7 +1,7 @@
 //! The Hamiltonian constraint. With Ω = ω φ⁻² and A² = A_ab Aᵃᵇ:
 //!
 //! ```text
-//! 4ω² Δφ − 4ω ∇ω·∇φ − (½ω²R + 2ω Δω − 3|∇ω|²) φ = 3k² φ⁵ − ½ω⁶ A² φ⁻⁷
+//! 4ω² Δφ − 4ω ∇ω·∇φ − (½ω² (R − 8π|∇ψ|²) + 2ω Δω − 3|∇ω|²) φ = (3k² − Λ) φ⁵ − ½ω⁶ (A² + 8πP²) φ⁻⁷
 //! ```
 //!
 //! It degenerates on scri, and takes no boundary condition there.
@@ -9,6 +9,7 @@
 use crate::atlas::End;
 use crate::einstein::conditions::surface::Sphere;
 use crate::einstein::fields::conformal::{Tensor, WEYL_POWER};
+use crate::einstein::fields::matter::Matter;
 use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
 use crate::expr::{Graph, Term};
@@ -18,18 +19,16 @@ use crate::real::{Buffer, Real};
 pub const PHI: Unknown = Unknown { name: "phi", sign: Sign::Guarded };
 
 /// The residual, given A².
-pub fn inside<'a, T>(
-    &Formulas { omega, metric, k, .. }: &Formulas<'a, T>,
-    square: Term<'a>,
-    phi: Term<'a>,
-) -> Term<'a> {
-    let slope = metric.gradient(omega);
-    let curvature = 0.5 * omega * metric.trace(metric.ricci()) + 2.0 * metric.laplacian(omega);
+pub fn inside<'a, T>(formulas: &Formulas<'a, T>, square: Term<'a>, phi: Term<'a>) -> Term<'a> {
+    let &Formulas { omega, metric, k, sources, .. } = formulas;
+    let (slope, [static_energy, kinetic_energy]) = (metric.gradient(omega), Matter::new(formulas).energies());
+    let curvature =
+        0.5 * omega * (metric.trace(metric.ricci()) - static_energy) + 2.0 * metric.laplacian(omega);
     4.0 * omega * omega * metric.laplacian(phi)
         - 4.0 * omega * metric.inner(slope, metric.gradient(phi))
         - (omega * curvature - 3.0 * metric.inner(slope, slope)) * phi
-        - 3.0 * k * k * phi.powi(5)
-        + 0.5 * omega.powi(6) * square * phi.powi(-7)
+        - (3.0 * k * k - sources.cosmological_constant) * phi.powi(5)
+        + 0.5 * omega.powi(6) * (square + kinetic_energy) * phi.powi(-7)
 }
 
 /// On the sphere of a hole, with the unit normal n out of it and H = ∇·n, φ³ times
@@ -64,9 +63,9 @@ pub fn equation<T: Real>(patch: &dyn Charted<T>, a: &Tensor<T>) -> Result<Equati
     Equation::new(patch, &formulas, &[(PHI, phi)], vec![residual], condition)
 }
 
-/// Collective: a first φ, which is exact on scri.
+/// Collective: a first φ, which is exact on each scri that has the K of the outer one.
 pub fn guess<T: Real>(patch: &dyn Charted<T>) -> Buffer<T> {
     let graph = Graph::default();
     let formulas = patch.formulas(&graph);
-    formulas.evaluate(&[(patch.guess(&formulas).sqrt() / formulas.k).sqrt()]).remove(0)
+    formulas.evaluate(&[(patch.guess(&formulas).sqrt() / formulas.sources.effective_k).sqrt()]).remove(0)
 }

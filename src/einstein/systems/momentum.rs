@@ -1,15 +1,16 @@
-//! The momentum constraint ∇ᵃA_ab = 0, for a trace-free A:
+//! The momentum constraint for a constant k and a trace-free A:
 //!
 //! ```text
 //! A = seed^TF + LW           (LW)_ab = ∇_aW_b + ∇_bW_a − ⅔ h_ab ∇·W
-//! ∇ᵃ(LW)_ab = −∇ᵃ seed^TF_ab           W = 0 on every boundary
+//! ∇ᵃA_ab = 8π P ∇_bψ         W = 0 on every boundary
 //! ```
 
 use crate::einstein::fields::conformal::{Tensor, WEYL_POWER};
+use crate::einstein::fields::matter::Matter;
 use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
 use crate::expr::Graph;
-use crate::geometry::{Charted, Metric, Symmetric, Vector, dot};
+use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot};
 use crate::real::{Real, larger, max_abs};
 
 /// A divergence of up to this many rounding errors of its terms is none.
@@ -24,15 +25,23 @@ pub fn longitudinal<'g>(metric: &Metric<'g>, w: Vector<'g>) -> Symmetric<'g> {
     }))
 }
 
-/// Collective: whether the seed has a divergence on this patch.
+/// The residual for a constant k.
+pub fn inside<'a, T>(formulas: &Formulas<'a, T>, w: Vector<'a>) -> Vector<'a> {
+    let (metric, flux) = (formulas.metric, Matter::new(formulas).flux());
+    let [linear, of_seed] = [longitudinal(&metric, w), metric.trace_free(formulas.seed)]
+        .map(|t| metric.divergence(metric.derivative(t)));
+    [0, 1, 2].map(|b| linear[b] + (of_seed[b] - 2.0 * flux[b]))
+}
+
+/// Collective: whether the seed misses the constraint on this patch.
 pub fn needs_solve<T: Real>(patch: &dyn Charted<T>) -> bool {
     let graph = Graph::default();
     let formulas = patch.formulas(&graph);
-    if formulas.seed.is_zero() {
+    let divergence = inside(&formulas, [graph.number(0.0); 3]);
+    if divergence.iter().all(|component| component.is(0.0)) {
         return false;
     }
     let (metric, weight) = (formulas.metric, formulas.scale.powi(2 * WEYL_POWER + 2));
-    let divergence = metric.divergence(metric.derivative(metric.trace_free(formulas.seed)));
     let slopes =
         formulas.seed.0.iter().map(|&component| dot(metric.gradient(component), metric.gradient(component)));
     let parts =
@@ -49,12 +58,9 @@ pub fn needs_solve<T: Real>(patch: &dyn Charted<T>) -> bool {
 pub fn equation<T: Real>(patch: &dyn Charted<T>) -> Result<Equation<T>> {
     let graph = Graph::default();
     let mut formulas = patch.formulas(&graph);
-    let (metric, w) = (formulas.metric, [(); 3].map(|()| formulas.unknown()));
-    let [linear, source] = [longitudinal(&metric, w), metric.trace_free(formulas.seed)]
-        .map(|t| metric.divergence(metric.derivative(t)));
+    let w = [(); 3].map(|()| formulas.unknown());
     let unknowns = [0, 1, 2].map(|b| (Unknown { name: W[b], sign: Sign::Any { unit: 0.0 } }, w[b]));
-    let inside = (0..3).map(|b| linear[b] + source[b]).collect();
-    Equation::new(patch, &formulas, &unknowns, inside, |_| Some(w.map(|w| -w).into()))
+    Equation::new(patch, &formulas, &unknowns, inside(&formulas, w).into(), |_| Some(w.map(|w| -w).into()))
 }
 
 /// Collective: A, given the three W_a one after another, if there are any.
