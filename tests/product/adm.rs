@@ -3,6 +3,7 @@
 
 use crate::harness::Scratch;
 use crate::sphere::{PAIRS, Point, components};
+use std::f64::consts::PI;
 
 type Matrix = [[f64; 3]; 3];
 
@@ -32,6 +33,17 @@ fn imbalance(terms: &[f64]) -> f64 {
 
 /// Both constraints at a point of `out.h5`, relative to their terms: the worse of them.
 pub fn violation(scratch: &Scratch, center: Point, step: f64) -> f64 {
+    measure(scratch, center, step, None)
+}
+
+/// The same with a cosmological constant. Any scalar field is read from the result.
+pub fn violation_with_sources(scratch: &Scratch, center: Point, step: f64, lambda: f64) -> f64 {
+    measure(scratch, center, step, Some(lambda))
+}
+
+/// Without a Λ the data are vacuum.
+fn measure(scratch: &Scratch, center: Point, step: f64, lambda: Option<f64>) -> f64 {
+    let (matter, lambda) = lambda.map_or(("", 0.0), |lambda| ("Omega,scalar,scalar_momentum,", lambda));
     // Two nested differences: along a by i − 4 steps, then along b by j − 4.
     let index = |a: usize, i: usize, b: usize, j: usize| ((a * 9 + i) * 3 + b) * 9 + j;
     let place = |n: usize| {
@@ -41,7 +53,8 @@ pub fn violation(scratch: &Scratch, center: Point, step: f64) -> f64 {
         })
     };
     let points: Vec<Point> = (0..729).map(place).collect();
-    let values = scratch.eval(&points, &format!("--fields {},{}", components("gamma"), components("K")));
+    let values =
+        scratch.eval(&points, &format!("--fields {matter}{},{}", components("gamma"), components("K")));
     let tensor = |stem: &str, n: usize| {
         let pair = |a: usize, b: usize| {
             PAIRS.iter().find(|pair| (pair.1, pair.2) == (a.min(b), a.max(b))).unwrap().0
@@ -61,6 +74,9 @@ pub fn violation(scratch: &Scratch, center: Point, step: f64) -> f64 {
     };
     let (up, gamma, k) = (inverse(tensor("gamma", index(0, 4, 0, 4))), lines[0][4], mixed(0, 4));
     let traced = |f: &dyn Fn(usize, usize) -> f64| sum(|a| sum(|b| up[a][b] * f(a, b)));
+    let field = |name: &str, n: usize| if matter.is_empty() { 0.0 } else { values[name][n] };
+    let gradient = [0, 1, 2].map(|a| slope(&|i| field("scalar", index(a, i, 0, 4))));
+    let normal = field("Omega", index(0, 4, 0, 4)).powi(3) * field("scalar_momentum", index(0, 4, 0, 4));
 
     let hamiltonian = imbalance(&[
         traced(&|a, b| sum(|c| slope(&|i| lines[c][i][c][a][b]))),
@@ -68,15 +84,24 @@ pub fn violation(scratch: &Scratch, center: Point, step: f64) -> f64 {
         traced(&|a, b| sum(|c| sum(|d| gamma[c][c][d] * gamma[d][a][b] - gamma[c][b][d] * gamma[d][a][c]))),
         sum(|a| k[a][a]).powi(2),
         -sum(|a| sum(|b| k[a][b] * k[b][a])),
+        -2.0 * lambda,
+        -8.0 * PI * (normal * normal + traced(&|a, b| gradient[a] * gradient[b])),
     ]);
     let momentum = |b: usize| {
         let slopes = [0, 1, 2].map(|a| slope(&|i| mixed(a, i)[a][b]));
         let connection =
             [sum(|a| sum(|c| gamma[a][a][c] * k[c][b])), -sum(|a| sum(|c| gamma[c][a][b] * k[a][c]))];
-        [&slopes[..], &connection, &[-slope(&|i| sum(|a| mixed(b, i)[a][a]))]].concat()
+        [
+            &slopes[..],
+            &connection,
+            &[-slope(&|i| sum(|a| mixed(b, i)[a][a])), 8.0 * PI * normal * gradient[b]],
+        ]
+        .concat()
     };
     let terms = [0, 1, 2].map(momentum);
-    let largest = terms.iter().flatten().fold(0.0, |most, term| term.abs().max(most));
+    // Where K_ab vanishes, so do all those terms. The curvature has their unit, but for one length.
+    let least = lambda.abs() / up[0][0].sqrt();
+    let largest = terms.iter().flatten().fold(least, |most, term| term.abs().max(most));
     let worst =
         terms.iter().map(|terms| terms.iter().sum::<f64>().abs() / largest).fold(hamiltonian, f64::max);
     if (hamiltonian + largest).is_finite() { worst } else { f64::INFINITY }
