@@ -6,7 +6,7 @@
 //!
 //! That frame has the metric θ²h, and there the mass aspect is m/θ³.
 
-use super::surface::{Angles, Embedding, Surface};
+use super::surface::{Ambient, Angles, Backdrop, Calculus, Element, Jet, Vector, form};
 use crate::atlas::vector::{cross, difference, dot, scaled, unit};
 use crate::einstein::NamedField;
 use crate::elliptic::Anderson;
@@ -14,8 +14,6 @@ use crate::grid::Grid;
 use crate::real::max_abs;
 use crate::schema::Bondi;
 use crate::shapes::ball::geometry::FreeData;
-
-type Vector = [f64; 3];
 
 /// A metric whose trace-free part on the sphere is less than this is conformal to the round one.
 const CONFORMAL: f64 = 1e-13;
@@ -25,7 +23,10 @@ const MOST_STEPS: usize = 400;
 pub struct Scri {
     coarse: Angles,
     angles: Angles,
-    embedding: Embedding,
+    calculus: Calculus,
+    positions: Vec<Vector>,
+    ambients: Vec<Ambient>,
+    elements: Vec<Element>,
     /// The area of the coordinate sphere of radius 1, for each unit of the grid's solid angle.
     spread: Vec<f64>,
     radius: f64,
@@ -36,36 +37,55 @@ impl Scri {
         let (map, radius) = (&data.ball.patches[0].map, data.ball.radius.hi);
         let coarse = Angles { nu: grid.size.nu, nw: grid.size.nw };
         let angles = Angles { nu: coarse.nu + coarse.nu / 2 + 12, nw: coarse.nw + coarse.nw / 4 * 2 };
+        let place = |[theta, phi]: [f64; 2]| map.at_radius([theta, map.outer.hi, phi]);
+        let positions: Vec<Vector> = (0..angles.points()).map(|point| place(angles.at(point))).collect();
+        let (calculus, ambients) = (Calculus::new(angles), Backdrop::new(data).at(&positions));
+        let slopes =
+            [0, 1, 2].map(|a| calculus.derivatives(&positions.iter().map(|x| x[a]).collect::<Vec<_>>()));
+        let element = |point: usize| {
+            let [u, w, second @ ..] = [0, 1, 2, 3, 4].map(|order| [0, 1, 2].map(|a| slopes[a][order][point]));
+            let jet = Jet { offset: positions[point], first: [u, w], second, outward: positions[point] };
+            Element::new(&jet, &ambients[point], angles.at(point)[0].sin())
+        };
+        let elements = (0..angles.points()).map(element).collect();
         let spread = |point| map.area(map.outer.hi, angles.at(point)) / (radius * radius);
-        let embedding = Embedding::new(data, &Surface::sphere(0, angles, map.outer.hi));
-        Self { coarse, angles, embedding, spread: (0..angles.points()).map(spread).collect(), radius }
+        Self {
+            coarse,
+            angles,
+            calculus,
+            positions,
+            ambients,
+            elements,
+            spread: (0..angles.points()).map(spread).collect(),
+            radius,
+        }
     }
 
     /// The position on the coordinate sphere of radius 1.
     fn direction(&self, point: usize) -> Vector {
-        unit(self.embedding.0[point].position)
+        unit(self.positions[point])
     }
 
     /// The area in h for each unit of that sphere's, and how far h is from conformal to it.
     fn stretch(&self, point: usize) -> [f64; 2] {
-        let (at, n) = (&self.embedding.0[point], self.direction(point));
+        let (h, n) = (&self.ambients[point].metric, self.direction(point));
         let first = unit(cross(n, if n[0].abs() < 0.7 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] }));
         let second = cross(n, first);
-        let [p, q, r] = [(first, first), (first, second), (second, second)].map(|(x, y)| at.inner(x, y));
+        let [p, q, r] = [(first, first), (first, second), (second, second)].map(|(x, y)| form(h, x, y));
         [self.radius.powi(2) * (p * r - q * q).sqrt(), (p - r).hypot(2.0 * q) / (p + r)]
     }
 
     /// n̂ and θ² at each point, and their error. A harmonic map of degree one between spheres is
     /// conformal, so n̂ solves Δn̂ + |∇n̂|² n̂ = 0, and θ² = |∇n̂|²/2.
     fn round_frame(&self) -> (Vec<(Vector, f64)>, f64) {
-        let (count, elements) = (self.angles.points(), &self.embedding.0);
+        let (count, elements) = (self.angles.points(), &self.elements);
         let mut n: Vec<Vector> = (0..count).map(|point| self.direction(point)).collect();
         let (mut anderson, mut best) = (Anderson::default(), (f64::MAX, 0));
         let components =
             |vectors: &[Vector]| [0, 1, 2].map(|a| vectors.iter().map(|x| x[a]).collect::<Vec<_>>());
         let tangent = |x: Vector, n: Vector| difference(x, scaled(n, dot(x, n)));
         for step in 0.. {
-            let slopes = components(&n).map(|f| self.angles.derivatives(&f));
+            let slopes = components(&n).map(|f| self.calculus.derivatives(&f));
             let tension = |p: usize| {
                 let laplacian =
                     |f: &[Vec<f64>; 5]| (0..5).map(|order| elements[p].laplacian[order] * f[order][p]).sum();
@@ -137,10 +157,10 @@ impl Scri {
             field.map(|field| whole(&field.iter().step_by(grid.size.row()).copied().collect::<Vec<_>>()))
         });
         let torque = |p: usize| {
-            let at = &self.embedding.0[p];
+            let at = &self.elements[p];
             let component = |n: usize| extrinsic[n].as_ref().map_or(0.0, |values| values[p]);
             cross(
-                at.position,
+                self.positions[p],
                 [[0, 1, 2], [1, 3, 4], [2, 4, 5]].map(|row| dot(row.map(component), at.normal)),
             )
         };

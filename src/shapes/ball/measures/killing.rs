@@ -9,7 +9,7 @@
 //! That is the weak form of Owen's eigenproblem (Lovelace, Owen, Pfeiffer and Chu, arXiv:0805.4192,
 //! appendix A), solved here in spherical harmonics.
 
-use super::surface::{Angles, Basis, Harmonics};
+use super::surface::{Angles, Basis, Calculus, Harmonics};
 use crate::runtime::Team;
 use nalgebra::DMatrix;
 
@@ -40,7 +40,8 @@ fn operators(theta: f64, metric: [f64; 3], by: [[f64; 3]; 2]) -> [[f64; 5]; 4] {
 
 /// Collective: the matrices of the two integrals. The ranks share the points.
 fn integrals(team: &Team, angles: Angles, metric: &[Vec<f64>; 3], basis: Basis) -> [DMatrix<f64>; 2] {
-    let (slopes, weights) = (metric.each_ref().map(|part| angles.derivatives(part)), angles.weights());
+    let (calculus, weights) = (Calculus::new(angles), angles.weights());
+    let slopes = metric.each_ref().map(|part| calculus.derivatives(part));
     let weighted = |point: usize| {
         let q = metric.each_ref().map(|part| part[point]);
         let root = (weights[point / angles.nw] * (q[0] * q[2] - q[1] * q[1]).sqrt()).sqrt();

@@ -9,13 +9,11 @@
 //! eigenvalues. Its direction is that of the coordinate spin, whose ξ are the rotations about a centre.
 
 use super::killing::potentials;
-use super::surface::{Angles, Basis, Facet, Harmonics};
+use super::surface::{Angles, Basis, Facet, Harmonics, Probe, Surface, Vector};
 use crate::atlas::vector::{cross, difference, dot, length, scaled, sum};
 use crate::real::max_abs;
 use crate::runtime::Team;
 use nalgebra::{DMatrix, Matrix3, Vector3};
-
-type Vector = [f64; 3];
 
 const DEGREES: [usize; 8] = [6, 9, 13, 19, 28, 42, 63, 94];
 /// The largest basis; its eigenproblem takes about a second.
@@ -122,14 +120,20 @@ fn along(direction: Vector, size: f64) -> Vector {
     if size == 0.0 { [0.0; 3] } else { scaled(direction, size / length(direction)) }
 }
 
-/// Collective. Without a `center`, the rotations are about the centroid of the physical area.
-pub fn measure(
-    team: &Team,
-    angles: Angles,
-    facets: &[Facet],
-    center: Option<Vector>,
-    tolerance: f64,
-) -> Spin {
+/// Collective: the spin that enters the mass of a horizon around one `hole`, or of a common one.
+/// The rotations are about the centre of the hole, or the centroid of the physical area.
+pub fn of_horizon(probe: Probe<'_>, hole: Option<usize>, surface: &Surface, tolerance: f64) -> Spin {
+    let (data, team) = (probe.data, &probe.data.team);
+    let input = hole.map(|hole| &data.input.holes[hole]);
+    // There the coordinate spin is the given one on any surface.
+    if let Some(input) = input.filter(|_| data.is_bowen_york()) {
+        return Spin { vector: input.spin.map(|x| x.hi), error: 0.0 };
+    }
+    // A may need more points than the shape does.
+    let nu = probe.slice.size(hole.map_or(0, |hole| data.ball.patch_of_hole(hole))).nu;
+    let angles = Angles { nu: nu.max(surface.angles.nu), ..surface.angles };
+    let (facets, center) =
+        (&probe.facets(&surface.resampled(angles)), input.map(|input| input.center.map(|x| x.hi)));
     if facets.iter().all(|at| max_abs(&at.traction) == 0.0) {
         return Spin::default();
     }

@@ -1,6 +1,6 @@
 //! Functions on the sphere, at the midpoints in θ and at even steps in φ, with φ running fastest.
 
-use crate::real::{larger, max_abs};
+use crate::real::larger;
 use crate::spectral::barycentric::circle_weights;
 use std::f64::consts::{PI, TAU};
 
@@ -10,29 +10,23 @@ pub struct Angles {
     pub nw: usize,
 }
 
-/// Takes the first or the second derivative of values at an even number `n` of steps around a
-/// circle, at the first `count` of them.
-fn around_circle(n: usize, count: usize, order: usize) -> impl Fn(&[f64]) -> Vec<f64> {
-    let weight = |offset: usize| {
-        let ((sin, cos), sign) = ((PI * offset as f64 / n as f64).sin_cos(), [-0.5, 0.5][offset % 2]);
-        sign * if order == 1 { cos / sin } else { 1.0 / (sin * sin) }
-    };
-    let weights: Vec<f64> = (1..n).map(weight).collect();
-    move |values| {
-        let (twice, mut sums) = (values.repeat(2), vec![0.0; count]);
-        for (offset, weight) in weights.iter().enumerate() {
-            let pairs = values.iter().zip(&twice[offset + 1..]);
-            sums.iter_mut().zip(pairs).for_each(|(sum, (here, there))| *sum += weight * (there - here));
-        }
-        sums
-    }
-}
-
 /// The interpolant of values at the angles `from` of a circle, at the angles `to`.
 fn interpolator(from: Vec<f64>, to: Vec<f64>) -> impl Fn(&[f64]) -> Vec<f64> {
     let nodes: Vec<(f64, f64)> = from.into_iter().map(f64::sin_cos).collect();
     let rows: Vec<Vec<f64>> = to.into_iter().map(|angle| circle_weights(&nodes, angle.sin_cos())).collect();
     move |values| rows.iter().map(|row| row.iter().zip(values).map(|(a, b)| a * b).sum()).collect()
+}
+
+/// The largest amplitude of a wave with these phases, on the circles that follow each other in `f`.
+fn amplitude(f: &[f64], phases: impl Iterator<Item = f64>) -> f64 {
+    let waves: Vec<(f64, f64)> = phases.map(f64::sin_cos).collect();
+    let on_circle = |circle: &[f64]| {
+        let terms = circle.iter().map(|x| x - circle[0]).zip(&waves);
+        let (sine, cosine) =
+            terms.fold((0.0, 0.0), |sum, (x, wave)| (sum.0 + x * wave.0, sum.1 + x * wave.1));
+        2.0 * f64::hypot(sine, cosine) / waves.len() as f64
+    };
+    f.chunks(waves.len()).map(on_circle).fold(0.0, larger)
 }
 
 impl Angles {
@@ -72,52 +66,35 @@ impl Angles {
         (0..rows * self.nw).map(|point| circles[point % self.nw][point / self.nw]).collect()
     }
 
-    /// The derivatives of a scalar by θ, φ, θθ, θφ and φφ.
-    pub fn derivatives(self, f: &[f64]) -> [Vec<f64>; 5] {
-        let by_theta =
-            |f: &[f64], order| self.along_circles(f, self.nu, around_circle(2 * self.nu, self.nu, order));
-        let by_phi =
-            |order| f.chunks(self.nw).flat_map(around_circle(self.nw, self.nw, order)).collect::<Vec<_>>();
-        [by_theta(f, 1), by_phi(1), by_theta(f, 2), by_theta(&by_phi(1), 1), by_phi(2)]
-    }
-
     pub fn resample(self, f: &[f64], to: Self) -> Vec<f64> {
+        if to == self {
+            return f.to_vec();
+        }
         let thetas = |of: Self, count: usize| (0..count).map(|i| of.theta(i)).collect();
         let phis = |of: Self| (0..of.nw).map(|j| of.phi(j)).collect();
         let taller = self.along_circles(f, to.nu, interpolator(thetas(self, 2 * self.nu), thetas(to, to.nu)));
         taller.chunks(self.nw).flat_map(interpolator(phis(self), phis(to))).collect()
     }
 
-    /// The values at θ = 0 and θ = π.
-    pub fn at_poles(self, f: &[f64]) -> Vec<f64> {
-        interpolator((0..2 * self.nu).map(|i| self.theta(i)).collect(), vec![0.0, PI])(&self.circle(f, 0))
+    /// The largest amplitude of mode `m` on any ring.
+    fn amplitude_in_phi(self, f: &[f64], m: usize) -> f64 {
+        amplitude(f, (0..self.nw).map(|j| m as f64 * self.phi(j)))
     }
 
-    /// How far the highest two modes in θ move a scalar.
-    pub fn tail(self, f: &[f64]) -> f64 {
-        let amplitude = |circle: &[f64], mode: usize| {
-            let waves =
-                circle.iter().enumerate().map(|(i, value)| (value, (mode as f64 * self.theta(i)).sin_cos()));
-            let (sine, cosine) =
-                waves.fold((0.0, 0.0), |sum, (x, wave)| (sum.0 + x * wave.0, sum.1 + x * wave.1));
-            f64::hypot(sine, cosine) / self.nu as f64
-        };
-        let of_circle = |j| max_abs(&[1, 2].map(|back| amplitude(&self.circle(f, j), self.nu - back)));
-        (0..self.nw).map(of_circle).fold(0.0, larger)
+    /// How far the highest two modes in θ, and those in φ, move a scalar.
+    pub fn tails(self, f: &[f64]) -> [f64; 2] {
+        let circles: Vec<f64> = (0..self.nw / 2).flat_map(|j| self.circle(f, j)).collect();
+        let in_theta =
+            |mode: usize| amplitude(&circles, (0..2 * self.nu).map(|i| mode as f64 * self.theta(i)));
+        [
+            larger(in_theta(self.nu - 1), in_theta(self.nu - 2)),
+            larger(self.amplitude_in_phi(f, self.nw / 2), self.amplitude_in_phi(f, self.nw / 2 - 1)),
+        ]
     }
 
-    /// The highest mode in φ whose amplitude on some ring is above `least`.
+    /// The highest mode in φ whose amplitude is above `least`.
     pub fn highest_order(self, f: &[f64], least: f64) -> usize {
-        let is_there = |&m: &usize| {
-            let waves: Vec<(f64, f64)> = (0..self.nw).map(|j| (m as f64 * self.phi(j)).sin_cos()).collect();
-            f.chunks(self.nw).any(|ring| {
-                let terms = ring.iter().zip(&waves);
-                let (sine, cosine) =
-                    terms.fold((0.0, 0.0), |sum, (x, wave)| (sum.0 + x * wave.0, sum.1 + x * wave.1));
-                2.0 * f64::hypot(sine, cosine) > least * self.nw as f64
-            })
-        };
-        (1..=self.nw / 2).rfind(is_there).unwrap_or(0)
+        (1..=self.nw / 2).rfind(|&m| self.amplitude_in_phi(f, m) > least).unwrap_or(0)
     }
 
     /// For each ring, the weight of one of its points in a mean over the unit sphere, by Fejér's rule.
@@ -179,11 +156,7 @@ mod tests {
     }
 
     #[test]
-    fn harmonics_are_eigenfunctions_of_the_laplacian() {
-        let [u, _, uu, _, ww] = ANGLES.derivatives(&harmonics(ANGLES, [1.0; 2]));
-        let at = |n: usize| uu[n] + u[n] / ANGLES.at(n)[0].tan() + ww[n] / ANGLES.at(n)[0].sin().powi(2);
-        let laplacian: Vec<f64> = (0..ANGLES.points()).map(at).collect();
-        assert!(distance(&laplacian, &harmonics(ANGLES, [-6.0, -2.0])) < 1e-11);
+    fn smoothing_divides_a_harmonic_by_one_less_its_eigenvalue() {
         assert!(
             distance(&ANGLES.smoothed(&harmonics(ANGLES, [7.0, 3.0])), &harmonics(ANGLES, [1.0; 2])) < 0.02
         );

@@ -1,11 +1,18 @@
 //! Closed surfaces in a ball. They are small, so every rank holds each whole.
 
 mod angles;
-mod embedding;
+mod calculus;
+mod chart;
+mod element;
 mod harmonics;
+mod probe;
+mod sample;
 mod slice;
 
 pub use angles::Angles;
-pub use embedding::{Embedding, Facet, Surface};
+pub use calculus::Calculus;
+pub use chart::{Chart, Jet, Surface, Vector, scri};
+pub use element::{Ambient, Backdrop, Element, form};
 pub use harmonics::{Basis, Harmonics};
+pub use probe::{Expansion, Facet, Probe};
 pub use slice::Slice;

@@ -1,0 +1,16 @@
+//! Apparent horizons: the outermost stable surfaces on which the outgoing expansion vanishes.
+
+macro_rules! trace {
+($($all:tt)*) => { if std::env::var_os("HYPERBOLOID_TRACE").is_some() { log::info!($($all)*) } };
+}
+
+mod family;
+mod finder;
+mod flow;
+mod linear;
+mod room;
+mod settle;
+
+pub use family::chart_of_hole;
+pub use finder::{Finder, Search};
+pub use flow::{End, Horizon};
