@@ -1,6 +1,8 @@
 //! From TOML to a grid, definitions and holes.
 
+use super::ball::table::{GRID_KEYS, home};
 use super::definitions::{Definition, Definitions, Value};
+use super::entries::{Entry, entries, literal};
 use super::keys::Domain;
 use super::report::{Place, suggest};
 use super::samples::SampleFile;
@@ -8,15 +10,11 @@ use super::{ball, text};
 use crate::error::{Error, Result};
 use crate::spectral::{Axis, GridSize};
 use std::path::Path;
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::DeTable;
 
-const TABLES: [&str; 5] = ["grid", "define", "data", "domain", "hole"];
-const GRID_KEYS: [&str; 3] = ["nu", "nv", "nw"];
+const TABLES: [&str; 7] = ["grid", "define", "data", "domain", "hole", "orbit", "gauge"];
 
-pub(super) type Entry<'a> = (&'a str, Place, &'a DeValue<'a>, Place);
-
-pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Definitions, Vec<ball::Outline>)> {
+pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Definitions, ball::Outlines)> {
     let mut text = text::unix_lines(text);
     if DeTable::parse(&text).is_err() {
         text = mended(&text);
@@ -36,18 +34,24 @@ pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Defin
         let found = tables.iter().find(|entry| entry.0 == wanted).and_then(|entry| entry.2.as_table());
         found.map_or(Vec::new(), |table| entries(&file, table))
     };
-    let (mut grid, mut definitions, mut holes) = (None, ball::domain(&table("domain"))?, Vec::new());
+    let (mut grid, mut definitions, mut outlines) =
+        (None, ball::domain(&table("domain"))?, ball::Outlines::default());
     let (domain, own): (_, Vec<&str>) =
         (definitions.domain, table("define").iter().map(|entry| entry.0).collect());
     for entry @ &(name, ref key, value, _) in &tables {
         match name {
             "hole" if value.is_table() || value.is_array() => {
-                holes = ball::outlines(&file, entry, &mut definitions)?
+                outlines.read_holes(&file, entry, &mut definitions)?
             }
             _ if !(value.is_table() && TABLES.contains(&name)) => return Err(unknown_table(domain, entry)),
             "grid" => grid = Some(grid_size(domain, key, table(name))?),
             "domain" => {}
+            "orbit" => outlines.read_orbit(&file, entry, &own, &mut definitions)?,
+            "gauge" => outlines.read_gauge(domain, key, &table(name))?,
             _ => table(name).iter().try_for_each(|entry| {
+                if (name, entry.0) == ("data", "equations") {
+                    return outlines.read_equations(domain, entry);
+                }
                 check_key(domain, name, entry)?;
                 Definition::check_name(domain, entry.0, &entry.1)?;
                 let known = match domain.canonical(entry.0) {
@@ -60,13 +64,17 @@ pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Defin
         }
     }
     definitions.add_defaults(&file.at(0..0), &own)?;
-    Ok((grid, definitions, holes))
+    Ok((grid, definitions, outlines))
 }
 
 fn unknown_table(domain: Domain, (name, key, value, _): &Entry<'_>) -> Error {
     let help = match home(domain, name) {
         Some(table) => format!("`{name}` belongs under {table}"),
-        None => suggest(name, TABLES, "the tables are [grid], [define], [data], [domain] and [[hole]]"),
+        None => suggest(
+            name,
+            TABLES,
+            "the tables are [grid], [define], [data], [domain], [[hole]], [orbit] and [gauge]",
+        ),
     };
     key.error(format!("unknown {} `{name}`", if value.is_table() { "table" } else { "key" }), Some(&help))
 }
@@ -90,27 +98,6 @@ fn mended(text: &str) -> String {
         .collect()
 }
 
-/// In the order of the file.
-pub(super) fn entries<'a>(file: &Place, table: &'a DeTable<'a>) -> Vec<Entry<'a>> {
-    let mut pairs: Vec<(&Spanned<_>, &Spanned<_>)> = table.iter().collect();
-    pairs.sort_by_key(|(key, _)| key.span().start);
-    let entry = |(key, value): (&'a Spanned<std::borrow::Cow<'a, str>>, &'a Spanned<DeValue<'a>>)| {
-        (key.get_ref().as_ref(), file.at(key.span()), value.get_ref(), file.at(value.span()))
-    };
-    pairs.into_iter().map(entry).collect()
-}
-
-/// The table in which a key belongs.
-pub(super) fn home(domain: Domain, key: &str) -> Option<&'static str> {
-    let homes = [
-        ("[data]", domain.keys().any(|known| known == domain.canonical(key))),
-        ("[grid]", GRID_KEYS.contains(&key)),
-        ("[domain]", ball::DOMAIN_KEYS.contains(&key)),
-        ("[[hole]]", ball::HOLE_KEYS.contains(&key)),
-    ];
-    homes.into_iter().find_map(|(table, belongs)| belongs.then_some(table))
-}
-
 fn check_key(domain: Domain, table: &str, (name, key, ..): &Entry<'_>) -> Result<()> {
     let [first, _, last] = domain.coordinates();
     let (known, others): (Vec<&str>, _) = match table {
@@ -118,7 +105,7 @@ fn check_key(domain: Domain, table: &str, (name, key, ..): &Entry<'_>) -> Result
         _ => (
             domain.keys().collect(),
             format!(
-                "the keys are {}h_{first}{first} to h_{last}{last}, A_{first}{first} to A_{last}{last} and mean_curvature; names of your own go under [define]",
+                "the keys are {}h_{first}{first} to h_{last}{last}, A_{first}{first} to A_{last}{last}, mean_curvature, cosmological_constant, scalar, scalar_momentum and equations; names of your own go under [define]",
                 if domain == Domain::Slab { "omega, " } else { "" }
             ),
         ),
@@ -134,19 +121,6 @@ fn check_key(domain: Domain, table: &str, (name, key, ..): &Entry<'_>) -> Result
         None => suggest(name, known, &others),
     };
     Err(key.error(format!("unknown key `{name}` in [{table}]"), Some(&help)))
-}
-
-/// A string, or a number as it was typed, so that no digit is lost.
-pub(super) fn literal(value: &DeValue<'_>) -> Option<String> {
-    match value {
-        DeValue::String(text) => Some(text.to_string()),
-        DeValue::Integer(number) if number.radix() == 10 => Some(number.as_str().to_owned()),
-        DeValue::Integer(number) => {
-            u128::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n.to_string())
-        }
-        DeValue::Float(number) => Some(number.as_str().to_owned()),
-        _ => None,
-    }
 }
 
 fn grid_size(domain: Domain, header: &Place, table: Vec<Entry<'_>>) -> Result<GridSize> {

@@ -2,6 +2,7 @@
 
 mod ball;
 mod definitions;
+mod entries;
 mod examples;
 mod file;
 mod keys;
