@@ -1,13 +1,10 @@
-//! The kinds of hole.
+//! The kinds of hole: a file for what each adds to h and to the seed.
 
+mod bowen_york;
+mod kerr;
 pub mod model;
+mod throat;
 
-use crate::real::Dd;
-
-/// What is left to be found of a hole that is given by its mass.
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
-pub struct Throat {
-    pub radius: Dd,
-    /// Bowen and York's C.
-    pub strength: Dd,
-}
+pub use bowen_york::bowen_york;
+pub use kerr::Kerr;
+pub use throat::Throat;

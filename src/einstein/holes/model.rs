@@ -17,7 +17,7 @@ pub struct Model {
 }
 
 /// The point between two ends at which `holds`, true at the first, stops being true.
-fn bisect(ends: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
+pub fn bisect(ends: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
     let halve = |[yes, no]: [f64; 2], _| {
         if holds((yes + no) / 2.0) { [(yes + no) / 2.0, no] } else { [yes, (yes + no) / 2.0] }
     };

@@ -3,7 +3,6 @@
 //! The method is that of Healy, Lousto, Nakano and Zlochower (arXiv:1702.00872) and of Ramos-Buades,
 //! Husa and Pratten (arXiv:1810.00036): a circular orbit of the Hamiltonian, which shrinks as fast
 //! as it radiates.
-#![allow(dead_code, unused_imports)]
 
 mod flux;
 mod hamiltonian;
@@ -13,4 +12,4 @@ mod series;
 #[cfg(test)]
 mod tests;
 
-pub use inspiral::{Binary, Inspiral, TooClose};
+pub use inspiral::{Binary, Inspiral};

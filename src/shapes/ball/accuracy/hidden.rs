@@ -23,15 +23,19 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
 
     let (position, _) = mapped(map, &graph);
     let on_grid = |leaf| if let Node::Position(index) = leaf { Some(position[index]) } else { None };
-    let [h, seed] = data.tensors(&graph).map(|tensor| graph.rewrite(&tensor.0, on_grid));
+    let [h, seed] = data.own_tensors(&graph).map(|tensor| graph.rewrite(&tensor.0, on_grid));
     let offset = [0, 1, 2].map(|a| position[a] - graph.constant(map.pole[a]));
     // E is curvature over Ω, and B is Ω times the slope of A, with Ω about k·radius.
     let (radius, k) = (data.ball.radius.hi, data.k());
     let strength = (k * size * if is_core { radius.powi(3) } else { 1.0 }).min(1.0);
     let of_seed = if is_core { graph.number(size / k) } else { size / (k * radius) / dot(offset, offset) };
     let sizes = Symmetric::from_fn(|a, b| (h[[0, 3, 5][a]] * h[[0, 3, 5][b]]).sqrt()).0;
-    let metric: Vec<[Term<'_>; 2]> = h.iter().zip(sizes).map(|(&term, size)| [term, size]).collect();
-    let seed: Vec<[Term<'_>; 2]> = seed.iter().map(|&term| [term, of_seed]).collect();
+    let mut metric: Vec<[Term<'_>; 2]> = h.iter().zip(sizes).map(|(&term, size)| [term, size]).collect();
+    let mut seed: Vec<[Term<'_>; 2]> = seed.iter().map(|&term| [term, of_seed]).collect();
+    let [curvature, scalar, momentum] =
+        data.source_terms(&graph).map(|term| graph.rewrite(&[term], on_grid)[0]);
+    metric.extend([[curvature, graph.number(3.0 * k)], [scalar, graph.number(1.0)]]);
+    seed.push([momentum, of_seed]);
     let rho = map.radius(graph.coordinate(Axis::V), |value| graph.constant(value), Term::exp);
 
     let mut errors = [[0.0; 3]; 2];

@@ -1,15 +1,15 @@
 //! A problem together with the spheres of its holes and the patches around them.
 
 use super::layout::arrange;
-use crate::atlas::vector::{cross, difference, dot};
+use crate::atlas::vector::{difference, dot, length, scaled};
 use crate::atlas::{Ball, Boundary};
-use crate::einstein::holes::Throat;
+use crate::einstein::holes::{Kerr, Throat, bowen_york};
 use crate::error::Result;
 use crate::expr::{Graph, Id, Node, Term, Witnesses, evaluate};
 use crate::geometry::chart::Chart;
 use crate::geometry::{Metric, Symmetric, Vector};
 use crate::job::needs::Load;
-use crate::problem::{BallInput, Domain, Problem};
+use crate::problem::{BallInput, Domain, Kind, Problem, Size};
 use crate::real::{Dd, Real};
 use crate::runtime::Team;
 use crate::schema::{Method, Precision};
@@ -18,6 +18,9 @@ use crate::spectral::Axis;
 #[derive(Clone)]
 pub struct FreeData {
     pub problem: Problem,
+    /// As the problem has it, with the holes on their orbit.
+    pub given: BallInput,
+    /// The same with the corrections of the throats.
     pub input: BallInput,
     pub team: Team,
     pub throats: Vec<Throat>,
@@ -26,32 +29,103 @@ pub struct FreeData {
     pub witnesses: Witnesses,
 }
 
+/// The sphere of a Kerr hole with a throat, over Kerr's own horizon. This one radiates least.
+pub const KERR_THROAT: f64 = 0.95;
+
+fn corrected(mut input: BallInput, throats: &[Throat]) -> BallInput {
+    input.holes.iter_mut().zip(throats).for_each(|(hole, throat)| throat.correct(hole));
+    input
+}
+
+/// Ω of Minkowski space at a point: the coordinate length of a physical unit there.
+pub fn flat_factor(k: f64, scri: Dd, point: [Dd; 3]) -> f64 {
+    k * (scri * scri - dot(point, point)).hi / (2.0 * scri.hi)
+}
+
+/// ψ² at a hole, from the other one alone.
+pub fn crowding(k: f64, input: &BallInput, hole: usize) -> f64 {
+    let center = input.holes[hole].center;
+    input.holes.get(1 - hole).map_or(1.0, |other| {
+        let of_mass = other.mass().map(|mass| mass * flat_factor(k, input.radius, center) / 2.0);
+        let charge = of_mass.or(other.radius().map(|radius| radius.hi)).unwrap_or_default();
+        (1.0 + charge / length(difference(other.center, center)).hi.max(charge)).powi(2)
+    })
+}
+
 impl FreeData {
     pub fn new(problem: &Problem, input: &BallInput, team: &Team, throats: Vec<Throat>) -> Result<Self> {
         let ball = arrange(input, &throats, None)?;
         let (problem, input, team) = (problem.clone(), input.clone(), team.clone());
-        Ok(Self { problem, input, team, throats, ball, witnesses: Witnesses::default() })
+        Ok(Self {
+            problem,
+            given: input.clone(),
+            input: corrected(input, &throats),
+            team,
+            throats,
+            ball,
+            witnesses: Witnesses::default(),
+        })
     }
 
     /// Finds the witnesses, in the cube around the ball.
     pub fn search(&mut self) {
         let (graph, radius) = (Graph::default(), self.ball.radius.hi);
-        let terms = self.tensors(&graph).map(|tensor| tensor.0).concat();
+        let terms =
+            [&self.own_tensors(&graph).map(|tensor| tensor.0).concat()[..], &self.source_terms(&graph)]
+                .concat();
         self.witnesses = Witnesses::find(&Self::in_coordinates(&terms), [[-radius, radius]; 3]);
     }
 
     /// The same with other throats.
     pub fn with(&self, throats: Vec<Throat>) -> Result<Self> {
-        Ok(Self { ball: arrange(&self.input, &throats, Some(&self.ball))?, throats, ..self.clone() })
+        let (ball, input) =
+            (arrange(&self.given, &throats, Some(&self.ball))?, corrected(self.given.clone(), &throats));
+        Ok(Self { ball, input, throats, ..self.clone() })
     }
 
-    /// K/3.
+    /// K, ψ and P, as terms in the position.
+    pub fn source_terms<'g>(&self, graph: &'g Graph) -> [Term<'g>; 3] {
+        self.problem.sources(graph, |_| graph.number(0.0))
+    }
+
+    /// √(k² − Λ/3) on scri.
     pub fn k(&self) -> f64 {
-        self.problem.mean_curvature().hi / 3.0
+        self.problem.effective_k().hi
     }
 
-    /// h and the user's own seed, as terms in the position.
+    /// Where a hole is of that kind.
+    pub fn kerr(&self, hole: usize) -> Option<Kerr> {
+        let (input, radius) = (&self.input.holes[hole], self.throats[hole].radius);
+        let scale =
+            flat_factor(self.k(), self.ball.radius, input.center) / crowding(self.k(), &self.given, hole);
+        let horizon = match input.size {
+            Size::Trumpet { mass, .. } => Dd::new(
+                scale * (mass * mass - (length(self.given.holes[hole].spin).hi / mass).powi(2)).sqrt() / 2.0,
+            ),
+            Size::Mass(_) if input.boundary == Boundary::Minimal => radius / Dd::new(KERR_THROAT),
+            _ => radius,
+        };
+        (input.kind == Kind::Kerr).then_some(Kerr { horizon, spin: input.spin, scale })
+    }
+
+    /// h, and the seed without Bowen and York's terms, as terms in the position. What a Kerr hole adds to h
+    /// fades as the square of 1 − r², in the unit ball that a Möbius map centres on the hole.
     pub fn tensors<'g>(&self, graph: &'g Graph) -> [Symmetric<'g>; 2] {
+        let kerrs = (0..self.throats.len())
+            .filter_map(|hole| Some((self.kerr(hole)?, self.input.holes[hole].center)));
+        kerrs.fold(self.own_tensors(graph), |[h, seed], (kerr, center)| {
+            let unit = 1.0 / graph.constant(self.ball.radius);
+            let x = scaled(Self::offset(graph, [Dd::default(); 3]), unit);
+            let c = center.map(|x| graph.constant(x) * unit);
+            let fade =
+                (1.0 - dot(x, x)) * (1.0 - dot(c, c)) / (1.0 - 2.0 * dot(x, c) + dot(x, x) * dot(c, c));
+            let [departure, curvature] = kerr.tensors(Self::offset(graph, center));
+            [h + departure * (fade * fade), seed + curvature]
+        })
+    }
+
+    /// h and the seed as the user wrote them.
+    pub fn own_tensors<'g>(&self, graph: &'g Graph) -> [Symmetric<'g>; 2] {
         let keys = [Domain::Ball.metric(), Domain::Ball.seed()];
         let all: [Term<'g>; 12] =
             self.problem.keyed(std::array::from_fn(|n| keys[n / 6][n % 6]), graph, |_| graph.number(0.0));
@@ -63,19 +137,23 @@ impl FreeData {
         Metric::new(self.tensors(graph)[0], Chart::Ball { gradients: [[graph.number(0.0); 3]; 3] })
     }
 
-    /// Whether h is flat and only the holes have a seed, whose divergence then vanishes.
+    /// Whether h is flat and only Bowen–York holes have a seed, whose divergence then vanishes.
     pub fn is_bowen_york(&self) -> bool {
         let graph = Graph::default();
-        let [h, seed] = self.tensors(&graph);
-        seed.is_zero()
+        let [h, seed] = self.own_tensors(&graph);
+        self.input.holes.iter().all(|hole| hole.kind == Kind::BowenYork)
+            && !self.problem.has_source_fields()
+            && seed.is_zero()
             && h.0.iter().zip([1.0, 0.0, 0.0, 1.0, 0.0, 1.0]).all(|(component, flat)| component.is(flat))
     }
 
     /// What decides the memory and the disk that a solve takes.
     pub fn load(&self, precision: Precision, method: Method) -> Load {
         let graph = Graph::default();
-        let has_curvature = !(self.tensors(&graph)[1] + self.bowen_york(&graph)).is_zero();
-        Load::of_ball(precision, method, has_curvature, !self.is_bowen_york())
+        let has_curvature = !(self.tensors(&graph)[1] + self.bowen_york(&graph)).is_zero()
+            || self.problem.has_source_fields()
+            || self.input.sandwich.is_some();
+        Load::of_ball(precision, method, has_curvature, !self.is_bowen_york(), self.input.sandwich.is_some())
     }
 
     /// x less a fixed point.
@@ -93,23 +171,11 @@ impl FreeData {
         })
     }
 
-    /// The sum over the holes, with r and n from the centre of each, of
-    ///
-    /// C (3 n_a n_b − δ_ab)/r³ − (3/2r²) (P_a n_b + n_a P_b + P·n (n_a n_b − δ_ab)) − (3/r³) ((S×n)_a n_b + n_a (S×n)_b)
+    /// Those of all holes. The spin of another kind of hole is in its own terms.
     pub fn bowen_york<'g>(&self, graph: &'g Graph) -> Symmetric<'g> {
         self.input.holes.iter().zip(&self.throats).fold(Symmetric::zero(graph), |sum, (hole, throat)| {
-            let offset = Self::offset(graph, hole.center);
-            let inverse = 1.0 / dot(offset, offset).sqrt();
-            let n = offset.map(|component| component * inverse);
-            let [spin, momentum] = [hole.spin, hole.momentum].map(|vector| vector.map(|x| graph.constant(x)));
-            let with_n = |x: Vector<'g>| Symmetric::from_fn(|a, b| x[a] * n[b] + n[a] * x[b]);
-            let (flat, nn) = (
-                Symmetric::from_fn(|a, b| graph.number(f64::from(a == b))),
-                Symmetric::from_fn(|a, b| n[a] * n[b]),
-            );
-            sum + (nn * graph.number(3.0) - flat) * (graph.constant(throat.strength) * inverse.powi(3))
-                - (with_n(momentum) + (nn - flat) * dot(momentum, n)) * (1.5 * inverse.powi(2))
-                - with_n(cross(spin, n)) * (3.0 * inverse.powi(3))
+            let spin = if hole.kind == Kind::BowenYork { hole.spin } else { Default::default() };
+            sum + bowen_york(Self::offset(graph, hole.center), throat.strength, hole.momentum, spin)
         })
     }
 

@@ -10,7 +10,7 @@ mod symmetry;
 mod validate;
 
 pub use chart::mapped;
-pub use free_data::FreeData;
+pub use free_data::{FreeData, KERR_THROAT, crowding, flat_factor};
 pub use patch::Patch;
 pub use scri::obstacle;
 pub use symmetry::Symmetry;

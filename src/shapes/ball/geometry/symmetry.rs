@@ -2,10 +2,12 @@
 //!
 //! It only chooses the first grid. The error estimate judges every direction, whatever is found here.
 
-use super::FreeData;
+use super::free_data::FreeData;
 use crate::atlas::vector::{difference, length};
 use crate::atlas::{Ball, Map};
+use crate::einstein::holes::bowen_york;
 use crate::expr::Graph;
+use crate::geometry::Symmetric;
 use crate::real::{Dd, max_abs};
 
 /// Points on each circle about the axis.
@@ -33,7 +35,13 @@ impl FreeData {
         let points: Vec<[f64; 3]> = (0..CIRCLES * AROUND).map(|n| map.point(place(n))).collect();
         let graph = Graph::default();
         let [h, seed] = self.tensors(&graph);
-        [h, seed + self.bowen_york(&graph)].into_iter().all(|tensor| {
+        let flat = Symmetric::from_fn(|a, b| graph.number(f64::from(a == b)));
+        // The motion of a thin sandwich's holes is as symmetric as Bowen and York's terms for it.
+        let motions = self.input.holes.iter().map(|hole| {
+            bowen_york(Self::offset(&graph, hole.center), Dd::default(), hole.velocity, hole.rotation)
+        });
+        let scalars = self.source_terms(&graph).map(|scalar| flat * scalar);
+        [h, seed + self.bowen_york(&graph)].into_iter().chain(motions).chain(scalars).all(|tensor| {
             let components = Self::at_points(&tensor.0, &points);
             let on_chord = |n: usize| {
                 let [u, v, w] = place(n);
@@ -63,7 +71,7 @@ impl FreeData {
             .input
             .holes
             .iter()
-            .flat_map(|hole| [hole.spin, hole.momentum])
+            .flat_map(|hole| [hole.spin, hole.momentum, hole.rotation, hole.velocity])
             .filter(|&axis| length(axis).hi > 0.0);
         let found = coordinates.into_iter().chain(own).map(|axis| self.ball.turned(axis)).find(is_axial);
         let Some(ball) = found else { return Symmetry::None };

@@ -1,6 +1,6 @@
 //! Refuses free data that are not finite, or not Riemannian, at some point of a patch.
 
-use super::Patch;
+use super::patch::Patch;
 use crate::error::Result;
 use crate::expr::{Graph, Term};
 use crate::geometry::Charted;
@@ -10,7 +10,7 @@ impl Patch<'_> {
     /// Collective.
     pub fn validate(&self) -> Result<()> {
         let graph = Graph::default();
-        let [h, seed] = self.data.tensors(&graph);
+        let [h, seed] = self.data.own_tensors(&graph);
         let keys = Domain::Ball.metric().into_iter().chain(Domain::Ball.seed());
         // Each term with its key, and its name if it must be positive: Sylvester's criterion, after the diagonal.
         let mut checks: Vec<(Term<'_>, &str, Option<&str>)> =
