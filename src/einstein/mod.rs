@@ -7,6 +7,8 @@ pub mod orbit;
 mod systems;
 
 pub use crate::geometry::Field;
+pub use conditions::known::Known;
+pub use conditions::surface::Sphere as EndSphere;
 pub use fields::conformal::{Fields, Spectra, Tensor, WEYL_POWER, blend};
 pub use fields::stored::NamedField;
-pub use systems::{hamiltonian, momentum};
+pub use systems::{hamiltonian, lapse, momentum, sandwich, shift};

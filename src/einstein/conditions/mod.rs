@@ -1,3 +1,4 @@
-//! What the conditions on the ends of the rows are written with.
+//! What equations and their conditions are written with: known fields, and the ends of the rows.
 
+pub mod known;
 pub mod surface;

@@ -1,4 +1,7 @@
 //! A file for each elliptic system.
 
 pub mod hamiltonian;
+pub mod lapse;
 pub mod momentum;
+pub mod sandwich;
+pub mod shift;
