@@ -3,7 +3,9 @@
 mod between;
 mod estimate;
 mod tails;
+mod trace;
 
 pub use between::{Miss, Subject, misses};
 pub use estimate::{Estimate, axes_to_refine};
 pub use tails::{next_harmonic, slow_tail};
+pub use trace::Trace;

@@ -36,17 +36,30 @@ pub struct Load {
     has_curvature: bool,
     /// Whether the data are other than those of Bowen and York.
     is_curved: bool,
+    is_sandwich: bool,
 }
 
 impl Load {
     pub fn of_slab(problem: &Problem, precision: Precision, method: Method) -> Self {
         let graph = Graph::default();
         let has_seed = problem.seed(&graph, |_| graph.coordinate(Axis::V)).iter().any(|term| !term.is(0.0));
-        Self { precision, method, has_curvature: has_seed, is_curved: true }
+        Self {
+            precision,
+            method,
+            has_curvature: has_seed || problem.has_source_fields(),
+            is_curved: true,
+            is_sandwich: false,
+        }
     }
 
-    pub fn of_ball(precision: Precision, method: Method, has_curvature: bool, is_curved: bool) -> Self {
-        Self { precision, method, has_curvature, is_curved }
+    pub fn of_ball(
+        precision: Precision,
+        method: Method,
+        has_curvature: bool,
+        is_curved: bool,
+        is_sandwich: bool,
+    ) -> Self {
+        Self { precision, method, has_curvature, is_curved, is_sandwich }
     }
 
     fn of_precision(self, extended: u64, double: u64) -> u64 {
@@ -81,11 +94,15 @@ impl Load {
     /// All patches are solved together, and then their fields are derived one patch at a time.
     pub fn on_ball(self, sizes: &[GridSize]) -> Needs {
         let [of_all, of_largest] = match (self.is_curved, self.has_curvature) {
+            _ if self.is_sandwich => [self.of_precision(8000, 5200), 0],
             (false, _) => [self.of_precision(600, 450), self.of_precision(700, 330)],
             (true, false) => [self.of_precision(1500, 800), 0],
             (true, true) => [self.of_precision(3400, 1900), 0],
         };
-        let (points, fields) = (sizes.iter().map(|size| size.points() as u64), self.fields() + 3);
+        let (points, fields) = (
+            sizes.iter().map(|size| size.points() as u64),
+            self.fields() + if self.is_sandwich { 10 } else { 3 },
+        );
         let disk = |&size: &GridSize| {
             8 * fields * size.points() as u64 + view_bytes(size, fields) + 2 * METADATA_BYTES
         };

@@ -1,4 +1,7 @@
 //! All that only one shape needs, its error estimate included.
 
 pub mod ball;
+mod shape;
 pub mod slab;
+
+pub use shape::{Judged, Shape};

@@ -3,13 +3,14 @@
 use super::accuracy::Hidden;
 use super::geometry::{FreeData, Survey, check_on_grid};
 use super::region::solve_region;
-use crate::accuracy::Estimate;
+use crate::accuracy::{Estimate, Trace, axes_to_refine};
 use crate::error::Result;
-use crate::grid::{Grid, resample};
+use crate::grid::Grid;
 use crate::job::report::Solved;
 use crate::job::state::Run;
-use crate::real::{Buffer, Real, larger};
-use crate::spectral::{Axis, FULL_BAND, GridSize};
+use crate::real::Real;
+use crate::shapes::shape::Judged;
+use crate::spectral::{Axis, GridSize};
 use crate::store::result::Region;
 
 pub struct Attempt {
@@ -19,13 +20,6 @@ pub struct Attempt {
     /// For each region, since each must meet the tolerance by itself.
     pub estimates: Vec<Estimate>,
     pub hidden: Hidden,
-}
-
-/// What is kept of an attempt to compare the next one with.
-pub struct Trace {
-    pub grid: Grid,
-    /// For each region, one blend of the judged components, with the estimate.
-    regions: Vec<(Buffer<f64>, Estimate)>,
 }
 
 impl Attempt {
@@ -61,10 +55,6 @@ impl Attempt {
         (0..self.estimates.len()).max_by(|&a, &b| error(a).total_cmp(&error(b))).unwrap_or(0)
     }
 
-    pub fn relative_error(&self) -> f64 {
-        self.estimates[self.worst_region()].relative().total()
-    }
-
     /// The largest relative error of each kind.
     pub fn relative_parts(&self) -> Estimate {
         self.estimates.iter().map(|estimate| estimate.relative()).fold(Estimate::default(), Estimate::worst)
@@ -73,36 +63,36 @@ impl Attempt {
     /// Those that any region needs refined.
     pub fn open_axes(&self, tolerance: f64) -> Vec<Axis> {
         let is_open = |axis: &Axis| {
-            self.estimates
-                .iter()
-                .any(|&estimate| crate::accuracy::axes_to_refine(estimate, tolerance).contains(axis))
+            self.estimates.iter().any(|&estimate| axes_to_refine(estimate, tolerance).contains(axis))
         };
         Axis::ALL.into_iter().filter(is_open).collect()
     }
+}
 
-    pub fn trace(&self) -> Trace {
-        let blends = self.regions.iter().map(|region| blend(region, self.grid.points()));
-        Trace { grid: self.grid.clone(), regions: blends.zip(self.estimates.iter().copied()).collect() }
+impl Judged for Attempt {
+    fn relative_error(&self) -> f64 {
+        self.estimates[self.worst_region()].relative().total()
     }
 
-    /// Collective: raises the estimates where the change from a coarser grid belies them.
-    pub fn compare(&mut self, coarser: &Trace) {
-        let size = self.grid.size;
-        let changed = Axis::ALL.map(|axis| size.along(axis) != coarser.grid.size.along(axis));
-        for (region, (values, before)) in coarser.regions.iter().enumerate() {
-            let (earlier, own) = (
-                resample(values, &coarser.grid, size, FULL_BAND),
-                blend(&self.regions[region], self.grid.points()),
-            );
-            let change = earlier.iter().zip(own.iter()).fold(0.0, |most, (a, b)| larger(most, (a - b).abs()));
-            self.estimates[region].confirm(*before, self.grid.team.all_max(change), changed);
+    fn traces(&self) -> Vec<Trace> {
+        let trace = |(region, &estimate)| Trace {
+            grid: self.grid.clone(),
+            blend: blend(region, self.grid.points()),
+            estimate,
+        };
+        self.regions.iter().zip(&self.estimates).map(trace).collect()
+    }
+
+    fn compare(&mut self, coarser: &[Trace]) {
+        for (region, (own, coarser)) in self.traces().iter().zip(coarser).enumerate() {
+            self.estimates[region] = own.confirmed(coarser, |_| 1.0, 0.0);
             self.whole.estimate = self.whole.estimate.worst(self.estimates[region]);
         }
     }
 }
 
 /// The components of E and B, or else Ω, in one field. Uneven weights keep them from cancelling.
-fn blend(region: &Region, points: usize) -> Buffer<f64> {
+fn blend(region: &Region, points: usize) -> Vec<f64> {
     const WEIGHTS: [f64; 7] = [0.31, 0.53, -0.47, -0.5, 0.43, -0.14, 0.37];
     let is_judged = |name: &str| {
         if region.mass_aspect.is_some() {
@@ -111,7 +101,7 @@ fn blend(region: &Region, points: usize) -> Buffer<f64> {
             name == "Omega"
         }
     };
-    let mut blend = Buffer::<f64>::zeros(points);
+    let mut blend = vec![0.0; points];
     for ((_, field), weight) in
         region.fields.iter().filter(|(name, _)| is_judged(name)).zip(WEIGHTS.iter().cycle())
     {

@@ -10,25 +10,26 @@ mod region;
 #[cfg(test)]
 mod tests;
 
+use super::shape::{Judged, Shape};
 use crate::atlas::slab::describe;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::expr::Witnesses;
-use crate::job::needs::Load;
 use crate::job::report::{Findings, unresolved};
-use crate::job::resources;
 use crate::job::state::Run;
+use crate::job::{resources, start};
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::runtime::Team;
 use crate::schema::{Scri, Summary};
-use crate::spectral::{Axes, GridSize};
+use crate::spectral::{Axes, Axis, GridSize, fast_size};
 use crate::store::checkpoint;
 use crate::store::checkpoint::State;
 use crate::store::result;
 use crate::store::result::Region;
 use accuracy::is_wild;
 use attempt::Attempt;
-use geometry::{FreeData, Survey, check_axes};
+use geometry::{FreeData, Patch, Survey, check_axes};
+use refinement::auto_cap;
 
 /// Collective: checks the free data, and finds the axes that they depend on, and scri.
 pub fn inspect(team: &Team, problem: &Problem, size: Option<GridSize>) -> Result<(FreeData, Axes, Survey)> {
@@ -40,38 +41,83 @@ pub fn inspect(team: &Team, problem: &Problem, size: Option<GridSize>) -> Result
     Ok((data, axes, survey))
 }
 
-pub fn solve<T: Real>(run: &mut Run<'_>) -> Result<Summary> {
-    let (journal, fixed) = (run.journal, run.options.grid.fixed(run.problem));
-    let checks = journal.phase("checks")?;
-    let (data, axes, survey) = inspect(run.team, run.problem, fixed)?;
-    journal.keep(&data.warnings);
-    run.latest.state = starting_state(run, &data, &survey, axes)?;
-    let earlier = (0..survey.regions()).find_map(|region| run.latest.grid(region)).map(|grid| grid.size);
-    let first = fixed.unwrap_or_else(|| refinement::first_grid(axes, earlier));
-    check_room(run, &survey, first)?;
-    drop(checks);
-    survey.obstacle().into_iter().chain(remarks(&data, &survey)).for_each(|reason| journal.warn(reason));
-    fixed.into_iter().for_each(|size| run.note_idle_ranks(size.nu));
+/// An error that fell by this factor with the last grid falls exponentially, and only memory limits the next.
+const FAST_GAIN: f64 = 30.0;
 
-    let mut attempt = match fixed {
-        Some(size) => Attempt::solve::<T>(run, &data, &survey, size)
-            .map_err(|error| failure::explained(error, &data, &survey, size)),
-        None => automatic::solve::<T>(run, &data, &survey, first),
-    }?;
-    run.latest.state.clear();
-    let findings = judge(run, &data, &survey, &mut attempt);
-    let writing = journal.phase("output")?;
-    result::write(
-        &run.destination,
-        &run.latest.provenance,
-        &attempt.grid,
-        &attempt.regions,
-        &findings.whole.steps,
-        || {
-            drop(writing);
-            run.summary(&findings)
-        },
-    )
+pub struct SlabShape {
+    data: FreeData,
+    survey: Survey,
+    /// Whether any grid up to the cap can give E a correct digit.
+    has_hope: bool,
+}
+
+impl Shape for SlabShape {
+    type Attempt = Attempt;
+
+    fn lay_out(run: &mut Run<'_>) -> Result<(Self, Vec<GridSize>)> {
+        let (journal, fixed) = (run.journal, run.options.grid.fixed(run.problem));
+        let _checks = journal.phase("checks")?;
+        let (data, axes, survey) = inspect(run.team, run.problem, fixed)?;
+        journal.keep(&data.warnings);
+        run.latest.state = starting_state(run, &data, &survey, axes)?;
+        let earlier = (0..survey.regions()).find_map(|region| run.latest.grid(region)).map(|grid| grid.size);
+        let least = fixed.unwrap_or_else(|| refinement::first_grid(axes, earlier));
+        automatic::check_room(run, &survey, least)?;
+        survey.obstacle().into_iter().chain(remarks(&data, &survey)).for_each(|reason| journal.warn(reason));
+        let (size, has_hope) =
+            if fixed.is_some() { (least, true) } else { automatic::first_grid(run, &data, &survey, least)? };
+        Ok((Self { data, survey, has_hope }, vec![size]))
+    }
+
+    fn attempt<T: Real>(&mut self, run: &mut Run<'_>, sizes: &[GridSize], _: bool) -> Result<Attempt> {
+        Attempt::solve::<T>(run, &self.data, &self.survey, sizes[0])
+    }
+
+    fn check_room(&self, run: &Run<'_>, sizes: &[GridSize]) -> Result<()> {
+        automatic::check_room(run, &self.survey, sizes[0])
+    }
+
+    fn grown(&self, attempt: &Attempt, tolerance: f64, gain: f64) -> Option<Result<Vec<GridSize>>> {
+        let (size, axes) = (attempt.grid.size, attempt.open_axes(tolerance));
+        let cap =
+            if (FAST_GAIN..f64::INFINITY).contains(&gain) { GridSize::LIMITS[1].1 } else { auto_cap(size) };
+        let limit = |limit: &str| Err(Error::input(format!("{limit} {cap} in each direction")));
+        (!axes.is_empty()).then(|| match refinement::grown(size, &axes, attempt.relative_parts(), cap) {
+            _ if !self.has_hope => limit("the data are too fine even for the cap of"),
+            next if next == size => limit("the error falls slowly, and then the cap is"),
+            next => Ok(vec![next]),
+        })
+    }
+
+    fn enlarged(&self, sizes: &[GridSize]) -> Option<Vec<GridSize>> {
+        let next = refinement::grown_along(sizes[0], sizes[0].axes(), auto_cap(sizes[0]));
+        (!failure::is_degenerate(&self.data, sizes[0])).then(|| vec![next])
+    }
+
+    fn thinned(&self, sizes: &[GridSize]) -> Vec<GridSize> {
+        vec![GridSize::from_array(Axis::ALL.map(|axis| fast_size((2 * sizes[0].along(axis)).div_ceil(3))))]
+    }
+
+    fn explained(&self, error: Error, sizes: &[GridSize]) -> Error {
+        failure::explained(error, &self.data, &self.survey, sizes[0])
+    }
+
+    fn finish(self, run: &mut Run<'_>, mut attempt: Attempt) -> Result<Summary> {
+        run.latest.state.clear();
+        let findings = judge(run, &self.data, &self.survey, &mut attempt);
+        let (writing, steps) = (run.journal.phase("output")?, &findings.whole.steps);
+        result::write(
+            &run.destination,
+            &run.latest.provenance,
+            &attempt.grid,
+            &attempt.regions,
+            steps,
+            || {
+                drop(writing);
+                run.summary(&findings)
+            },
+        )
+    }
 }
 
 /// What the user should know of how the data are treated.
@@ -84,26 +130,22 @@ fn remarks(data: &FreeData, survey: &Survey) -> impl Iterator<Item = String> {
         .map(|(_, remark)| remark.to_owned())
 }
 
-fn check_room(run: &Run<'_>, survey: &Survey, size: GridSize) -> Result<()> {
-    let load = Load::of_slab(run.problem, run.options.precision, run.options.method);
-    run.check_room(size, load.on_slab(size, survey.regions()))
-}
-
 fn starting_state(run: &Run<'_>, data: &FreeData, survey: &Survey, axes: Axes) -> Result<State> {
     let fresh = || (0..survey.regions()).map(|_| Default::default()).collect();
     let Some(path) = &run.options.start else { return Ok(fresh()) };
     let (state, provenance) = checkpoint::read(run.team, path)?;
-    let is_plausible = |index: usize| {
-        state[index]
-            .get(checkpoint::PHI)
-            .map_or(Ok(true), |phi| region::is_plausible(data, survey, index, phi, axes))
+    let is_plausible = |region: usize| {
+        let Some(phi @ (grid, _)) = state[region].get(checkpoint::PHI) else { return Ok(true) };
+        let size = Axis::ALL.map(|axis| if axes[axis as usize] { grid.size.along(axis).max(8) } else { 1 });
+        Patch::<f64>::new(data, survey, region, GridSize::from_array(size))
+            .map(|patch| start::is_plausible(&patch, phi))
     };
     let mismatch = match provenance.ball {
         None if state.len() == survey.regions() => {
             if !(0..state.len()).map(is_plausible).collect::<Result<Vec<bool>>>()?.contains(&false) {
                 return Ok(state);
             }
-            "is further from the solution than the default guess".to_owned()
+            start::TOO_FAR.to_owned()
         }
         None => format!("has {} regions and this problem {}", state.len(), survey.regions()),
         Some(_) => "holds a ball and this problem is a slab".to_owned(),

@@ -4,27 +4,22 @@ use super::accuracy::estimate;
 use super::accuracy::{Hidden, unseen};
 use super::geometry::{FreeData, Patch, Survey};
 use super::refinement::coarse_grids;
-use crate::einstein::{Fields, Spectra, hamiltonian};
+use crate::einstein::{Fields, Spectra};
 use crate::elliptic::{Outcome, target_for};
 use crate::error::{ErrorKind, Result};
-use crate::grid::{Grid, resample};
 use crate::job::constraints::{Part, Patches};
 use crate::job::progress::Effort;
 use crate::job::report::Solved;
 use crate::job::state::Run;
-use crate::real::{Buffer, Dd, Real};
+use crate::real::Real;
 use crate::schema::{Constraints, Method};
-use crate::spectral::{Axes, Axis, FULL_BAND, GridSize};
+use crate::spectral::GridSize;
 use crate::store::result::Region;
 
 /// A coarse grid that takes more steps than this is of no use as a start.
 const COARSE_STEPS: usize = 20;
 /// The relative error of φ on the grids before the last coarse one, which they cannot beat anyway.
 const COARSE_TARGET: f64 = 1e-6;
-
-/// A start is dropped if it is further from the default guess than these factors: on scri, where
-/// the guess is exact, and elsewhere.
-const FAR_OFF: [f64; 2] = [2.0, 100.0];
 
 /// Collective.
 pub fn solve_region<T: Real>(
@@ -79,26 +74,6 @@ fn solve<T: Real>(
     let (mut parts, outcome) =
         Patches { all: vec![patch], ball: None, first: region }.solve(run, false, effort)?;
     Ok((parts.remove(0), outcome))
-}
-
-/// Collective: whether a φ from a file is near enough to the default guess to be a better start.
-pub fn is_plausible(
-    data: &FreeData,
-    survey: &Survey,
-    region: usize,
-    (grid, phi): &(Grid, Buffer<Dd>),
-    axes: Axes,
-) -> Result<bool> {
-    let size = GridSize::from_array(
-        Axis::ALL.map(|axis| if axes[axis as usize] { grid.size.along(axis).max(8) } else { 1 }),
-    );
-    let guess = hamiltonian::guess(&Patch::<f64>::new(data, survey, region, size)?);
-    let phi = resample(&Buffer::mapped(phi, |value| value.hi), grid, size, FULL_BAND);
-    let is_far = |point: usize| {
-        let limit = FAR_OFF[usize::from(![0, size.nv].contains(&(point % size.row())))];
-        !(guess[point] / limit..guess[point] * limit).contains(&phi[point])
-    };
-    Ok(!grid.team.all_any((0..phi.len()).any(is_far)))
 }
 
 /// Makes the latest φ a float64 solution on a grid of half the size, unless it is finer already.

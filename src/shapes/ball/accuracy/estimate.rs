@@ -1,6 +1,6 @@
 //! The relative error on one patch, from spectra and from the divergence of the Weyl tensor.
 
-use super::LocalSizes;
+use super::sizes::LocalSizes;
 use crate::accuracy::Estimate;
 use crate::einstein::Spectra;
 use crate::grid::Grid;

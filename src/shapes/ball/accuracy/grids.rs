@@ -10,8 +10,8 @@ use crate::spectral::{Axis, GridSize};
 /// A tensor's Cartesian components have the modes 0 to 2 in both angles, whatever its symmetry.
 const LEAST_NU: usize = 3;
 const LEAST_NW: usize = 6;
-/// The largest sizes that `--grid auto` tries.
-const AUTO_CAP: [usize; 3] = [384, 512, 256];
+/// `--grid auto` passes these sizes only while the error falls fast, or a feature is still missed altogether.
+pub const SOFT_CAP: [usize; 3] = [384, 512, 256];
 
 /// A grid that the user gave. One without `nw` is for data with an axis of symmetry.
 pub fn checked(size: GridSize, symmetry: Symmetry) -> Result<GridSize> {
@@ -48,14 +48,15 @@ pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
     };
     // The poles of a pair's other shells lie near each shell, which takes many points in θ.
     let nu = if ball.patches.len() > 1 { 2 * nu } else { nu };
-    let size = |cover: &Cover| {
-        let nv = match cover.map.radial {
-            Radial::Core => 17,
-            Radial::Shell { depth, .. } => 16 + (3.0 * depth.hi) as usize,
-        };
-        GridSize { nu, nv: fitting(cover, Axis::V, nv), nw }
+    ball.patches.iter().map(|cover| GridSize { nu, nv: first_degree(cover), nw }).collect()
+}
+
+pub fn first_degree(cover: &Cover) -> usize {
+    let nv = match cover.map.radial {
+        Radial::Core => 17,
+        Radial::Shell { depth, .. } => 16 + (3.0 * depth.hi) as usize,
     };
-    ball.patches.iter().map(size).collect()
+    fitting(cover, Axis::V, nv)
 }
 
 /// Half of each size, but no less than `least`.
@@ -67,6 +68,17 @@ pub fn halved(ball: &Ball, sizes: &[GridSize], least: &[GridSize]) -> Vec<GridSi
         }))
     };
     (0..sizes.len()).map(half).collect()
+}
+
+/// Two thirds of each size, as far as a ball allows.
+pub fn thinned(ball: &Ball, sizes: &[GridSize]) -> Vec<GridSize> {
+    let thin = |(cover, size): (&Cover, &GridSize)| {
+        GridSize::from_array(Axis::ALL.map(|axis| {
+            let (n, least) = (size.along(axis), [LEAST_NU + 1, 8, LEAST_NW][axis as usize]);
+            fitting(cover, axis, (2 * n).div_ceil(3).max(least)).min(n)
+        }))
+    };
+    ball.patches.iter().zip(sizes).map(thin).collect()
 }
 
 /// Half as many points again, along each axis that the symmetry leaves.
@@ -82,7 +94,13 @@ pub fn enlarged(ball: &Ball, sizes: &[GridSize], symmetry: Symmetry) -> Vec<Grid
 }
 
 /// The sizes at which errors that fall exponentially should meet the tolerance. All share `nw`.
-pub fn grown(ball: &Ball, sizes: &[GridSize], estimates: &[Estimate], tolerance: f64) -> Vec<GridSize> {
+pub fn grown(
+    ball: &Ball,
+    sizes: &[GridSize],
+    estimates: &[Estimate],
+    tolerance: f64,
+    is_gaining: bool,
+) -> Vec<GridSize> {
     let grow = |((cover, size), estimate): ((&Cover, &GridSize), &Estimate)| {
         let allowed = (tolerance / 3.0).max(estimate.rounding / 4.0);
         let worst = estimate.truncation.into_iter().fold(0.0, f64::max);
@@ -101,8 +119,9 @@ pub fn grown(ball: &Ball, sizes: &[GridSize], estimates: &[Estimate], tolerance:
             };
             let more = ((error / allowed).ln() / (1e3 / error).max(2.0).ln()).clamp(0.08, most);
             let falling = if axis == Axis::W { n - 4 } else { n };
+            let is_free = is_gaining || (axis == Axis::V && error > 1e-2);
             fitting(cover, axis, n + (falling as f64 * more).ceil() as usize)
-                .min(AUTO_CAP[axis as usize])
+                .min(if is_free { GridSize::LIMITS[axis as usize].1 } else { SOFT_CAP[axis as usize] })
                 .max(n)
         }))
     };
