@@ -31,6 +31,9 @@ pub const EXAMPLES: &[(&str, &str)] = &examples![
     "binary",
     "merged",
     "unit-binary",
+    "kerr",
+    "gw150914",
+    "equilibrium",
     "inspiral",
     "wobbly",
     "scalar-pulse"

@@ -15,6 +15,10 @@ pub struct Provenance {
     pub ball: Option<(Ball, Vec<Throat>)>,
     /// The unknowns besides φ from which a solve can start.
     pub unknowns: Vec<String>,
+    /// Λ, which earlier formats cannot hold.
+    pub cosmological_constant: f64,
+    /// Whether the throats are of a stage of the fit that cannot be resumed.
+    pub is_provisional: bool,
 }
 
 impl Provenance {
@@ -23,6 +27,8 @@ impl Provenance {
             problem: [problem.text().to_owned(), serde_json::json!(problem.overrides()).to_string()],
             ball: None,
             unknowns: Vec::new(),
+            cosmological_constant: problem.cosmological_constant().hi,
+            is_provisional: false,
         }
     }
 
@@ -30,22 +36,28 @@ impl Provenance {
         let problem = ["problem", "overrides"].map(|name| stored.text(name).unwrap_or_default());
         let unknowns =
             stored.text("unknowns").unwrap_or_default().split_whitespace().map(String::from).collect();
-        if stored.text("shape").is_err() {
-            return Ok(Self { problem, ball: None, unknowns });
-        }
+        let lambda = stored.text("cosmological_constant").ok().and_then(|text| text.parse().ok());
         let damaged =
             |cause| Error::input(format!("cannot read {}: its domain is damaged: {cause}", path.display()));
-        let ball = serde_json::from_str(&stored.text("domain")?).map_err(damaged)?;
+        let ball = stored.text("shape").is_ok().then(|| -> Result<_> {
+            let ball = serde_json::from_str(&stored.text("domain")?).map_err(damaged)?;
+            Ok((ball, serde_json::from_str(&stored.text("throats")?).map_err(damaged)?))
+        });
         Ok(Self {
             problem,
+            ball: ball.transpose()?,
             unknowns,
-            ball: Some((ball, serde_json::from_str(&stored.text("throats")?).map_err(damaged)?)),
+            cosmological_constant: lambda.unwrap_or(0.0),
+            is_provisional: stored.text("provisional").is_ok(),
         })
     }
 
     pub(super) fn texts(&self) -> Vec<(&'static str, String)> {
         let mut texts: Vec<_> = ["problem", "overrides"].into_iter().zip(self.problem.clone()).collect();
         texts.extend((!self.unknowns.is_empty()).then(|| ("unknowns", self.unknowns.join(" "))));
+        texts.extend(self.is_provisional.then(|| ("provisional", "throats".to_owned())));
+        let lambda = Some(self.cosmological_constant).filter(|&lambda| lambda != 0.0);
+        texts.extend(lambda.map(|lambda| ("cosmological_constant", lambda.to_string())));
         if let Some((ball, throats)) = &self.ball {
             let [ball, throats] =
                 [serde_json::json!(ball), serde_json::json!(throats)].map(|value| value.to_string());

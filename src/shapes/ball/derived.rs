@@ -4,7 +4,7 @@ use super::accuracy::{LocalSizes, hidden, of_conformal_factor, of_weyl};
 use super::geometry::Patch;
 use super::measures::Slice;
 use super::solution::{Part, Solution};
-use crate::accuracy::Estimate;
+use crate::accuracy::{Estimate, Trace};
 use crate::atlas::End;
 use crate::einstein::{Fields, Spectra, blend};
 use crate::error::Result;
@@ -12,38 +12,54 @@ use crate::job::report::Solved;
 use crate::job::state::Run;
 use crate::real::{Buffer, Real, larger, max_abs};
 use crate::schema::Constraints;
-use crate::spectral::Topology;
+use crate::shapes::shape::Judged;
+use crate::spectral::{GridSize, Topology};
 use crate::store::ball::PatchData;
 
 #[derive(Default)]
 pub struct Derived {
     pub patches: Vec<PatchData>,
-    /// Relative to the size at each point.
-    pub estimates: Vec<Estimate>,
+    judgements: Vec<Judgement>,
     /// With the absolute estimate.
     pub whole: Solved,
     pub slice: Slice,
+    /// How far a fit has moved the holes' parameters since the last grid.
+    pub travelled: f64,
+}
+
+/// A relative change of the holes' parameters may change the Weyl tensor by this many times as much.
+const SENSITIVITY: f64 = 30.0;
+
+/// How good one patch is.
+struct Judgement {
+    /// Of the Weyl tensor, or of φ where that is left out. Its estimate is relative to `sizes`.
+    trace: Trace,
+    /// At each point.
+    sizes: Vec<f64>,
+    /// What makes the estimate an absolute one.
+    scale: f64,
 }
 
 fn at_least(estimate: Estimate, truncation: [f64; 3]) -> Estimate {
     estimate.worst(Estimate { truncation, ..Estimate::default() })
 }
 
-/// The constraints; the relative error of the Weyl tensor, or of Ω where that is left out; and the
-/// least size against which it was judged.
+/// Collective. The scale of the judgement is only its least value.
 fn judge<T: Real>(
     patch: &Patch<'_>,
-    spectra: &Spectra,
+    (phi, spectra): (&[T], &Spectra),
     fields: &Fields<T>,
     tolerance: f64,
-) -> (Constraints, Estimate, f64) {
+) -> (Constraints, Judgement) {
     let Some([_, electric]) = &fields.tensors else {
         let [in_values, _] = hidden(patch, 1.0 / patch.data.k());
-        return (
-            Constraints::measure(patch, fields).0,
-            at_least(of_conformal_factor(spectra), in_values),
-            0.0,
-        );
+        let (blend, sizes) = phi.iter().map(|phi| (phi.lead(), phi.lead() / 2.0)).unzip();
+        let trace = Trace {
+            grid: patch.grid.clone(),
+            blend,
+            estimate: at_least(of_conformal_factor(spectra), in_values),
+        };
+        return (Constraints::measure(patch, fields).0, Judgement { trace, sizes, scale: 0.0 });
     };
     let (grid, tensors) = (&patch.grid, [electric, &fields.magnetic]);
     let mut sizes = LocalSizes::new(grid, tensors.into_iter().flatten());
@@ -66,14 +82,29 @@ fn judge<T: Real>(
     let blends: Vec<Buffer<T>> = present.map(|tensor| blend(patch, tensor)).collect();
     let estimate = of_weyl(grid, spectra, &blends, &sizes, band, has_scri, divergence);
     let [_, in_weyl] = hidden(patch, sizes.typical());
-    (constraints, at_least(estimate, in_weyl), if is_flat { unit } else { 0.0 })
+    // The weights of a blend add up to about 3.
+    let blend =
+        (0..grid.points()).map(|point| blends.iter().map(|blend| blend[point].lead() / 3.0).sum()).collect();
+    let trace = Trace { grid: grid.clone(), blend, estimate: at_least(estimate, in_weyl) };
+    (constraints, Judgement { trace, sizes: sizes.at, scale: if is_flat { unit } else { 0.0 } })
+}
+
+impl Judgement {
+    fn absolute(&self) -> Estimate {
+        let Estimate { truncation, rounding, .. } = self.trace.estimate;
+        Estimate {
+            truncation: truncation.map(|error| error * self.scale),
+            rounding: rounding * self.scale,
+            ..Estimate::default()
+        }
+    }
 }
 
 impl Derived {
     /// Collective. Without `is_umbilic`, Φ, E and B are left out.
     pub fn new<T: Real>(run: &mut Run<'_>, solution: Solution<'_, T>, is_umbilic: bool) -> Result<Self> {
         let (journal, options, mut derived) = (run.journal, run.options, Self::default());
-        for Part { patch, curvature, phi } in solution.parts {
+        for Part { patch, curvature, phi, gauge } in solution.parts {
             let phase = journal.phase("fields")?;
             let spectra = Spectra::new(&patch.grid, &phi, solution.outcome.error);
             let fields =
@@ -81,36 +112,59 @@ impl Derived {
             drop(phase);
             run.safe_point()?;
             let phase = journal.phase("constraints")?;
-            let (constraints, relative, least) = judge(&patch, &spectra, &fields, options.tolerance);
+            let (constraints, mut judgement) = judge(&patch, (&phi, &spectra), &fields, options.tolerance);
             drop(phase);
             run.safe_point()?;
 
             let _phase = journal.phase("fields")?;
             derived.slice.push(&patch.grid, &fields);
-            let (fields, mass_aspect) = fields.finish(&patch, &phi);
+            let (mut fields, mass_aspect) = fields.finish(&patch, &phi);
+            fields.extend(gauge);
             let is_judged = |name: &str| {
                 if is_umbilic { name.starts_with("E_") || name.starts_with("B_") } else { name == "Omega" }
             };
             let judged =
                 fields.iter().filter(|(name, _)| is_judged(name)).filter_map(|(_, field)| field.as_ref());
             let size = run.team.all_max(judged.map(|field| max_abs(field)).fold(0.0, larger));
-            let scale = size.max(least);
-            let estimate = Estimate {
-                truncation: relative.truncation.map(|error| error * scale),
-                rounding: relative.rounding * scale,
-                size,
-                ..Estimate::default()
-            };
+            judgement.scale = size.max(judgement.scale);
+            let estimate = Estimate { size, ..judgement.absolute() };
             derived.whole.include(Solved { constraints, estimate, ..Solved::default() });
-            derived.estimates.push(relative);
+            derived.judgements.push(judgement);
             derived.patches.push(PatchData { grid: patch.grid, fields, mass_aspect });
         }
         (derived.whole.steps, derived.whole.residual) = (solution.outcome.steps, solution.outcome.residual);
         derived.whole.check_finite().map(|()| derived)
     }
 
+    pub fn sizes(&self) -> Vec<GridSize> {
+        self.patches.iter().map(|patch| patch.grid.size).collect()
+    }
+
+    /// For each patch, relative to the size at each point.
+    pub fn estimates(&self) -> Vec<Estimate> {
+        self.judgements.iter().map(|judgement| judgement.trace.estimate).collect()
+    }
+
     /// The largest of each part of the relative error.
     pub fn relative(&self) -> Estimate {
-        self.estimates.iter().copied().fold(Estimate::default(), Estimate::worst)
+        self.estimates().into_iter().fold(Estimate::default(), Estimate::worst)
+    }
+}
+
+impl Judged for Derived {
+    fn relative_error(&self) -> f64 {
+        self.relative().total()
+    }
+
+    fn traces(&self) -> Vec<Trace> {
+        self.judgements.iter().map(|judgement| judgement.trace.clone()).collect()
+    }
+
+    fn compare(&mut self, coarser: &[Trace]) {
+        for (own, coarser) in self.judgements.iter_mut().zip(coarser) {
+            own.trace.estimate =
+                own.trace.confirmed(coarser, |point| own.sizes[point], SENSITIVITY * self.travelled);
+            self.whole.estimate = self.whole.estimate.worst(own.absolute());
+        }
     }
 }

@@ -1,0 +1,257 @@
+//! The ball as the driver sees it: coarse grids to start from, and a fit on each grid.
+
+use super::accuracy::grids;
+use super::derived::Derived;
+use super::geometry::{FreeData, Symmetry, obstacle};
+use super::holes::{Fit, Misfits, Orbiting, adjust};
+use super::inspection::Inspection;
+use super::solution::{Solution, target};
+use super::{gauge, measures, results};
+use crate::einstein::sandwich;
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::Witnesses;
+use crate::job::progress::Effort;
+use crate::job::state::Run;
+use crate::real::{Real, max_abs};
+use crate::schema::{Method, Scri, Summary};
+use crate::shapes::shape::{Judged, Shape};
+use crate::spectral::GridSize;
+
+/// A coarse grid that takes more steps than this is of no use as a start.
+const COARSE_STEPS: usize = 25;
+const COARSE_TARGET: f64 = 1e-9;
+/// The masses need be no better while the allowance for the slice's expansion is found.
+const ROUGH_GOAL: f64 = 1e-4;
+/// The Bondi charges of a grid with a larger error are no guide.
+const TRUSTED: f64 = 3e-2;
+/// The solves in the working precision that the fit may take on one grid.
+const MOST_ROUNDS: usize = 8;
+/// An error that fell by this factor with the last grid falls exponentially, and only memory limits the next.
+const FAST_GAIN: f64 = 10.0;
+
+pub struct BallShape {
+    data: FreeData,
+    symmetry: Symmetry,
+    fit: Fit,
+    orbit: Option<Orbiting>,
+    /// The orbit's misfits on the last grid, which was not the final one.
+    pending: Option<Vec<f64>>,
+    /// As first surveyed.
+    scri: Vec<Scri>,
+    /// Whether `--start` has brought throats that are past the search for the expansion's allowance.
+    is_resumed: bool,
+    attempts: usize,
+}
+
+fn points(sizes: &[GridSize]) -> usize {
+    sizes.iter().map(|size| size.points()).sum()
+}
+
+/// What a fit in float64 aims at.
+fn goal(run: &Run<'_>) -> f64 {
+    (run.options.tolerance / 30.0).max(2e-13)
+}
+
+impl BallShape {
+    /// Makes the latest φ a float64 solution on grids of half the size, unless it is finer already.
+    fn start_coarse(&mut self, run: &mut Run<'_>, sizes: &[GridSize], least: &[GridSize]) -> Result<()> {
+        let coarse = grids::halved(&self.data.ball, sizes, least);
+        let earlier: usize =
+            (0..sizes.len()).filter_map(|patch| run.latest.grid(patch)).map(|grid| grid.size.points()).sum();
+        let needs_fit = !self.is_resumed && !self.fit.wanted.is_empty();
+        if 2 * points(&coarse) > points(sizes) || (points(&coarse) < 2 * earlier && !needs_fit) {
+            return Ok(());
+        }
+        self.start_coarse(run, &coarse, least)?;
+        let effort = Effort { most_steps: COARSE_STEPS, ..Effort::to(COARSE_TARGET) };
+        let outcome = match self.fit.wanted.is_empty() {
+            true => Solution::<f64>::new(run, &self.data, &coarse, effort).map(drop),
+            false => adjust(run, &mut self.fit, &mut self.data, &coarse, goal(run)),
+        };
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::NotConverged && run.allowance() > 0 => Ok(()),
+            other => other,
+        }
+    }
+
+    /// All that comes before the first grids. The allowance is found on the same ones for any `--grid`.
+    fn prepare(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<()> {
+        let (journal, least) = (run.journal, grids::first(&self.data.ball, self.symmetry));
+        let _phase = journal.phase("coarse_grids")?;
+        if let Some(orbit) =
+            self.orbit.as_ref().filter(|_| !self.is_resumed && self.data.given.sandwich.is_none())
+        {
+            adjust(run, &mut self.fit, &mut self.data, &least, ROUGH_GOAL)?;
+            orbit.cancel_expansion(run, &mut self.data, &least)?;
+        }
+        run.latest.provenance.is_provisional = false;
+        if run.options.method == Method::Newton { self.start_coarse(run, sizes, &least) } else { Ok(()) }
+    }
+
+    fn scri(&self) -> Result<Vec<Scri>> {
+        if self.scri.len() == 1 || self.fit.wanted.is_empty() {
+            return Ok(self.scri.clone());
+        }
+        self.data.check_falloff().map(|()| self.data.survey())
+    }
+
+    fn derive<T: Real>(&self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Derived> {
+        let mut effort = Effort::to(target::<T>(&self.data, sizes));
+        if run.options.grid.fixed(run.problem).is_none() {
+            effort.linear_target = effort.target.max(1e-6 * run.options.tolerance.min(1e-6));
+        }
+        let solution = Solution::<T>::new(run, &self.data, sizes, effort)?;
+        // A fit moves an inner scri, and so may change its shear.
+        Derived::new(run, solution, obstacle(&self.scri()?).is_none())
+    }
+
+    /// Collective: the misfits of the masses and the spins on a resolved grid, if they miss the tolerance.
+    fn holes_off(&mut self, run: &Run<'_>, derived: &Derived) -> Result<Option<Misfits>> {
+        if derived.relative_error() > run.options.tolerance {
+            return Ok(None);
+        }
+        let _phase = run.journal.phase("horizons")?;
+        let misfits = self.fit.misfits(&self.data, &derived.slice, goal(run)).ok();
+        let misfits = misfits.filter(|misfits| misfits.worst > 10.0 * goal(run));
+        Ok(misfits
+            .inspect(|misfits| run.journal.note(format_args!("the masses are off by {:.1e}", misfits.worst))))
+    }
+
+    /// Collective: takes a step if the orbit is further off than this grid can tell, and returns its size.
+    fn corrects_orbit(&mut self, run: &Run<'_>, derived: &Derived) -> Result<Option<f64>> {
+        let error = derived.relative_error();
+        let Some(orbit) = self.orbit.as_mut().filter(|_| error < TRUSTED) else { return Ok(None) };
+        let komar =
+            self.data.given.sandwich.as_ref().map(|_| gauge::komar_mass(&self.data, &derived.patches));
+        let Some(misfits) = orbit.misfits(measures::bondi(&self.data, &derived.patches[0]), komar) else {
+            return Ok(None);
+        };
+        let worst = max_abs(&misfits);
+        run.journal.note(format_args!("the orbit is off by {worst:.1e}"));
+        orbit.fitter.learn(&misfits);
+        if worst <= (10.0 * goal(run)).max(1e-2 * error) || orbit.fitter.has_stalled() {
+            self.pending = Some(misfits);
+            return Ok(None);
+        }
+        orbit.advance(&mut self.data, &misfits).map(Some)
+    }
+
+    /// Collective: fits in float64, and then checks the fit on the solution itself.
+    fn fitted<T: Real>(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Derived> {
+        if let Some(orbit) = &mut self.orbit {
+            self.fit.travelled +=
+                self.pending.take().map_or(Ok(0.0), |misfits| orbit.advance(&mut self.data, &misfits))?;
+            orbit.fitter.begin();
+        }
+        let mut needs_rounds = true;
+        for _ in 1..MOST_ROUNDS {
+            if needs_rounds {
+                adjust(run, &mut self.fit, &mut self.data, sizes, goal(run))?;
+            }
+            let derived = self.derive::<T>(run, sizes)?;
+            // Both are measured before either step moves the data.
+            let of_holes = self.holes_off(run, &derived)?;
+            let step = self.corrects_orbit(run, &derived)?;
+            if let Some(misfits) = &of_holes {
+                self.fit.advance(&mut self.data, misfits)?;
+            } else if step.is_none() {
+                return Ok(derived);
+            }
+            needs_rounds = step.is_some_and(|step| step > 10.0 * run.options.tolerance);
+            self.fit.travelled += step.unwrap_or(0.0);
+        }
+        self.derive::<T>(run, sizes)
+    }
+}
+
+impl Shape for BallShape {
+    type Attempt = Derived;
+
+    fn lay_out(run: &mut Run<'_>) -> Result<(Self, Vec<GridSize>)> {
+        let (journal, fixed) = (run.journal, run.options.grid.fixed(run.problem));
+        let (_checks, input) = (journal.phase("checks")?, run.problem.ball().cloned().unwrap_or_default());
+        let mut inspection = Inspection::new(run.team, run.problem, &input, fixed, false)?;
+        run.latest.provenance.is_provisional = input.orbit.is_some();
+        let is_resumed = inspection.resume(run, fixed.is_none())?;
+        let Inspection { data, symmetry, scri, sizes, wanted, placement } = inspection;
+        let (fit, orbit) =
+            (Fit::new(wanted, &data), placement.map(|placement| Orbiting::new(placement, &data)));
+        let left_out = obstacle(&scri);
+        let shape = Self { data, symmetry, fit, orbit, pending: None, scri, is_resumed, attempts: 0 };
+        shape.check_room(run, &sizes)?;
+        if input.sandwich.is_some() {
+            run.latest.provenance.unknowns = sandwich::NAMES.map(String::from).into();
+        }
+        let cut_short = shape.data.witnesses.is_cut_short.then(|| Witnesses::CUT_SHORT.to_owned());
+        cut_short.into_iter().chain(left_out).for_each(|warning| journal.warn(warning));
+        Ok((shape, sizes))
+    }
+
+    fn attempt<T: Real>(
+        &mut self,
+        run: &mut Run<'_>,
+        sizes: &[GridSize],
+        is_companion: bool,
+    ) -> Result<Derived> {
+        if is_companion {
+            return self.derive::<T>(run, sizes);
+        }
+        if self.attempts == 0 {
+            self.prepare(run, sizes)?;
+            self.is_resumed = true;
+        }
+        let mut derived = self.fitted::<T>(run, sizes)?;
+        for (size, estimate) in sizes.iter().zip(derived.estimates()) {
+            let ([u, v, w], rounding) = (estimate.truncation, estimate.rounding);
+            run.journal.note(format_args!(
+                "{size}: relative error {u:.1e} from u, {v:.1e} from v, {w:.1e} from w, {rounding:.1e} from rounding"
+            ));
+        }
+        // A first attempt is checked against a companion, which has its very parameters.
+        derived.travelled = std::mem::take(&mut self.fit.travelled) * f64::from(self.attempts > 0);
+        self.attempts += 1;
+        Ok(derived)
+    }
+
+    fn check_room(&self, run: &Run<'_>, sizes: &[GridSize]) -> Result<()> {
+        let load = self.data.load(run.options.precision, run.options.method);
+        run.check_room(grids::largest(sizes), load.on_ball(sizes))
+    }
+
+    fn grown(&self, attempt: &Derived, tolerance: f64, gain: f64) -> Option<Result<Vec<GridSize>>> {
+        let (sizes, estimates) = (attempt.sizes(), attempt.estimates());
+        let next = |is_gaining| grids::grown(&self.data.ball, &sizes, &estimates, tolerance, is_gaining);
+        let [nu, nv, nw] = grids::SOFT_CAP;
+        (attempt.relative_error() > tolerance).then(|| {
+            match next((FAST_GAIN..f64::INFINITY).contains(&gain)) {
+                grown if grown != sizes => Ok(grown),
+                _ if next(true) != sizes => {
+                    Err(Error::input(format!("the error falls slowly, and then the cap is {nu}x{nv}x{nw}")))
+                }
+                _ if sizes.iter().any(|size| size.nv == GridSize::LIMITS[1].1) => {
+                    Err(Error::input(format!("nv cannot be more than {}", GridSize::LIMITS[1].1)))
+                }
+                _ => Err(Error::input(
+                    "no direction can gain from more points, since rounding is the larger error",
+                )),
+            }
+        })
+    }
+
+    fn enlarged(&self, sizes: &[GridSize]) -> Option<Vec<GridSize>> {
+        Some(grids::enlarged(&self.data.ball, sizes, self.symmetry))
+    }
+
+    fn thinned(&self, sizes: &[GridSize]) -> Vec<GridSize> {
+        grids::thinned(&self.data.ball, sizes)
+    }
+
+    fn finish(self, run: &mut Run<'_>, derived: Derived) -> Result<Summary> {
+        let scri = self.scri()?;
+        obstacle(&scri)
+            .into_iter()
+            .filter(|_| obstacle(&self.scri).is_none())
+            .for_each(|reason| run.journal.warn(reason));
+        results::write(run, &self.data, (derived, scri), &self.fit.wanted, self.orbit.as_ref())
+    }
+}
