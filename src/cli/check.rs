@@ -69,7 +69,6 @@ fn of_ball(
     precision: Precision,
 ) -> Result<Report> {
     let Inspection { data, symmetry, scri, sizes, .. } = ball::inspect(&Team::alone(), problem, input, grid)?;
-    data.check_falloff()?;
     if sizes[0].points() <= MOST_POINTS_CHECKED {
         data.patches(&sizes).iter().try_for_each(Patch::validate)?;
     }

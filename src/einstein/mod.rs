@@ -11,4 +11,4 @@ pub use conditions::known::Known;
 pub use conditions::surface::Sphere as EndSphere;
 pub use fields::conformal::{Fields, Spectra, Tensor, WEYL_POWER, blend};
 pub use fields::stored::NamedField;
-pub use systems::{hamiltonian, lapse, momentum, sandwich, shift};
+pub use systems::{coupled, hamiltonian, lapse, momentum, sandwich, shift};

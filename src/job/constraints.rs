@@ -1,9 +1,10 @@
-//! Solves the two constraints on the patches of any shape: first for A, then for φ.
+//! Solves the two constraints on the patches of any shape: first for A, then for φ; or, if K
+//! varies, for both together.
 
 use super::progress::Effort;
 use super::state::Run;
 use crate::atlas::Ball;
-use crate::einstein::{Tensor, hamiltonian, momentum};
+use crate::einstein::{Tensor, coupled, hamiltonian, momentum};
 use crate::elliptic::{Equation, Outcome, System};
 use crate::error::Result;
 use crate::geometry::Charted;
@@ -51,13 +52,32 @@ impl<T: Real> Patches<'_, T> {
             .collect())
     }
 
-    /// Collective. `is_transverse` says that the seed is known to have no divergence.
+    fn solve_coupled(&self, run: &mut Run<'_>, effort: Effort) -> Result<(Vec<Part<T>>, Outcome)> {
+        let journal = run.journal;
+        let phase = journal.phase("geometry")?;
+        let unit = self.all.iter().map(|&patch| coupled::unit(patch)).fold(f64::INFINITY, f64::min);
+        let system = self.system(|_, patch| coupled::equation(patch, unit))?;
+        drop(phase);
+        let _phase = journal.phase("solve")?;
+        let (x, outcome) =
+            run.iterate(&system, self.first, effort, |n| vec![hamiltonian::guess(self.all[n])])?;
+        let part = |(n, &patch): (usize, &&dyn Charted<T>)| {
+            let (phi, w) = x[system.span(n)].split_at(patch.grid().points());
+            Part { curvature: momentum::curvature(patch, Some(w)), phi: Buffer::mapped(phi, |value| value) }
+        };
+        Ok((self.all.iter().enumerate().map(part).collect(), outcome))
+    }
+
+    /// Collective. `is_transverse` says that the seed is known to solve the momentum constraint.
     pub fn solve(
         &self,
         run: &mut Run<'_>,
         is_transverse: bool,
         effort: Effort,
     ) -> Result<(Vec<Part<T>>, Outcome)> {
+        if coupled::is_needed(self.all[0]) {
+            return self.solve_coupled(run, effort);
+        }
         let (journal, curvatures) = (run.journal, self.curvatures(run, is_transverse, effort)?);
         let phase = journal.phase("geometry")?;
         let system = self.system(|n, patch| hamiltonian::equation(patch, &curvatures[n]))?;

@@ -1,5 +1,6 @@
 //! A file for each elliptic system.
 
+pub mod coupled;
 pub mod hamiltonian;
 pub mod lapse;
 pub mod momentum;
