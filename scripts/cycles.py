@@ -62,7 +62,7 @@ def read(source: Path) -> Graph:
 def between_folders(files: Graph) -> Graph:
     """Each use as one between the two modules, side by side in a folder, that hold the files."""
     graph: Graph = defaultdict(set)
-    for user, used in ((user, used) for user in files for used in files[user]):
+    for user, used in ((file, other) for file in files for other in files[file]):
         depth = next((n for n, (a, b) in enumerate(zip(user, used, strict=False)) if a != b), None)
         if depth is not None:
             graph[user[: depth + 1]].add(used[: depth + 1])

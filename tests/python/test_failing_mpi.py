@@ -10,7 +10,9 @@ from conftest import BINARY, ROOT, example
 @pytest.fixture(scope="module")
 def shim(tmp_path_factory):
     path = tmp_path_factory.mktemp("shim") / "failing_mpi.so"
-    subprocess.run(["mpicc", "-shared", "-fPIC", "-o", path, ROOT / "tests/clients/failing_mpi.c"], check=True)
+    subprocess.run(
+        ["mpicc", "-shared", "-fPIC", "-o", path, ROOT / "tests/clients/failing_mpi.c"], check=True
+    )
     return path
 
 
@@ -19,7 +21,13 @@ def slow(*case):
 
 
 # A rank that fails alone inside HDF5 waits ten seconds for the others.
-FILE_CALLS = ["MPI_File_open", "MPI_File_set_view", "MPI_File_write_at_all", "MPI_File_sync", "MPI_File_close"]
+FILE_CALLS = [
+    "MPI_File_open",
+    "MPI_File_set_view",
+    "MPI_File_write_at_all",
+    "MPI_File_sync",
+    "MPI_File_close",
+]
 MESSAGE_CALLS = ["MPI_Iallreduce", "MPI_Allgatherv", "MPI_Isend", "MPI_Irecv", "MPI_Wait", "MPI_Comm_dup"]
 
 

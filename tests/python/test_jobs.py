@@ -171,8 +171,12 @@ def test_a_rank_has_a_thread_for_each_core_of_its_task(run, slurm, cores, thread
 
 def test_separate_tasks_do_their_own_work_or_fail_aloud(run, tmp_path):
     run("srun", "-n", 2, "sh", "-c", 'exec "$0" example flat > flat$SLURM_PROCID.toml', BINARY)
-    assert [(tmp_path / f"flat{task}.toml").read_text() for task in (0, 1)] == [example("flat").read_text()] * 2
-    failed = run("srun", "-n", 2, "sh", "-c", 'exec "$0" check flat$((2 * SLURM_PROCID)).toml', BINARY, status=2)
+    assert [(tmp_path / f"flat{task}.toml").read_text() for task in (0, 1)] == [
+        example("flat").read_text()
+    ] * 2
+    failed = run(
+        "srun", "-n", 2, "sh", "-c", 'exec "$0" check flat$((2 * SLURM_PROCID)).toml', BINARY, status=2
+    )
     assert "flat2.toml" in failed.stderr and "valid" in failed.stdout
 
 
