@@ -3,12 +3,13 @@
 
 Examples:
   scripts/scaling.py study --run examples/ripples-3d.toml --grid 64x64x64 --ranks 1 2 4
-  scripts/scaling.py study --run examples/binary.toml --grid 48x40x24
+  scripts/scaling.py study --run examples/binary.toml --grid 48x40x24 --threads 4
   scripts/scaling.py study        # after jobs/strong-scaling.sbatch and jobs/weak-scaling.sbatch
 """
 
 import argparse
 import json
+import os
 import tempfile
 from pathlib import Path
 
@@ -18,14 +19,17 @@ from matplotlib.figure import Figure
 from runner import Summary, grid_of, points_of, print_table, solve
 
 
-def run_locally(folder: Path, problem: Path, grid: str, counts: list[int]) -> None:
+def run_locally(folder: Path, problem: Path, grid: str, counts: list[int], threads: int) -> None:
     """The weak study multiplies nu by the number of ranks."""
+    # Open MPI would bind all threads of a rank to one core.
+    if threads > 1:
+        os.environ.setdefault("OMPI_MCA_hwloc_base_binding_policy", "none")
     folder.mkdir(parents=True, exist_ok=True)
     nu, _, rest = grid.partition("x")
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         for ranks in counts:
             for study, size in (("strong", grid), ("weak", f"{int(nu) * ranks}x{rest}")):
-                summary = solve(problem, size, Path(scratch) / "result.h5", ranks=ranks)
+                summary = solve(problem, size, Path(scratch) / "result.h5", "--threads", threads, ranks=ranks)
                 (folder / f"{study}-{ranks}.json").write_text(json.dumps(summary))
 
 
@@ -40,14 +44,19 @@ def load(folder: Path, study: str) -> list[Summary]:
     return sorted(summaries, key=lambda summary: summary["ranks"])
 
 
+def cores_of(summary: Summary) -> int:
+    return int(summary["ranks"] * summary.get("threads", 1))
+
+
 def report(study: str, summaries: list[Summary], axes: Axes) -> None:
-    """The efficiency is the number of points solved per rank and second, relative to the fewest ranks."""
-    rates = [points_of(summary) / summary["ranks"] / summary["seconds"]["total"] for summary in summaries]
+    """The efficiency is the number of points solved per core and second, relative to the fewest ranks."""
+    rates = [points_of(summary) / cores_of(summary) / summary["seconds"]["total"] for summary in summaries]
     print(f"{study.capitalize()} scaling\n")
     print_table(
         [
             "ranks",
             "grid",
+            "threads",
             "seconds",
             "in solve",
             "in horizons",
@@ -61,6 +70,7 @@ def report(study: str, summaries: list[Summary], axes: Axes) -> None:
             [
                 summary["ranks"],
                 grid_of(summary),
+                summary.get("threads", 1),
                 f"{summary['seconds']['total']:.2f}",
                 f"{summary['seconds']['solve']:.2f}",
                 f"{summary['seconds'].get('horizons', 0):.2f}",
@@ -77,7 +87,7 @@ def report(study: str, summaries: list[Summary], axes: Axes) -> None:
     axes.loglog(ranks, [summary["seconds"]["total"] for summary in summaries], "o-", label="measured")
     axes.loglog(
         ranks,
-        [points_of(summary) / summary["ranks"] / rates[0] for summary in summaries],
+        [points_of(summary) / cores_of(summary) / rates[0] for summary in summaries],
         "k:",
         label="ideal",
     )
@@ -99,10 +109,11 @@ def main() -> None:
         "--grid", default="64x64x64", help="the grid of one rank, for each patch (default: %(default)s)"
     )
     parser.add_argument("--ranks", type=int, nargs="+", default=[1, 2])
+    parser.add_argument("--threads", type=int, default=1, help="of each rank (default: %(default)s)")
     arguments = parser.parse_args()
     try:
         if arguments.run:
-            run_locally(arguments.folder, arguments.run, arguments.grid, arguments.ranks)
+            run_locally(arguments.folder, arguments.run, arguments.grid, arguments.ranks, arguments.threads)
         studies = {study: found for study in ("strong", "weak") if (found := load(arguments.folder, study))}
     except (OSError, ValueError) as error:
         parser.error(str(error))
