@@ -9,7 +9,7 @@
 //! That is the weak form of Owen's eigenproblem (Lovelace, Owen, Pfeiffer and Chu, arXiv:0805.4192,
 //! appendix A), solved here in spherical harmonics.
 
-use super::surface::{Angles, Basis, Calculus, Harmonics};
+use super::surface::{Angles, Basis, Calculus, Harmonics, shared};
 use crate::runtime::Team;
 use nalgebra::DMatrix;
 
@@ -38,7 +38,8 @@ fn operators(theta: f64, metric: [f64; 3], by: [[f64; 3]; 2]) -> [[f64; 5]; 4] {
     [0, 1, 2, 3].map(|part| columns.map(|column| column[part]))
 }
 
-/// Collective: the matrices of the two integrals. The ranks share the points.
+/// Collective: the matrices of the two integrals. The ranks share the points, and two threads
+/// the matrices.
 fn integrals(team: &Team, angles: Angles, metric: &[Vec<f64>; 3], basis: Basis) -> [DMatrix<f64>; 2] {
     let (calculus, weights) = (Calculus::new(angles), angles.weights());
     let slopes = metric.each_ref().map(|part| calculus.derivatives(part));
@@ -64,9 +65,9 @@ fn integrals(team: &Team, angles: Angles, metric: &[Vec<f64>; 3], basis: Basis) 
         let values = DMatrix::from_vec(2 * own.len(), size, values);
         values.transpose() * values
     };
-    let mut matrices: [DMatrix<f64>; 2] = rayon::join(|| gram(0), || gram(2)).into();
+    let mut matrices = shared(2, own.len() * size, |n| gram(2 * n));
     matrices.iter_mut().for_each(|matrix| team.all_sum_each(matrix.as_mut_slice()));
-    matrices
+    matrices.try_into().expect("there are two")
 }
 
 /// Collective: three columns of coefficients that span the potentials of the three least λ, if

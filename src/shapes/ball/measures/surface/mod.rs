@@ -7,6 +7,7 @@ mod element;
 mod harmonics;
 mod probe;
 mod sample;
+mod shared;
 mod slice;
 
 pub use angles::Angles;
@@ -15,4 +16,5 @@ pub use chart::{Chart, Jet, Surface, Vector, scri};
 pub use element::{Ambient, Backdrop, Element, form};
 pub use harmonics::{Basis, Harmonics};
 pub use probe::{Expansion, Facet, Probe};
+pub use shared::shared;
 pub use slice::Slice;

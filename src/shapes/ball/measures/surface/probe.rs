@@ -11,11 +11,11 @@ use super::calculus::Calculus;
 use super::chart::{Jet, Surface, Vector};
 use super::element::{Ambient, Backdrop, Element, form};
 use super::sample::Sample;
+use super::shared::shared;
 use super::slice::Slice;
 use crate::atlas::vector::{dot, scaled};
 use crate::shapes::ball::geometry::FreeData;
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
 /// The step of the differences in s and its slopes.
 const NUDGE: f64 = 3e-7;
@@ -107,7 +107,7 @@ impl Probe<'_> {
             };
             f(surface.angles.at(point), [surface.heights[point], u, w, uu, uw, ww], &around)
         };
-        team.all_gather(&own.clone().into_par_iter().with_min_len(128).map(at).collect::<Vec<T>>())
+        team.all_gather(&shared(own.len(), 40 * lifts.len(), |n| at(own.start + n)))
     }
 
     pub fn expansions(

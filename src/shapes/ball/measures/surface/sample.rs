@@ -6,6 +6,7 @@
 use super::angles::Angles;
 use super::chart::{Surface, Vector};
 use super::element::{Matrix, matrix};
+use super::shared::shared;
 use super::slice::{FIELDS, Part, Slice};
 use crate::atlas::vector::{difference, length};
 use crate::atlas::{Ball, Map};
@@ -13,7 +14,6 @@ use crate::einstein::WEYL_POWER;
 use crate::spectral::barycentric::{chebyshev_weights, circle_weights};
 use crate::spectral::{Axis, GridSize, Topology};
 use nalgebra::{DMatrix, DMatrixView, Dyn};
-use rayon::prelude::*;
 use std::f64::consts::PI;
 use std::ops::Range;
 
@@ -61,11 +61,13 @@ struct Rows<'s> {
     circles: [Vec<(f64, f64)>; 2],
 }
 
+/// Four sums at once, so that none waits for the last.
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((first, rest), (second, other)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let lanes =
-        first.iter().zip(second).fold([0.0; 4], |sums, (a, b)| [0, 1, 2, 3].map(|n| sums[n] + a[n] * b[n]));
-    lanes.iter().sum::<f64>() + rest.iter().zip(other).map(|(a, b)| a * b).sum::<f64>()
+    let (mut sums, whole) = ([0.0; 4], a.len() / 4 * 4);
+    for (a, b) in a.as_chunks::<4>().0.iter().zip(b.as_chunks::<4>().0) {
+        sums = [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1], sums[2] + a[2] * b[2], sums[3] + a[3] * b[3]];
+    }
+    (whole..a.len()).fold(sums.iter().sum(), |sum, n| sum + a[n] * b[n])
 }
 
 impl<'s> Rows<'s> {
@@ -164,14 +166,15 @@ impl Slice {
             }
             let map = Map { pole: difference(cover.map.pole, surface.chart.pole), ..cover.map.clone() };
             let rows = Rows::new(part);
-            let stencils = |&point: &usize| {
+            let stencils = |n: usize| {
+                let point = held[n];
                 let [theta, radius, phi] = map.polar(offsets[point]);
                 let meridian = surface.chart.is_aligned.then_some(point % surface.angles.nw);
                 rows.stencils(point, [theta, map.height(radius), phi], meridian)
             };
-            let stencils: Vec<Stencil> = held.par_iter().with_min_len(128).flat_map_iter(stencils).collect();
-            let meridians: Vec<_> =
-                (0..rows.size.nw).into_par_iter().map(|j| rows.on_meridian(j, &stencils)).collect();
+            let stencils: Vec<Stencil> = shared(held.len(), 40, stencils).into_iter().flatten().collect();
+            let cost = stencils.len() * rows.size.row() * 4 / rows.size.nw;
+            let meridians = shared(rows.size.nw, cost, |j| rows.on_meridian(j, &stencils));
             for (point, values) in meridians.into_iter().flatten() {
                 sums[point].iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
             }
