@@ -20,6 +20,9 @@ use crate::real::larger;
 use crate::schema::{Bondi, CommonHorizon, Hole};
 use crate::store::ball::{Outline, PatchData};
 
+/// The accuracy of the horizons of the worst fields.
+const COARSEST: f64 = 1e-6;
+
 pub struct Measures {
     pub bondi: Option<Bondi>,
     pub holes: Vec<Hole>,
@@ -37,13 +40,11 @@ fn charges(data: &FreeData, outer: &PatchData) -> Option<(Bondi, f64)> {
 }
 
 /// Collective: the charges on the outer scri, if the data have them. `outer` is patch 0.
-#[allow(dead_code)]
 pub fn bondi(data: &FreeData, outer: &PatchData) -> Option<Bondi> {
     charges(data, outer).map(|(bondi, _)| bondi)
 }
 
 /// 1/θ on the outer scri for each of this rank's rows of patch 0, where θ²h is the unit round sphere.
-#[allow(dead_code)]
 pub fn round_radii(data: &FreeData, grid: &Grid) -> Vec<f64> {
     Scri::new(data, grid).round_radii(grid)
 }
@@ -59,8 +60,10 @@ impl Measures {
     ) -> Self {
         let (tolerance, (bondi, frame_error), mut error) =
             (run.options.tolerance, charges(data, &patches[0]).unzip(), 0.0);
+        // Horizons are sought no more finely than the fields can tell, which have their own warning.
+        let accuracy = tolerance.max((1e-3 * field_error).min(COARSEST)).max(1e-13);
         let mut doubt = |off: f64, what: &str| {
-            if off > tolerance {
+            if off > tolerance && (off > accuracy || field_error <= tolerance) {
                 run.journal
                     .warn(format!("not resolved: {what} may be off by {off:.1e}, relative; raise nu and nw"));
             }
@@ -68,7 +71,6 @@ impl Measures {
         };
         doubt(frame_error.unwrap_or(0.0), "the Bondi mass, from the round frame on scri,");
 
-        let accuracy = tolerance.max(1e-3 * field_error).max(1e-13);
         let all = seek(data, slice, bondi.map(|bondi| bondi.mass), accuracy);
         for Sought { hole, found, is_doubtful } in &all {
             let what = hole

@@ -16,7 +16,6 @@ const SMOOTH: f64 = 1e-10;
 pub struct Weighed {
     pub irreducible_mass: f64,
     /// The one that enters Christodoulou's mass.
-    #[allow(dead_code)]
     pub spin: [f64; 3],
 }
 
@@ -71,10 +70,5 @@ impl Tracker {
         self.tracks[hole] = Some(Track { lift, size, mass });
         let spin = spin::of_horizon(finder.probe(), Some(hole), &surface, tolerance.min(300.0 * SMOOTH));
         Some(Weighed { irreducible_mass, spin: spin.vector })
-    }
-
-    /// After a change so large that the last horizon is no guide.
-    pub fn forget(&mut self, hole: usize) {
-        self.tracks[hole] = None;
     }
 }

@@ -9,6 +9,8 @@ use crate::shapes::ball::measures::surface::{Angles, Calculus, Chart, Probe, Sur
 
 /// With aΘ above this on two neighbours, it is taken to be positive between them.
 const MARGIN: f64 = 0.4;
+/// Around holes, Θ is this large only far outside any horizon, so the next surface is left out.
+const AMPLE: f64 = 1.3;
 const COUNTS: [usize; 2] = [12, 160];
 
 pub struct Family {
@@ -74,9 +76,16 @@ impl Family {
             let least = expansions.iter().map(|at| at.scaled).fold(f64::MAX, f64::min);
             Level { surface, least, mean: angles.mean(|point| expansions[point].scaled.clamp(-1.0, 1.0)) }
         };
-        let surfaces =
-            (0..count).rev().map(|n| self.inner.raised(|p| gaps[p] * (n as f64 + 0.5) / count as f64));
-        surfaces.filter(|surface| Room::is_clear(&probe.data.ball, surface)).map(level).collect()
+        let (ball, mut levels, mut is_skipped) = (&probe.data.ball, Vec::new(), false);
+        for n in (0..count).rev() {
+            let surface = self.inner.raised(|point| gaps[point] * (n as f64 + 0.5) / count as f64);
+            if !std::mem::take(&mut is_skipped) && Room::is_clear(ball, &surface) {
+                let level = level(surface);
+                is_skipped = level.least > AMPLE && !ball.holes.is_empty() && n > 2;
+                levels.push(level);
+            }
+        }
+        levels
     }
 }
 

@@ -70,7 +70,8 @@ impl<'a> Finder<'a> {
     /// Where a search begins. Much of a pair's need for points in θ comes from the patches alone.
     fn first_angles(&self, patch: usize) -> Angles {
         let GridSize { nu, nw, .. } = self.slice.rough().size(patch);
-        Angles { nu: self.care.min(2) * if self.data.ball.holes.len() == 2 { nu.min(16) } else { nu }, nw }
+        let most = if self.data.ball.holes.len() < 2 { nu } else { [12, 8][patch.min(1)] };
+        Angles { nu: self.care.min(2) * nu.min(most), nw }
     }
 
     fn scan(&self, family: &Family) -> Vec<Level> {

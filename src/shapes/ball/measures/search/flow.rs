@@ -93,26 +93,30 @@ struct Step {
     change: Vec<f64>,
     shift: f64,
     excess: f64,
+    /// L at the point that had the least room, as the response shows it.
+    stiffness: f64,
+    /// The 1/dt + L that would have just filled that room, for each unit of the greatest speed.
+    demand: f64,
 }
 
 impl Step {
     /// The longest, or nearly. The last one is the guide.
     fn next(&self, linear: &Linear, calculus: &Calculus, room: &Room, push: &[f64]) -> Option<Self> {
-        let mut shift = if self.excess < 0.5 { 0.0 } else { 0.7 * self.excess.min(1.0) * self.shift };
-        let accuracy = (0.1 * max_abs(push)).clamp(1e-5, 1e-2);
+        let speed = max_abs(push);
+        let mut shift =
+            if speed < 0.1 * CALM { 0.0 } else { (0.85 * self.demand * speed - self.stiffness).max(0.0) };
+        let accuracy = (0.1 * speed).clamp(1e-5, 1e-2);
         for _ in 0..40 {
             let Some(response) = linear.response(calculus, shift) else {
-                shift = (2.5 * shift).max(self.shift / 3.0).max(0.3 * max_abs(push)).max(1e-4);
+                shift = (2.5 * shift).max(self.shift / 3.0).max(0.3 * speed).max(1e-4);
                 continue;
             };
             let change = linear.solve(calculus, shift, push, accuracy);
             let (excess, point) = room.excess(&change);
             if excess <= 1.6 {
-                return Some(Self {
-                    change: change.iter().map(|x| x / excess.max(1.0)).collect(),
-                    shift,
-                    excess,
-                });
+                let change = change.iter().map(|x| x / excess.max(1.0)).collect();
+                let (stiffness, demand) = (1.0 / response[point] - shift, excess / (response[point] * speed));
+                return Some(Self { change, shift, excess, stiffness, demand });
             }
             shift += (excess - 1.0) / response[point];
         }
