@@ -30,14 +30,14 @@ pub fn seek(data: &FreeData, slice: &Slice, bondi_mass: Option<f64>, tolerance: 
         None if count == 2 => finder.of_pair(),
         None => finder.of_ball(),
     };
-    // Without a Bondi mass, nothing shows that the horizons hold most of it.
-    let is_light = |searches: &[Search]| {
+    let held = |searches: &[Search]| {
         let (own, common) = searches.split_at(count);
         let [own, common] = [own, common].map(|searches| searches.iter().map(Search::mass).sum::<f64>());
-        bondi_mass.is_none_or(|mass| mass > HEAVY * own.max(common))
+        own.max(common)
     };
     let mut searches: Vec<Search> = holes.iter().map(|&hole| search(&finder, hole)).collect();
-    if is_light(&searches) {
+    if bondi_mass.is_some_and(|mass| mass > HEAVY * held(&searches)) || searches.iter().any(|one| one.is_open)
+    {
         finder.care = CARE;
         let again = |(first, &hole): (Search, &Option<usize>)| match first.is_plain {
             true => first,
@@ -45,7 +45,8 @@ pub fn seek(data: &FreeData, slice: &Slice, bondi_mass: Option<f64>, tolerance: 
         };
         searches = searches.into_iter().zip(&holes).map(again).collect();
     }
-    let is_light = is_light(&searches);
+    // Without a Bondi mass, nothing shows that the horizons hold most of it.
+    let is_light = bondi_mass.is_none_or(|mass| mass > HEAVY * held(&searches));
     let sought = |(Search { horizon, is_open, .. }, hole): (Search, Option<usize>)| {
         let spin = horizon
             .as_ref()
@@ -63,7 +64,10 @@ impl Sought {
             [input.center, input.spin, input.momentum].map(|vector| vector.map(|x| x.hi));
         let (mass, chi) =
             found.map(|(horizon, spin)| mass_and_chi(horizon.irreducible_mass, spin.vector)).unzip();
-        let reach = found.map(|(horizon, _)| horizon.surface.reach(data.ball.holes[hole].0));
+        let reach = found.map(|(Horizon { surface, .. }, _)| {
+            let [nu, nw] = [surface.angles.nu, surface.angles.nw].map(|n| n.max(48));
+            surface.resampled(Angles { nu, nw }).reach(data.ball.holes[hole].0)
+        });
         Some(Hole {
             center,
             radius: throat.radius.hi,

@@ -9,8 +9,8 @@ use crate::shapes::ball::measures::surface::{Angles, Calculus, Chart, Probe, Sur
 
 /// With aΘ above this on two neighbours, it is taken to be positive between them.
 const MARGIN: f64 = 0.4;
-/// Around holes, Θ is this large only far outside any horizon, so the next surface is left out.
-const AMPLE: f64 = 1.3;
+/// With holes and without, aΘ is this large only far from any horizon, so the next surface is left out.
+const AMPLE: [f64; 2] = [1.3, 1.8];
 const COUNTS: [usize; 2] = [12, 160];
 
 pub struct Family {
@@ -77,11 +77,16 @@ impl Family {
             Level { surface, least, mean: angles.mean(|point| expansions[point].scaled.clamp(-1.0, 1.0)) }
         };
         let (ball, mut levels, mut is_skipped) = (&probe.data.ball, Vec::new(), false);
-        for n in (0..count).rev() {
-            let surface = self.inner.raised(|point| gaps[point] * (n as f64 + 0.5) / count as f64);
+        // A collapse far from the centre lies in a thin layer under scri.
+        let has_holes = !ball.holes.is_empty();
+        let depths = [0.1, 0.25, 0.5, 1.0].into_iter().filter(|&depth| !has_holes || depth == 0.5);
+        for depth in depths.chain((1..count).map(|n| n as f64 + 0.5)) {
+            let surface = self.inner.raised(|point| gaps[point] * (1.0 - depth / count as f64));
             if !std::mem::take(&mut is_skipped) && Room::is_clear(ball, &surface) {
                 let level = level(surface);
-                is_skipped = level.least > AMPLE && !ball.holes.is_empty() && n > 2;
+                let is_ample =
+                    if has_holes { level.least > AMPLE[0] } else { level.least > AMPLE[1] && depth > 6.0 };
+                is_skipped = is_ample && depth + 3.0 < count as f64;
                 levels.push(level);
             }
         }
@@ -104,6 +109,11 @@ pub fn barrier(levels: &[Level]) -> Option<usize> {
         at += 1;
     }
     Some(if least(at) < MARGIN { peak.max(at.saturating_sub(1)) } else { at })
+}
+
+/// The outer end of the innermost run of levels that expand everywhere.
+pub fn floor(levels: &[Level]) -> Option<&Level> {
+    levels.iter().rev().take_while(|level| level.least > 2.0 * MARGIN).last()
 }
 
 /// Each level that expands on the whole while the next does not.

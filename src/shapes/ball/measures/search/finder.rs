@@ -1,6 +1,6 @@
 //! Seeks the outermost stable marginal surface around one hole, around both, or around none.
 
-use super::family::{Family, Level, barrier, crossings};
+use super::family::{Family, Level, barrier, crossings, floor};
 use super::flow::{End, Flow, Horizon};
 use super::room::unit;
 use super::settle::Settler;
@@ -35,7 +35,7 @@ pub struct Finder<'a> {
     pub tolerance: f64,
     /// The step at which a flow rests.
     pub goal: f64,
-    /// How many times closer than usual the surfaces and their points lie.
+    /// How many times closer than usual the surfaces of a scan lie.
     pub care: usize,
 }
 
@@ -59,7 +59,7 @@ impl<'a> Finder<'a> {
             (length(ball.patches[0].map.point([1.0, v, 0.0])) / 2.0).ln()
         });
         let marginal = hole.filter(|&hole| ball.holes[hole].1 == Boundary::Horizon);
-        let stride = STRIDE / self.care as f64;
+        let stride = STRIDE / (self.care as f64).sqrt();
         Settler {
             flow: Flow { probe: self.probe(), stride, goal: self.goal, least, marginal },
             patch: hole.map_or(0, |hole| ball.patch_of_hole(hole)),
@@ -71,7 +71,7 @@ impl<'a> Finder<'a> {
     fn first_angles(&self, patch: usize) -> Angles {
         let GridSize { nu, nw, .. } = self.slice.rough().size(patch);
         let most = if self.data.ball.holes.len() < 2 { nu } else { [12, 8][patch.min(1)] };
-        Angles { nu: self.care.min(2) * nu.min(most), nw }
+        Angles { nu: nu.min(self.care * most), nw }
     }
 
     fn scan(&self, family: &Family) -> Vec<Level> {
@@ -127,9 +127,10 @@ impl<'a> Finder<'a> {
         let size = points.iter().map(|&point| length(difference(point, center))).fold(0.0, f64::max);
         let (chart, Angles { nu, nw }) =
             (Chart::about(&self.data.ball, center, 0.05 * size), self.first_angles(0));
-        let angles = Angles {
-            nu: if points.is_empty() { nu } else { nu.max(12) },
-            nw: if chart.is_aligned { nw } else { nw.max(12) },
+        // Off the patch's axis each point needs all its meridians, so a surface begins with few.
+        let angles = match chart.is_aligned {
+            true => Angles { nu: if points.is_empty() { nu } else { nu.max(12) }, nw },
+            false => Angles { nu: 12, nw: 12 },
         };
         self.scan(&Family::of_center(&self.data.ball, chart, least, points, angles))
     }
@@ -147,7 +148,9 @@ impl<'a> Finder<'a> {
             if levels.iter().all(|level| level.least > PLAIN) {
                 return Search { is_plain: round == 0, ..Search::default() };
             }
-            match settler.settle(Self::starts(&levels, true).swap_remove(0)) {
+            let least_now = floor(&levels).map_or(least, |level| level.surface.heights[0]);
+            let from_outside = Settler { flow: Flow { least: Some(least_now), ..settler.flow }, ..settler };
+            match from_outside.settle(Self::starts(&levels, true).swap_remove(0)) {
                 End::Rests(horizon) => return Search { horizon: Some(horizon), ..Search::default() },
                 End::Strays { centers, points } if centers.len() == 1 => {
                     levels = self.levels_about(centers[0], &points, least);

@@ -81,7 +81,7 @@ pub struct Flow<'a> {
     pub stride: f64,
     /// The step at which it rests.
     pub goal: f64,
-    /// In a ball without holes, the height below which a surface is lost between the grid's points.
+    /// In a ball without holes, the height below which there is no horizon.
     pub least: Option<f64>,
     /// The hole inside the surface, if its sphere is marginal.
     pub marginal: Option<usize>,

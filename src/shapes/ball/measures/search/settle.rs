@@ -26,10 +26,15 @@ impl Horizon {
 }
 
 impl Settler<'_> {
-    /// On at least `nu` rings, and the meridians of the whole slice.
-    fn widened(&self, surface: &Surface, nu: usize) -> Surface {
-        let nw = self.flow.probe.slice.size(self.patch).nw.max(surface.angles.nw);
-        surface.resampled(Angles { nu: nu.max(surface.angles.nu), nw })
+    /// On the points with which to begin on the whole slice.
+    fn widened(&self, surface: &Surface) -> Surface {
+        let (size, Angles { nu, nw }) = (self.flow.probe.slice.size(self.patch), surface.angles);
+        surface.resampled(match (surface.chart.is_aligned, surface.chart.has_foci()) {
+            (false, _) => Angles { nu: nu + nu / 2, nw: nw + nw / 4 * 2 },
+            (true, true) => Angles { nu: size.nu.clamp(nu, 2 * nu), nw: size.nw },
+            // On the rings of the grid itself there is the least to interpolate.
+            (true, false) => Angles { nu: size.nu.max(nu), nw: size.nw },
+        })
     }
 
     /// Repeats `find` on more points until they are enough. The `error` is then all of it.
@@ -90,9 +95,7 @@ impl Settler<'_> {
         let rough =
             Flow { probe: Probe { slice: probe.slice.rough(), ..probe }, goal: ROUGH_GOAL, ..self.flow };
         let finish = |flow: Flow<'_>, near: &Surface| {
-            // On the rings of the grid itself, a chart without foci has the least to interpolate.
-            let nu = if chart.has_foci() { size.nu.min(2 * near.angles.nu) } else { size.nu };
-            self.refined(self.widened(near, nu), |surface| self.follow(flow, surface))
+            self.refined(self.widened(near), |surface| self.follow(flow, surface))
         };
         let course = rough.run(start);
         let is_doubtful = course.has_resumed || !matches!(course.end, End::Rests(_) | End::Caught);
