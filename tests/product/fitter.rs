@@ -1,1 +1,0 @@
-//! Holes by their masses, trumpets, and requests that cannot be met.

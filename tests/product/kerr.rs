@@ -1,1 +1,0 @@
-//! Kerr holes and orbits.

@@ -1,1 +1,0 @@
-//! Thin-sandwich data.

@@ -1,0 +1,132 @@
+"""Holes by their masses: trumpets, values of C that are hard to find, and refusals that tell the truth."""
+
+import re
+
+import pytest
+from conftest import example
+from physics import Solved, attempt, ball, refusal
+
+SLOW = pytest.mark.slow
+ROUGH = "--tolerance 1e-3"
+CRITICAL = 3.114839973711187
+
+
+def test_a_trumpet_has_the_critical_c(tmp_path):
+    solved = Solved(tmp_path, ball(1, 1, "mass = 1; radius = 1e-4"))
+    assert 0 < CRITICAL - solved.holes[0]["C"] < 1e-3 and solved.holes[0]["radius"] == 1e-4
+    assert solved.bondi["mass"] == pytest.approx(1, abs=1e-8)
+
+
+@SLOW
+def test_a_binary_of_trumpets(tmp_path):
+    text = example("binary").read_text().split("[[hole]]")[0] + "".join(
+        f"[[hole]]\nmass = 0.5\nradius = 5e-4\ncenter = [{4 * side}, 0, 0]\nmomentum = [0, {0.1 * side}, 0]\nchi = [0, 0, 0.3]\n"
+        for side in (1, -1)
+    )
+    solved = Solved(tmp_path, text, "--tolerance 1e-6", ranks=2)
+    assert [hole["mass"] for hole in solved.holes] == pytest.approx([0.5, 0.5], rel=1e-6)
+
+
+def test_close_holes_get_a_c_that_works(tmp_path):
+    text = ball(100, 0.06, "mass = 0.8; center = [0, 0, 0.14]", "mass = 0.2; center = [0, 0, -0.56]")
+    assert [hole["mass"] for hole in Solved(tmp_path, text, ROUGH).holes] == pytest.approx(
+        [0.8, 0.2], rel=1e-3
+    )
+
+
+def stated_range(message):
+    return [float(end) for end in re.search(r"take it between (\S+) and ([-0-9.e]+)", message).groups()]
+
+
+@pytest.mark.parametrize(
+    ("problem", "wrong"),
+    [
+        (lambda c: ball(1, 3, f"mass = 0.001; C = {c}"), 2e-6),
+        (lambda c: ball(1, 3, f'mass = "1/6"; chi = [0, 0, 0.6]; C = {c}'), 0.05),
+        pytest.param(
+            lambda c: ball(
+                100,
+                0.06,
+                f"mass = 0.95; center = [0, 0, 0.03]; C = {c}",
+                "mass = 0.05; center = [0, 0, -0.57]",
+            ),
+            1.22,
+            marks=SLOW,
+        ),
+        pytest.param(
+            lambda c: ball(
+                1,
+                3,
+                *(
+                    f"mass = 0.05; C = {c}; center = [{0.125 * s}, 0, 0]; momentum = [{-0.0375 * s}, {0.03814 * s}, 0]"
+                    for s in (1, -1)
+                ),
+            ),
+            0.0037120775469619317,
+            marks=SLOW,
+        ),
+    ],
+)
+def test_a_stated_range_of_c_is_true(tmp_path, problem, wrong):
+    least, most = stated_range(refusal(tmp_path, problem(wrong), ROUGH))
+    assert not least <= wrong <= most
+    for inside in (least, most):
+        assert Solved(tmp_path, problem(inside), ROUGH).holes[0]["C"] == inside
+    assert attempt(tmp_path, problem(most + 0.01 * (most - least)), ROUGH).returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (ball(1, 1e6, "mass = 1"), ["`mass` is too large", "K*mass is 1.0e6"]),
+        (ball(1, 3, "mass = 1e300"), ["`mass` = 1e300 is too large"]),
+        (ball(1, 3, "radius = 1e-300"), ["`radius` = 1e-300 is too small"]),
+        (ball(1, 3, "radius = 0.1; C = 1e200"), ["`C` = 1e200 is too large"]),
+        (ball(1, 1, "mass = 1; radius = 0.5"), ["lower `radius` to less than 0."]),
+        (ball(1, 1, "mass = 1; radius = 0.01; C = 3"), ["`C` is found from"]),
+        (ball(1, 1, 'mass = 1; radius = 0.01; boundary = "horizon"'), ["minimal"]),
+    ],
+)
+def test_a_refusal_names_the_key_to_change(tmp_path, text, words):
+    message = refusal(tmp_path, text)
+    assert all(word in message for word in words), message
+
+
+def test_a_tiny_hole_is_solved(tmp_path):
+    assert Solved(tmp_path, ball(1, 3, "mass = 1e-12"), ROUGH).holes[0]["mass"] == pytest.approx(
+        1e-12, rel=1e-3
+    )
+
+
+def test_a_start_of_another_scale_is_not_used(tmp_path):
+    def scaled(unit):
+        holes = (f"radius = {0.02 * unit}; center = [0, 0, {z * unit}]" for z in (0.1, -0.1))
+        return ball(unit, 3 / unit**3, *holes)
+
+    Solved(tmp_path, scaled(1e-10), "--grid 16x16", resolved=False)
+    (tmp_path / "out.h5").rename(tmp_path / "small.h5")
+    fresh = Solved(tmp_path, scaled(1), "--grid 16x16", resolved=False)
+    started = Solved(tmp_path, scaled(1), "--grid 16x16 --start small.h5", resolved=False)
+    assert "so it is not used" in started.log and started.bondi == fresh.bondi
+
+
+@SLOW
+@pytest.mark.parametrize(
+    ("options", "masses"),
+    [
+        ("--set scri=1e5", [0.5, 0.5]),
+        ("--set scri=1e4 --set m1=36/65 --set m2=29/65 --set chi1=0.31 --set chi2=-0.46", [36 / 65, 29 / 65]),
+    ],
+)
+def test_holes_that_end_in_scri_far_from_the_outer_one(tmp_path, options, masses):
+    text = example("inspiral").read_text().replace("[[hole]]", '[[hole]]\nboundary = "scri"')
+    solved = Solved(tmp_path, text, f"--tolerance 1e-5 {options}", ranks=2)
+    assert [hole["mass"] for hole in solved.holes] == pytest.approx(masses, rel=1e-5)
+
+
+@SLOW
+def test_a_narrow_wave_in_a_wide_ball_passes_the_cap(tmp_path):
+    define = '[define]\nrho2 = "x^2 + y^2"\ng = "exp(16*rho2*exp(-r^2)) - 1"'
+    metric = 'h_xx = "1 + g*x^2/rho2"\nh_xy = "g*x*y/rho2"\nh_yy = "1 + g*y^2/rho2"\nh_zz = "1 + g"'
+    solved = Solved(tmp_path, ball(20, 0.03, data=metric, tables=define), "--tolerance 1e-5")
+    assert solved.bondi["mass"] == pytest.approx(13.079822, rel=1e-5)
