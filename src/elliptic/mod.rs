@@ -3,6 +3,8 @@
 mod anderson;
 mod benchmark;
 mod convergence;
+#[cfg(test)]
+mod differences;
 mod equation;
 mod iteration;
 mod jacobian;
@@ -15,6 +17,8 @@ mod unknown;
 pub use anderson::Anderson;
 pub use benchmark::time_jacobian;
 pub use convergence::{Relaxation, target_for};
+#[cfg(test)]
+pub use differences::jacobian_error;
 pub use equation::Equation;
 pub use iteration::{Outcome, Plan, Step, Watcher, solve};
 pub use system::System;

@@ -1,6 +1,8 @@
 //! All that only one shape needs, its error estimate included.
 
 pub mod ball;
+#[cfg(test)]
+mod manufactured;
 mod shape;
 pub mod slab;
 
