@@ -121,7 +121,7 @@ impl<'a, T: Real> Iteration<'a, T> {
             self.preconditioner.update(x, &self.linearised)?;
             self.drift = 0.0;
         }
-        self.preconditioner.solve(&self.defect, &mut self.delta)?;
+        self.preconditioner.solve(&self.linearised, &self.defect, &mut self.delta)?;
         let [positive, signed] = self.system.relative_sizes(&self.delta, x);
         Ok([residual, larger(positive, signed)])
     }

@@ -21,5 +21,6 @@ pub use convergence::{Relaxation, target_for};
 pub use differences::jacobian_error;
 pub use equation::Equation;
 pub use iteration::{Outcome, Plan, Step, Watcher, solve};
+pub use preconditioner::matrix_width;
 pub use system::System;
 pub use unknown::{Sign, Unknown};

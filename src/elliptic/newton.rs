@@ -40,8 +40,11 @@ pub struct Newton<'a, T: Real> {
 }
 
 fn multiply(values: &mut [f64], factors: Option<&Buffer<f64>>, power: i32) {
-    let pairs = values.iter_mut().zip(factors.into_iter().flat_map(|factors| factors.iter()));
-    pairs.for_each(|(value, factor)| *value = if power > 0 { *value * factor } else { *value / factor });
+    let Some(factors) = factors else { return };
+    match power {
+        1 => values.iter_mut().zip(factors.iter()).for_each(|(value, factor)| *value *= factor),
+        _ => values.iter_mut().zip(factors.iter()).for_each(|(value, factor)| *value /= factor),
+    }
 }
 
 impl<'a, T: Real> Newton<'a, T> {
@@ -110,7 +113,7 @@ impl<'a, T: Real> Newton<'a, T> {
             Ok(())
         };
         let mut precondition = |rhs: &[f64], solution: &mut [f64]| {
-            preconditioner.solve(rhs, solution).map(|()| multiply(solution, scales, -1))
+            preconditioner.solve(linearised, rhs, solution).map(|()| multiply(solution, scales, -1))
         };
         multiply(delta, scales, -1);
         let stop = self.solver.solve(defect, delta, Some(&mut operator), &mut precondition, wants_halt)?;

@@ -1,21 +1,40 @@
 //! The finite-difference systems, one for each unknown on each patch, behind the PETSc `KSP`
-//! with the options prefix `fd_`. Patches are joined by one multiplicative Schwarz sweep.
+//! with the options prefix `fd_`. Patches are joined by one multiplicative Schwarz sweep, and within
+//! a patch each positive unknown passes its correction on to the later ones, as in Gauss and Seidel's method.
 
-use super::equation::{Coefficients, Linearised};
+use super::equation::{Coefficients, Coupling, Equation, Linearised};
 use super::multigrid::sphere;
 use super::multigrid::torus::Multigrid;
 use super::multigrid::torus::finite_difference::{Differences, WIDTH};
 use super::system::System;
 use crate::error::{Error, ErrorKind, Result};
-use crate::grid::Grid;
+use crate::grid::{Derivatives, Grid};
 use crate::real::{Buffer, Real};
 use crate::runtime::petsc::{Krylov, Matrix, Stop, has_option_starting};
+use crate::schema::Method;
 use crate::spectral::Topology;
+
+fn is_assembled(iterated: bool) -> Result<bool> {
+    Ok(iterated || has_option_starting("-fd_")? || has_option_starting("-pc_")?)
+}
+
+/// The entries in a row of the matrix, or 0 if none is assembled.
+pub fn matrix_width(method: Method) -> Result<usize> {
+    Ok(if is_assembled(method == Method::Richardson)? { WIDTH } else { 0 })
+}
 
 pub struct Preconditioner<'a, T: Real> {
     system: &'a System<T>,
     /// Indexed [patch][unknown].
     blocks: Vec<Block<'a>>,
+    /// For each block, what later unknowns need of its correction, if anything.
+    leads: Vec<Option<Derivatives<f64>>>,
+}
+
+/// The couplings through which one unknown's correction enters the residuals of later ones.
+fn onward<T: Real>(equation: &Equation<T>, column: usize) -> impl Iterator<Item = Coupling> {
+    let leads = equation.unknowns[column].is_positive();
+    equation.couplings.iter().copied().filter(move |at| leads && at.column == column && at.row > column)
 }
 
 impl<'a, T: Real> Preconditioner<'a, T> {
@@ -23,7 +42,13 @@ impl<'a, T: Real> Preconditioner<'a, T> {
     pub fn new(system: &'a System<T>, iterated: bool) -> Result<Self> {
         let blocks =
             system.grids().flat_map(|grid| (0..system.components()).map(move |_| Block::new(grid, iterated)));
-        Ok(Self { system, blocks: blocks.collect::<Result<_>>()? })
+        let leads = system.equations.iter().flat_map(|equation| {
+            (0..system.components()).map(move |column| {
+                let wanted: Vec<_> = onward(equation, column).map(|at| (0, at.orders)).collect();
+                (!wanted.is_empty()).then(|| Derivatives::new(&equation.grid, &wanted, &[]))
+            })
+        });
+        Ok(Self { system, blocks: blocks.collect::<Result<_>>()?, leads: leads.collect() })
     }
 
     /// That of the whole system, if it has been assembled and is one block.
@@ -56,22 +81,40 @@ impl<'a, T: Real> Preconditioner<'a, T> {
     }
 
     /// Collective. The sweep ends with patch 0, so that holes come first.
-    pub fn solve(&mut self, rhs: &[f64], solution: &mut [f64]) -> Result<()> {
-        let system = self.system;
-        for (number, block) in self.blocks.iter_mut().enumerate().rev() {
-            let (patch, component) = (number / system.components(), number % system.components());
-            let span = system.block(patch, component);
-            if patch + 1 == system.equations.len() {
-                block.solve(&rhs[span.clone()], &mut solution[span])?;
-                continue;
+    pub fn solve(&mut self, linearised: &[Linearised], rhs: &[f64], solution: &mut [f64]) -> Result<()> {
+        let (system, count) = (self.system, self.system.components());
+        if let [only] = &mut self.blocks[..] {
+            return only.solve(rhs, solution);
+        }
+        for (patch, equation) in system.equations.iter().enumerate().rev() {
+            let (start, len) = (system.span(patch).start, equation.grid.points());
+            let mut own = Buffer::mapped(&rhs[system.span(patch)], |value| value);
+            for unknown in 0..count {
+                if patch + 1 < system.equations.len() {
+                    let supplied = system.supplied([patch, unknown], solution, |donor| donor > patch);
+                    system
+                        .on_edge(patch, unknown)
+                        .zip(supplied)
+                        .for_each(|(point, value)| own[point - start] += value);
+                }
+                let (number, correction) =
+                    (patch * count + unknown, &mut solution[system.block(patch, unknown)]);
+                self.blocks[number].solve(&own[unknown * len..][..len], correction)?;
+                let Some(derivatives) = &mut self.leads[number] else { continue };
+                let terms: Vec<_> = onward(equation, unknown)
+                    .map(|at| (at, equation.coefficient(at, &linearised[patch])))
+                    .collect();
+                let mut rows: Vec<&mut [f64]> = own.chunks_mut(len.max(1)).collect();
+                derivatives.each_chunk(&[correction], &mut rows, terms.len(), |(): &mut (), chunk, rows| {
+                    for (at, a) in &terms {
+                        let products = a[chunk.points.clone()].iter().zip(chunk.get((0, at.orders)));
+                        rows[at.row]
+                            .iter_mut()
+                            .zip(products)
+                            .for_each(|(sum, (a, partial))| *sum += a * partial);
+                    }
+                });
             }
-            let mut own = Buffer::mapped(&rhs[span.clone()], |value| value);
-            let supplied = system.supplied([patch, component], solution, |donor| donor > patch);
-            system
-                .on_edge(patch, component)
-                .zip(supplied)
-                .for_each(|(point, value)| own[point - span.start] += value);
-            block.solve(&own, &mut solution[span])?;
         }
         Ok(())
     }
@@ -93,8 +136,7 @@ struct Block<'a> {
 impl<'a> Block<'a> {
     fn new(grid: &'a Grid, iterated: bool) -> Result<Self> {
         let (first, total) = (grid.own.start * grid.size.slab(), grid.size.points());
-        let is_assembled = iterated || has_option_starting("-fd_")? || has_option_starting("-pc_")?;
-        let matrix = is_assembled
+        let matrix = is_assembled(iterated)?
             .then(|| Matrix::new(&grid.team, first..first + grid.points(), total, WIDTH))
             .transpose()?;
         let method = if iterated { c"fgmres" } else { c"preonly" };
