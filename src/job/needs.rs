@@ -20,6 +20,8 @@ pub struct Needs {
     /// Divided among the ranks. Each also takes [`bytes_per_rank`].
     pub memory: u64,
     pub disk: u64,
+    /// At each point, in the largest system.
+    pub unknowns: usize,
 }
 
 /// What does not shrink with more ranks.
@@ -67,6 +69,14 @@ impl Load {
         richardson + if self.precision == Precision::Extended { extended } else { double }
     }
 
+    fn unknowns(self) -> usize {
+        match self.has_curvature && self.is_curved {
+            true if self.is_sandwich => 5,
+            true => 4,
+            false => 1,
+        }
+    }
+
     /// The datasets of a slab. A ball has x, y and z too.
     fn fields(self) -> u64 {
         if self.has_curvature { 41 } else { 26 }
@@ -85,6 +95,7 @@ impl Load {
         let surfaces = 4 * regions as u64 * (size.nu * size.nw) as u64;
         let coordinates = (size.nu + size.nw + size.row()) as u64;
         Needs {
+            unknowns: self.unknowns(),
             memory: points * (per_point + earlier_regions * (8 * self.fields() + 16)),
             disk: 8 * ((copies * self.fields() + lattice) * points + surfaces + copies * coordinates)
                 + copies * METADATA_BYTES,
@@ -107,6 +118,7 @@ impl Load {
             8 * fields * size.points() as u64 + view_bytes(size, fields) + 2 * METADATA_BYTES
         };
         Needs {
+            unknowns: self.unknowns(),
             memory: of_all * points.clone().sum::<u64>() + of_largest * points.max().unwrap_or(0),
             disk: sizes.iter().map(disk).sum(),
         }

@@ -4,6 +4,7 @@ use super::journal::Journal;
 use super::latest::Latest;
 use super::needs::Needs;
 use super::{Options, resources};
+use crate::elliptic;
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::runtime::Team;
@@ -52,8 +53,10 @@ impl<'r> Run<'r> {
     }
 
     /// Collective: whether there is room for a grid with these needs.
-    pub fn check_room(&self, size: GridSize, Needs { memory, disk }: Needs) -> Result<()> {
-        resources::check_indices(size)?;
+    pub fn check_room(&self, sizes: &[GridSize], Needs { memory, disk, unknowns }: Needs) -> Result<()> {
+        let width = elliptic::matrix_width(self.options.method)?;
+        resources::check_system_indices(sizes, unknowns, self.team.size(), width)?;
+        let size = sizes.iter().copied().max_by_key(|size| size.points()).unwrap_or(sizes[0]);
         resources::check_memory(self.team, size, memory)?;
         self.team.all_await_root(|| self.destination.check_room(disk)).map(drop)
     }

@@ -58,5 +58,5 @@ fn first_showing(
 
 pub fn check_room(run: &Run<'_>, survey: &Survey, size: GridSize) -> Result<()> {
     let load = Load::of_slab(run.problem, run.options.precision, run.options.method);
-    run.check_room(size, load.on_slab(size, survey.regions()))
+    run.check_room(&[size], load.on_slab(size, survey.regions()))
 }
