@@ -13,7 +13,7 @@ CRITICAL = 3.114839973711187
 
 def test_a_trumpet_has_the_critical_c(tmp_path):
     solved = Solved(tmp_path, ball(1, 1, "mass = 1; radius = 1e-4"))
-    assert 0 < CRITICAL - solved.holes[0]["C"] < 1e-3 and solved.holes[0]["radius"] == 1e-4
+    assert abs(CRITICAL - solved.holes[0]["C"]) < 1e-9 and solved.holes[0]["radius"] == 1e-4
     assert solved.bondi["mass"] == pytest.approx(1, abs=1e-8)
 
 

@@ -5,7 +5,7 @@ use super::derived::Derived;
 use super::geometry::{FreeData, Symmetry, obstacle};
 use super::holes::{Fit, Misfits, Orbiting, adjust};
 use super::inspection::Inspection;
-use super::solution::{Solution, target};
+use super::solution::{Solution, target, target_within};
 use super::{gauge, measures, results};
 use crate::einstein::sandwich;
 use crate::error::{Error, ErrorKind, Result};
@@ -23,7 +23,15 @@ const COARSE_TARGET: f64 = 1e-9;
 /// The masses need be no better while the allowance for the slice's expansion is found.
 const ROUGH_GOAL: f64 = 1e-4;
 /// The Bondi charges of a grid with a larger error are no guide.
-const TRUSTED: f64 = 3e-2;
+const TRUSTED: f64 = 0.3;
+/// The errors of the Bondi charges and of the horizons' masses, over that of the Weyl tensor, at most as a rule.
+const OF_CHARGES: f64 = 1e-4;
+const OF_MASSES: f64 = 1e-7;
+/// The part of the tolerance that the iteration may leave in the Weyl tensor, up to this tolerance.
+const SPARE: f64 = 1e-3;
+const LOOSEST: f64 = 1e-5;
+/// The first grids of a pair miss any smaller tolerance, and float64 is enough to tell by how much.
+const SCOUTED: f64 = 1e-4;
 /// The solves in the working precision that the fit may take on one grid.
 const MOST_ROUNDS: usize = 8;
 /// An error that fell by this factor with the last grid falls exponentially, and only memory limits the next.
@@ -40,7 +48,9 @@ pub struct BallShape {
     scri: Vec<Scri>,
     /// Whether `--start` has brought throats that are past the search for the expansion's allowance.
     is_resumed: bool,
-    attempts: usize,
+    is_prepared: bool,
+    /// The relative error on the last grids, if there were any.
+    last_error: Option<f64>,
 }
 
 fn points(sizes: &[GridSize]) -> usize {
@@ -98,7 +108,10 @@ impl BallShape {
     fn derive<T: Real>(&self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Derived> {
         let mut effort = Effort::to(target::<T>(&self.data, sizes));
         if run.options.grid.fixed(run.problem).is_none() {
-            effort.linear_target = effort.target.max(1e-6 * run.options.tolerance.min(1e-6));
+            // An automatic grid holds no digits far past the tolerance.
+            let tolerance = run.options.tolerance.min(LOOSEST);
+            effort.target = effort.target.max(target_within::<T>(&self.data, sizes, SPARE * tolerance));
+            effort.linear_target = effort.target.max(SPARE * SPARE * tolerance);
         }
         let solution = Solution::<T>::new(run, &self.data, sizes, effort)?;
         // A fit moves an inner scri, and so may change its shear.
@@ -129,7 +142,7 @@ impl BallShape {
         let worst = max_abs(&misfits);
         run.journal.note(format_args!("the orbit is off by {worst:.1e}"));
         orbit.fitter.learn(&misfits);
-        if worst <= (10.0 * goal(run)).max(1e-2 * error) || orbit.fitter.has_stalled() {
+        if worst <= (10.0 * goal(run)).max(OF_CHARGES * error) || orbit.fitter.has_stalled() {
             self.pending = Some(misfits);
             return Ok(None);
         }
@@ -138,12 +151,13 @@ impl BallShape {
 
     /// Collective: fits in float64, and then checks the fit on the solution itself.
     fn fitted<T: Real>(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Derived> {
+        let mut needs_rounds =
+            self.last_error.is_none_or(|error| OF_MASSES * error + self.fit.left > 10.0 * goal(run));
         if let Some(orbit) = &mut self.orbit {
             self.fit.travelled +=
                 self.pending.take().map_or(Ok(0.0), |misfits| orbit.advance(&mut self.data, &misfits))?;
             orbit.fitter.begin();
         }
-        let mut needs_rounds = true;
         for _ in 1..MOST_ROUNDS {
             if needs_rounds {
                 adjust(run, &mut self.fit, &mut self.data, sizes, goal(run))?;
@@ -177,7 +191,17 @@ impl Shape for BallShape {
         let (fit, orbit) =
             (Fit::new(wanted, &data), placement.map(|placement| Orbiting::new(placement, &data)));
         let left_out = obstacle(&scri);
-        let shape = Self { data, symmetry, fit, orbit, pending: None, scri, is_resumed, attempts: 0 };
+        let shape = Self {
+            data,
+            symmetry,
+            fit,
+            orbit,
+            pending: None,
+            scri,
+            is_resumed,
+            is_prepared: false,
+            last_error: None,
+        };
         shape.check_room(run, &sizes)?;
         if input.sandwich.is_some() {
             run.latest.provenance.unknowns = sandwich::NAMES.map(String::from).into();
@@ -196,11 +220,20 @@ impl Shape for BallShape {
         if is_companion {
             return self.derive::<T>(run, sizes);
         }
-        if self.attempts == 0 {
+        if !self.is_prepared {
             self.prepare(run, sizes)?;
-            self.is_resumed = true;
+            self.is_prepared = true;
         }
-        let mut derived = self.fitted::<T>(run, sizes)?;
+        let is_scout = self.last_error.is_none()
+            && run.options.grid.fixed(run.problem).is_none()
+            && sizes.len() > 1
+            && points(sizes) <= 2 * points(&grids::first(&self.data.ball, self.symmetry));
+        let scouted = (T::EXTENDED && is_scout && run.options.tolerance < SCOUTED)
+            .then(|| self.fitted::<f64>(run, sizes));
+        let is_telling =
+            |derived: &Derived| derived.relative_error() > SCOUTED.max(30.0 * derived.relative().rounding);
+        let mut derived =
+            scouted.transpose()?.filter(is_telling).map_or_else(|| self.fitted::<T>(run, sizes), Ok)?;
         for (size, estimate) in sizes.iter().zip(derived.estimates()) {
             let ([u, v, w], rounding) = (estimate.truncation, estimate.rounding);
             run.journal.note(format_args!(
@@ -208,14 +241,14 @@ impl Shape for BallShape {
             ));
         }
         // A first attempt is checked against a companion, which has its very parameters.
-        derived.travelled = std::mem::take(&mut self.fit.travelled) * f64::from(self.attempts > 0);
-        self.attempts += 1;
+        derived.travelled = std::mem::take(&mut self.fit.travelled) * f64::from(self.last_error.is_some());
+        self.last_error = Some(derived.relative_error());
         Ok(derived)
     }
 
     fn check_room(&self, run: &Run<'_>, sizes: &[GridSize]) -> Result<()> {
         let load = self.data.load(run.options.precision, run.options.method);
-        run.check_room(grids::largest(sizes), load.on_ball(sizes))
+        run.check_room(sizes, load.on_ball(sizes))
     }
 
     fn grown(&self, attempt: &Derived, tolerance: f64, gain: f64) -> Option<Result<Vec<GridSize>>> {

@@ -43,6 +43,14 @@ pub fn target<T: Real>(data: &FreeData, sizes: &[GridSize]) -> f64 {
     target_for::<T>(2 * sizes.iter().map(|size| size.nv).max().unwrap_or(1)).max(noise::<T>(data))
 }
 
+/// The relative error of φ that leaves E right to `accuracy`. E sinks below φ's scale as scri moves out.
+pub fn target_within<T: Real>(data: &FreeData, sizes: &[GridSize], accuracy: f64) -> f64 {
+    let widest =
+        data.ball.holes.iter().map(|(sphere, _)| (sphere.radius / data.ball.radius).hi).fold(0.0, f64::max);
+    let degree = 2 * sizes.iter().map(|size| size.nv).max().unwrap_or(1);
+    (accuracy * (1e4 * widest).min(1.0) / (degree as f64).powi(6)).max(target::<T>(data, sizes))
+}
+
 type Solved<T> = (Vec<(Tensor<T>, Buffer<T>, Vec<NamedField>)>, Outcome);
 
 /// Collective.

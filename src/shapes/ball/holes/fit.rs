@@ -52,6 +52,8 @@ pub struct Fit {
     tracker: Tracker,
     /// The sum of all steps, until it is taken.
     pub travelled: f64,
+    /// The misfit that the last round should have left.
+    pub left: f64,
 }
 
 impl Wanted {
@@ -137,7 +139,7 @@ impl Fit {
                 0.0
             }
         });
-        Self { wanted, knobs, fitter, tracker: Tracker::default(), travelled: 1.0 }
+        Self { wanted, knobs, fitter, tracker: Tracker::default(), travelled: 1.0, left: 0.0 }
     }
 
     /// Collective.
@@ -211,16 +213,16 @@ impl Fit {
             };
             run.journal.note(format_args!("the masses are off by {:.1e}", misfits.worst));
             self.fitter.learn(&misfits.values);
-            needed = goal.max(1e-2 * tail);
+            (needed, self.left) = (goal.max(1e-3 * tail), misfits.worst);
             if misfits.worst <= needed {
                 break;
             }
             if self.fitter.has_stalled() {
-                return Ok((misfits.worst > NOISE.min(goal.sqrt()).max(needed * 3.0))
-                    .then(|| self.stalled(&misfits)));
+                return Ok((misfits.worst > NOISE.min(goal.sqrt()).max(tail)).then(|| self.stalled(&misfits)));
             }
             self.advance(data, &misfits)?;
-            if misfits.worst * self.fitter.gain() <= needed {
+            self.left *= self.fitter.gain();
+            if self.left <= needed {
                 break;
             }
         }
