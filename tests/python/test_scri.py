@@ -20,6 +20,11 @@ radius = 0.3
 spin = [0.05, -0.1, 0.2]
 momentum = [0, 0.2, 0.1]
 """
+# Conformally flat data have no news on scri. These have, and h = δ there.
+WAVE = """
+domain = { shape = "ball", radius = 2 }
+data = { mean_curvature = 0.8, h_xy = "(1 - r^2/4)^2*(1 + z/2)/50", h_xx = "1 + (1 - r^2/4)^2*y/50" }
+"""
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +41,11 @@ def solved(package, tmp_path_factory):
 @pytest.fixture(scope="module")
 def moving(solved):
     return solved(MOVING_HOLE, "16x32x32")
+
+
+@pytest.fixture(scope="module")
+def wave(solved):
+    return solved(WAVE, "16x20x24")
 
 
 def goldberg(s, ell, m, theta):
@@ -65,7 +75,7 @@ def test_schwarzschild_at_rest(package):
 
 def test_a_boosted_hole_in_a_rescaled_metric(solved):
     metric = "[data]\n" + "".join(f"h_{a}{a} = 'exp(x/4)'\n" for a in "xyz")
-    found = solved(example("boosted").read_text() + metric, "14x32x24").newman_penrose(THETA, PHI)
+    found = solved(example("boosted").read_text() + metric, "22x34x24").newman_penrose(THETA, PHI)
     expected = np.zeros((5, 4))
     expected[2] = -((17 / 15 - 8 / 15 * np.cos(THETA)) ** -3)
     np.testing.assert_allclose([found[f"psi{j}"] for j in range(5)], expected, atol=1e-7)
@@ -99,22 +109,24 @@ def tensor(result, symbol, points):
     return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
 
-def test_psi3_is_the_divergence_of_the_news(moving):
+def test_psi3_is_the_divergence_of_the_news(wave):
     """In the convention of Moreschi and Boyle, ψ₃ = ð L(m̄, m̄) on the unit sphere."""
     sphere = Sphere(24)
     r, m = frame(*np.meshgrid(sphere.theta, sphere.phi, indexing="ij"))
-    news = 2**2 * np.einsum("...ab,...a,...b", tensor(moving, "L", 2 * r), m.conj(), m.conj())
+    news = 2**2 * np.einsum("...ab,...a,...b", tensor(wave, "L", 2 * r), m.conj(), m.conj())
     ell = np.floor(np.sqrt(np.arange(25)))
     expected = np.sqrt(np.maximum((ell + 2) * (ell - 1), 0) / 2) * sphere.modes(news, -2, 4)
     assert np.abs(expected).max() > 1e-4
-    np.testing.assert_allclose(moving.newman_penrose_modes(4, "Moreschi-Boyle")["psi3"], expected, atol=1e-8)
+    np.testing.assert_allclose(wave.newman_penrose_modes(4, "Moreschi-Boyle")["psi3"], expected, atol=1e-8)
 
 
-def test_the_scalars_are_the_weyl_tensor_on_the_stated_tetrad(moving):
-    found, k = moving.newman_penrose(THETA, PHI), 0.8 / 3
+@pytest.mark.parametrize("name", ["moving", "wave"])
+def test_the_scalars_are_the_weyl_tensor_on_the_stated_tetrad(request, name):
+    result = request.getfixturevalue(name)
+    found, k = result.newman_penrose(THETA, PHI), 0.8 / 3
     epsilon = np.cross(np.eye(3)[:, None], np.eye(3))
     for index, (r, m) in enumerate(zip(*frame(THETA, PHI), strict=True)):
-        electric, magnetic = (2**3 * tensor(moving, symbol, 2 * r) for symbol in "EB")
+        electric, magnetic = (2**3 * tensor(result, symbol, 2 * r) for symbol in "EB")
         weyl, mixed = np.zeros((4,) * 4), -np.einsum("ijp,pk->ijk", epsilon, magnetic)
         weyl[1:, 1:, 1:, 1:] = -np.einsum("ijp,klq,pq->ijkl", epsilon, epsilon, electric)
         weyl[1:, 0, 1:, 0] = weyl[0, 1:, 0, 1:] = electric
@@ -136,8 +148,8 @@ def test_the_scalars_are_the_weyl_tensor_on_the_stated_tetrad(moving):
             )
 
 
-def test_the_modes_sum_to_the_scalars(moving):
-    modes, found = moving.newman_penrose_modes(14), moving.newman_penrose(THETA, PHI)
+def test_the_modes_sum_to_the_scalars(wave):
+    modes, found = wave.newman_penrose_modes(14), wave.newman_penrose(THETA, PHI)
     for j in range(5):
         terms = (
             modes[f"psi{j}"][ell * (ell + 1) + m] * goldberg(2 - j, ell, m, THETA) * np.exp(1j * m * PHI)

@@ -63,13 +63,13 @@ def test_a_dict_an_output_a_start_and_mistakes(script, tmp_path):
         from fractions import Fraction
         hole = {"radius": np.float64(0.09609922332801582), "C": np.int64(3), "center": np.zeros(3)}
         ball = {"domain": {"shape": "ball"}, "data": {"mean_curvature": Fraction(2, 2)}, "hole": [hole]}
-        first = hyperboloid.solve(ball, 1e-8, "4x44x4", output="first.h5")
+        first = hyperboloid.solve(ball, 1e-8, "4x44x6", output="first.h5")
         assert abs(first.summary["bondi"]["mass"] - 1) < 1e-9 and os.path.exists("first.xdmf")
-        assert repr(first) == "<hyperboloid.Result: ball with 1 hole, 4x44x4, resolved, Bondi mass 1>"
+        assert repr(first) == "<hyperboloid.Result: ball with 1 hole, 4x44x6, resolved, Bondi mass 1>"
         pathlib.Path("ball.toml").write_text(first.attributes["problem"])
-        in_memory = hyperboloid.solve(b"ball.toml", 1e-8, "4x44x4")
+        in_memory = hyperboloid.solve(b"ball.toml", 1e-8, "4x44x6")
         for start in (first, in_memory, pathlib.Path("first.h5")):
-            again = hyperboloid.solve(ball, 1e-8, "4x44x4", start=start)
+            again = hyperboloid.solve(ball, 1e-8, "4x44x6", start=start)
             assert again.summary["steps_in_all"] < first.summary["steps_in_all"] / 2
         with warnings.catch_warnings(record=True) as heard:
             warnings.simplefilter("always")
@@ -98,7 +98,7 @@ def test_a_dict_an_output_a_start_and_mistakes(script, tmp_path):
         ]:
             raises(ValueError, words, hyperboloid.solve, problem, **options)
         raises(OSError, "no folder", hyperboloid.solve, ball, output="absent/out.h5")
-        hyperboloid.solve(ball, 1e-8, "4x44x4", output="first.h5", force=True, mesh=False)
+        hyperboloid.solve(ball, 1e-8, "4x44x6", output="first.h5", force=True, mesh=False)
         # MPI has left nothing in the environment that would mislead another job.
         command = [os.environ["HYPERBOLOID"], "solve", "ball.toml", "--grid", "4x12x4"]
         subprocess.run(["mpirun", "-n", "2", *command], check=True)
