@@ -78,17 +78,25 @@ fn between_spheres(trio: &Trio, least: f64) -> Option<[Map; 3]> {
     }))
 }
 
-fn three_shells(ball: &Ball, like: Option<&Ball>) -> Result<Vec<Cover>, Obstruction> {
+/// What a pair's shells end in, as far as the holes allow it.
+#[derive(Clone, Copy)]
+enum Edges<'b> {
+    Spheres,
+    Ovals,
+    Like(&'b Ball),
+}
+
+fn three_shells(ball: &Ball, edges: Edges<'_>) -> Result<Vec<Cover>, Obstruction> {
     let trio = Trio::of(ball);
     if trio.gaps()[0] <= 1.0 {
         return Err(Obstruction::HolesOverlap);
     }
-    let spheres = match like {
-        Some(like) if like.has_ovals() => None,
-        Some(_) => between_spheres(&trio, LEAST_OVERLAP),
-        None => between_spheres(&trio, OVERLAP),
+    let maps = match edges {
+        Edges::Like(like) if like.has_ovals() => trio.ovals(Some(like)),
+        Edges::Like(_) => between_spheres(&trio, LEAST_OVERLAP).or_else(|| trio.ovals(None)),
+        Edges::Spheres => between_spheres(&trio, OVERLAP).or_else(|| trio.ovals(None)),
+        Edges::Ovals => trio.ovals(None),
     };
-    let maps = spheres.or_else(|| trio.ovals(like.filter(|like| like.has_ovals())));
     let maps = maps.or_else(|| between_spheres(&trio, LEAST_OVERLAP)).ok_or_else(|| {
         let gaps = trio.gaps();
         match (0..3).min_by(|&a, &b| gaps[a].total_cmp(&gaps[b])) {
@@ -115,19 +123,20 @@ fn one_shell([scri, hole]: [Sphere; 2], end: End) -> Cover {
 impl Ball {
     /// For at most two holes.
     pub fn arrange(radius: Dd, holes: &[(Sphere, Boundary)]) -> Result<Self, Obstruction> {
-        Self::arrange_like(radius, holes, None)
+        Self::arrange_with(radius, holes, Edges::Spheres)
+    }
+
+    /// With ovals even where spheres have room. They take fewer points, and a later file format.
+    pub fn arrange_in_ovals(radius: Dd, holes: &[(Sphere, Boundary)]) -> Result<Self, Obstruction> {
+        Self::arrange_with(radius, holes, Edges::Ovals)
     }
 
     /// The same with slightly other holes. The patches follow smoothly, for as long as they are good.
     pub fn rearranged(&self, holes: &[(Sphere, Boundary)]) -> Result<Self, Obstruction> {
-        Self::arrange_like(self.radius, holes, Some(self))
+        Self::arrange_with(self.radius, holes, Edges::Like(self))
     }
 
-    fn arrange_like(
-        radius: Dd,
-        holes: &[(Sphere, Boundary)],
-        like: Option<&Self>,
-    ) -> Result<Self, Obstruction> {
+    fn arrange_with(radius: Dd, holes: &[(Sphere, Boundary)], edges: Edges<'_>) -> Result<Self, Obstruction> {
         let origin = [Dd::default(); 3];
         let scri = Sphere { center: origin, radius };
         let is_inside = |hole: &Sphere| (length(hole.center) + hole.radius).hi < radius.hi * (1.0 - 1e-9);
@@ -151,7 +160,7 @@ impl Ball {
                 vec![Cover { map, ends: [End::Scri, End::Centre] }]
             }
             [(hole, boundary)] => vec![one_shell([scri, hole], boundary.into())],
-            _ => three_shells(&ball, like)?,
+            _ => three_shells(&ball, edges)?,
         };
         Ok(ball)
     }

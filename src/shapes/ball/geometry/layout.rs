@@ -3,7 +3,7 @@
 use crate::atlas::{Ball, Boundary, Obstruction, Sphere};
 use crate::einstein::holes::Throat;
 use crate::error::{Error, Result};
-use crate::problem::{BallInput, Size};
+use crate::problem::{BallInput, Kind, Size};
 
 fn obstructed(input: &BallInput, obstruction: &Obstruction) -> Error {
     let size = |hole: usize| if matches!(input.holes[hole].size, Size::Mass(_)) { "mass" } else { "radius" };
@@ -29,12 +29,21 @@ fn obstructed(input: &BallInput, obstruction: &Obstruction) -> Error {
     }
 }
 
+/// Whether releases that read no ovals could pose this binary. Its results stay open to their readers.
+fn keeps_second_format(input: &BallInput) -> bool {
+    input.orbit.is_none() && input.holes.iter().all(|hole| hole.kind == Kind::BowenYork)
+}
+
 /// `like` is the ball of the same problem with slightly other holes. A fit needs the layout to follow it smoothly.
 pub(super) fn arrange(input: &BallInput, throats: &[Throat], like: Option<&Ball>) -> Result<Ball> {
     let holes: Vec<(Sphere, Boundary)> = (input.holes.iter().zip(throats))
         .map(|(hole, throat)| (Sphere { center: hole.center, radius: throat.radius }, hole.boundary))
         .collect();
-    let arranged = like.map_or_else(|| Ball::arrange(input.radius, &holes), |like| like.rearranged(&holes));
+    let arranged = match like {
+        Some(like) => like.rearranged(&holes),
+        None if keeps_second_format(input) => Ball::arrange(input.radius, &holes),
+        None => Ball::arrange_in_ovals(input.radius, &holes),
+    };
     let mut ball = arranged.map_err(|cause| obstructed(input, &cause))?;
     // A patch that could be turned keeps its axis.
     if let Some(like) = like.filter(|_| ball.is_concentric()) {
