@@ -3,10 +3,13 @@
 
 It builds the release binary, installs the peers into target/venv, and takes some ten minutes.
 Each time is the best of --repeats runs, and of twice as many for ranks. Nothing else should be running.
+A process has one thread, unless a row says otherwise.
 """
 
 import argparse
 import json
+import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -37,6 +40,8 @@ BALLS = (
     Case("spinning-hole", "48x64x72", "12x24x16", (0.3, -0.2, 0.4)),
 )
 BINARY = Case("binary", "56x44x24", "24x24x12", (6.0, -8.0, -2.0))
+# Solved on automatic grids, each to its tolerance.
+PAIRS = (("pair", 1e-6), ("inspiral", 1e-8), ("binary", 1e-8))
 TWO_SCRI = Case("two-scri", "64x64", "24x24", (1.0, 0.25, 2.0))
 
 
@@ -51,7 +56,8 @@ Side = Callable[[], Run]
 
 
 class Benchmark:
-    def __init__(self, result: Path, python: Path, repeats: int, small: bool) -> None:
+    def __init__(self, result: Path, python: Path, repeats: int, small: bool, release: str) -> None:
+        self.earlier = release
         self.result, self.python, self.repeats, self.small = result, python, repeats, small
         self.rows: list[list[str]] = []
         self.phases: dict[str, dict[str, float]] = {}
@@ -141,6 +147,38 @@ class Benchmark:
             self.record(f"memory of a rank, two / one, {self.name(case)}", detail, halved / peak)
             self.record_times(f"one rank / two, {self.name(case)}", one, two)
 
+    def pair(self, name: str, tolerance: float, *options: object, ranks: int = 0, program: str = "") -> Side:
+        """`pair` is the README's. An earlier `program` knows no threads."""
+        problem = example(name) if name != "pair" else self.result.with_name("pair.toml")
+        if name == "pair":
+            problem.write_text(
+                re.findall(r"```toml\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[0]
+            )
+
+        def side() -> Run:
+            began, words = time.perf_counter(), ("--tolerance", 1e-2 if self.small else tolerance, *options)
+            summary = solve(problem, "auto", self.result, *words, ranks=ranks, program=program)
+            seconds = time.perf_counter() - began
+            return Run(seconds, evaluate(self.result, [BINARY.point], ["Omega"])["Omega"][0], summary)
+
+        return side
+
+    def release(self) -> None:
+        for name, tolerance in PAIRS if self.earlier else ():
+            sides = self.pair(name, tolerance, program=self.earlier), self.pair(name, tolerance)
+            earlier, ours = self.race(*sides, tolerance=tolerance)
+            self.record_times(f"earlier release / ours, {name} to {tolerance:.0e}", earlier, ours)
+            self.phases[f"{name} to {tolerance:.0e}"] = ours.summary["seconds"]
+
+    def threads(self) -> None:
+        two, cube = ("--threads", 2), SLABS[1]
+        inspiral = self.pair(*PAIRS[1]), self.pair(*PAIRS[1], *two), self.pair(*PAIRS[1], ranks=2)
+        slab = self.ours(cube), self.ours(cube, *two), self.ours(cube, ranks=2)
+        for name, sides in (("inspiral to 1e-08", inspiral), (self.name(cube), slab)):
+            one, threaded, ranked = self.race(*sides, tolerance=1e-9)
+            self.record_times(f"one thread / two, {name}", one, threaded)
+            self.record_times(f"one process / two ranks, {name}", one, ranked)
+
     def growth(self) -> None:
         grids = ("256x192", "192x160") if self.small else ("2048x1536", "512x512")
         for precision in PRECISIONS:
@@ -165,7 +203,7 @@ class Benchmark:
 
 
 WITH_PEERS = ("slabs", "balls", "binary", "dedalus")
-ALONE = ("ranks", "growth", "jacobian")
+ALONE = ("release", "threads", "ranks", "growth", "jacobian")
 
 
 def install(with_dedalus: bool) -> None:
@@ -190,13 +228,19 @@ def main() -> None:
     choice.add_argument("--no-peers", action="store_true", help=f"the same as --only {' '.join(ALONE)}")
     parser.add_argument("--no-install", action="store_true", help="use the present binary and this Python")
     parser.add_argument("--small", action="store_true", help="tiny grids, to try the script")
+    parser.add_argument(
+        "--release", default="", metavar="PROGRAM", help="an earlier release's, to compare with"
+    )
     arguments = parser.parse_args()
+    os.environ["HYPERBOLOID_THREADS"] = "1"
     parts = arguments.only or (ALONE if arguments.no_peers else WITH_PEERS + ALONE)
     if not arguments.no_install:
         install("dedalus" in parts)
     python = Path(sys.executable) if arguments.no_install else TARGET / "venv" / "bin" / "python"
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = Benchmark(Path(scratch) / "result.h5", python, max(arguments.repeats, 1), arguments.small)
+        benchmark = Benchmark(
+            Path(scratch) / "result.h5", python, max(arguments.repeats, 1), arguments.small, arguments.release
+        )
         for part in parts:
             getattr(benchmark, part)()
     benchmark.report()

@@ -49,12 +49,16 @@ def run(*command: object) -> str:
     return done.stdout
 
 
-def solve(problem: Path, grid: str, output: Path, *options: object, ranks: int = 0) -> Summary:
+def solve(
+    problem: Path, grid: str, output: Path, *options: object, ranks: int = 0, program: str = ""
+) -> Summary:
     """As a plain process if `ranks` is 0, and otherwise under mpirun."""
     launcher = ["mpirun", "-n", ranks] if ranks else []
     output.unlink(missing_ok=True)
     summary: Summary = json.loads(
-        run(*launcher, binary(), "solve", problem, "--grid", grid, "-o", output, "--json", *options)
+        run(
+            *launcher, program or binary(), "solve", problem, "--grid", grid, "-o", output, "--json", *options
+        )
     )
     return summary
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The slow tests of binaries, which CI leaves out. Each prints its time and its grids.
+# The slow tests, most of them of binaries, which CI leaves out. Arguments go to pytest.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -7,3 +7,6 @@ cd "$ROOT"
 
 need_build_tools
 cargo test --release --locked --test product -- --ignored --nocapture --test-threads 1 binary::
+need_python tests/python/requirements.txt
+cargo build --release --locked --bins --examples
+pytest -m slow --durations=0 --ignore tests/python/test_jobs.py "$@"

@@ -13,7 +13,8 @@ FIRST = np.array([1 / 280, -4 / 105, 1 / 5, -4 / 5, 0, 4 / 5, -1 / 5, 4 / 105, -
 
 
 def ball(radius, curvature, *holes, data="", tables=""):
-    head = f'[domain]\nshape = "ball"\nradius = {radius}\n[data]\nmean_curvature = {curvature}\n{data}\n{tables}\n'
+    head = f'[domain]\nshape = "ball"\nradius = {radius}\n'
+    head += f"[data]\nmean_curvature = {curvature}\n{data}\n{tables}\n"
     return head + "".join("[[hole]]\n" + hole.replace("; ", "\n") + "\n" for hole in holes)
 
 

@@ -19,10 +19,8 @@ def test_a_trumpet_has_the_critical_c(tmp_path):
 
 @SLOW
 def test_a_binary_of_trumpets(tmp_path):
-    text = example("binary").read_text().split("[[hole]]")[0] + "".join(
-        f"[[hole]]\nmass = 0.5\nradius = 5e-4\ncenter = [{4 * side}, 0, 0]\nmomentum = [0, {0.1 * side}, 0]\nchi = [0, 0, 0.3]\n"
-        for side in (1, -1)
-    )
+    hole = "mass = 0.5; radius = 5e-4; chi = [0, 0, 0.3]; center = [{}, 0, 0]; momentum = [0, {}, 0]"
+    text = ball(200, 0.03, hole.format(4, 0.1), hole.format(-4, -0.1))
     solved = Solved(tmp_path, text, "--tolerance 1e-6", ranks=2)
     assert [hole["mass"] for hole in solved.holes] == pytest.approx([0.5, 0.5], rel=1e-6)
 
@@ -58,7 +56,8 @@ def stated_range(message):
                 1,
                 3,
                 *(
-                    f"mass = 0.05; C = {c}; center = [{0.125 * s}, 0, 0]; momentum = [{-0.0375 * s}, {0.03814 * s}, 0]"
+                    f"mass = 0.05; C = {c}; center = [{0.125 * s}, 0, 0]; "
+                    f"momentum = [{-0.0375 * s}, {0.03814 * s}, 0]"
                     for s in (1, -1)
                 ),
             ),

@@ -1,9 +1,13 @@
-"""Thin-sandwich data, against Schwarzschild, an independent solve, ADM's equations and post-Newtonian theory."""
+"""Thin-sandwich data, against Schwarzschild, an independent solve, ADM's equations and the PN series."""
+
+import runpy
 
 import numpy as np
 import pytest
-from conftest import example
+from conftest import ROOT, example
 from physics import Solved, attempt, ball, refusal, worst
+
+third_order = runpy.run_path(ROOT / "scripts" / "post_newtonian.py")["third_order"]
 
 SLOW = pytest.mark.slow
 SANDWICH = 'equations = "thin-sandwich"'
@@ -61,14 +65,6 @@ def test_a_binary_agrees_with_an_independent_solve(tmp_path, options, allowed):
     )
 
 
-def third_order(x, nu=0.25):
-    """Binding energy and angular momentum of a circular orbit at x = (M omega)^(2/3); Blanchet, arXiv:1310.1528."""
-    second, third = 27 / 8 - 19 / 8 * nu + nu**2 / 24, 135 / 16 + (41 * np.pi**2 / 24 - 6889 / 144) * nu
-    third += 31 / 24 * nu**2 + 7 / 1296 * nu**3
-    energy = -nu * x / 2 * (1 - (9 + nu) / 12 * x - second * x**2 - 1.25 * third * x**3)
-    return energy, nu / x**0.5 * (1 + (9 + nu) / 6 * x + second * x**2 + third * x**3)
-
-
 @SLOW
 @pytest.mark.parametrize("separation", [10, 14, 20])
 def test_equilibrium_follows_post_newtonian_theory(tmp_path, separation):
@@ -76,7 +72,7 @@ def test_equilibrium_follows_post_newtonian_theory(tmp_path, separation):
         tmp_path, example("equilibrium").read_text(), f"--tolerance 1e-5 --set separation={separation}", 2
     )
     orbit = solved.summary["orbit"]
-    energy, momentum = third_order(orbit["angular_velocity"] ** (2 / 3))
+    energy, momentum = third_order(orbit["angular_velocity"])
     assert solved.summary["komar_mass"] == pytest.approx(solved.bondi["mass"], abs=1e-5)
     assert orbit["binding_energy"] == pytest.approx(energy, rel=0.03)
     assert solved.bondi["angular_momentum"][2] == pytest.approx(momentum, rel=0.01)

@@ -1,0 +1,86 @@
+#!/usr/bin/env python3
+"""Measures what the manual says of Kerr holes, of the kinds of binary, and of orbits in equilibrium."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from post_newtonian import third_order
+from runner import IMAGES, Summary, example, grid_of, print_table, solve
+
+SANDWICH = 'equations = "thin-sandwich"'
+
+
+def solved(text: str, tolerance: float, *options: object) -> Summary:
+    with tempfile.TemporaryDirectory() as scratch:
+        problem, result = Path(scratch) / "problem.toml", Path(scratch) / "result.h5"
+        problem.write_text(text)
+        return solve(problem, "auto", result, "--tolerance", tolerance, "--no-mesh", *options)
+
+
+def throats() -> None:
+    rows = []
+    for chi, boundary in ((chi, boundary) for chi in (0.5, 0.9, 0.99) for boundary in ("horizon", "minimal")):
+        summary = solved(
+            f'{example("kerr").read_text()}boundary = "{boundary}"\n', 1e-4, "--set", f"chi={chi}"
+        )
+        hole = summary["holes"][0]
+        room = hole["horizon_radius"][0] / hole["radius"]
+        rows.append([chi, f"`{boundary}`", f"{room:.2f}", f"{summary['bondi']['mass'] - hole['mass']:.1e}"])
+    print_table(["χ", "`boundary`", "horizon over sphere", "Bondi mass less the hole's"], rows)
+
+
+def kinds() -> None:
+    rows = []
+    for name, data, kind in (
+        ("Bowen–York", "", ""),
+        ("Kerr", "", 'kind = "kerr"'),
+        ("thin sandwich", SANDWICH, ""),
+    ):
+        head = example("gw150914").read_text().split("[[hole]]")[0].replace("[data]", f"[data]\n{data}")
+        summary = solved(head + 2 * f"[[hole]]\n{kind}\nmass = 0.5\nchi = [0, 0, 0.9]\n", 1e-3)
+        bondi, turning = summary["bondi"], summary["orbit"]["angular_velocity"]
+        figures = [f"{value:.5f}" for value in (bondi["mass"], bondi["angular_momentum"][2], turning)]
+        rows.append([name, *figures, grid_of(summary), f"{summary['seconds']['total']:.0f} s"])
+    print_table(["data", "Bondi mass", "angular momentum", "angular velocity", "grids", "time"], rows)
+
+
+def equilibrium() -> None:
+    import matplotlib.pyplot as plt
+
+    rows, found = [], []
+    for separation in (10, 14, 20):
+        summary = solved(example("equilibrium").read_text(), 1e-2, "--set", f"separation={separation}")
+        turning = summary["orbit"]["angular_velocity"]
+        ours = summary["orbit"]["binding_energy"], summary["bondi"]["angular_momentum"][2]
+        cells = [
+            f"{own:.5f} ({own / series - 1:+.1%})"
+            for own, series in zip(ours, third_order(turning), strict=True)
+        ]
+        rows.append([separation, f"{turning:.5f}", *cells])
+        found.append((turning, *ours))
+    print_table(["separation", "angular velocity", "binding energy", "angular momentum"], rows)
+    figure, panels = plt.subplots(1, 2, figsize=(8, 3), layout="constrained")
+    curve = [0.008 + 0.0005 * step for step in range(50)]
+    for index, (panel, label) in enumerate(
+        zip(panels, ("binding energy / M", "angular momentum / M²"), strict=True)
+    ):
+        panel.plot(
+            curve, [third_order(turning)[index] for turning in curve], label="third post-Newtonian order"
+        )
+        panel.plot([row[0] for row in found], [row[index + 1] for row in found], "o", label="thin sandwich")
+        panel.set(xlabel="M × angular velocity", ylabel=label)
+    panels[0].legend(frameon=False)
+    figure.savefig(IMAGES / "equilibrium.png", dpi=100)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (throats, kinds, equilibrium)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="these parts alone")
+    for name in parser.parse_args().only:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
