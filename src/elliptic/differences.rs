@@ -2,10 +2,15 @@
 
 use super::jacobian::Jacobian;
 use super::system::System;
+use super::unknown::Sign;
 use crate::real::{Real, larger, max_abs};
 
-/// Collective: the largest relative difference in any block, at a solution `x`, over central steps of `step`.
-pub fn jacobian_error<T: Real>(system: &System<T>, x: &[T], step: f64) -> f64 {
+/// Collective: the largest relative difference in any block, over central steps of `step`. It takes the
+/// guards off the system, since they change J on purpose.
+pub fn jacobian_error<T: Real>(system: &mut System<T>, x: &[T], step: f64) -> f64 {
+    let unknowns = system.equations.iter_mut().flat_map(|equation| &mut equation.unknowns);
+    unknowns.filter(|unknown| unknown.is_positive()).for_each(|unknown| unknown.sign = Sign::Positive);
+    let system = &*system;
     let direction: Vec<f64> =
         x.iter().enumerate().map(|(n, x)| x.lead() * (1.0 + 0.1 * (n as f64).sin())).collect();
     let (mut linearised, mut product) = (system.blank(), vec![0.0; x.len()]);

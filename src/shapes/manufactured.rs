@@ -83,11 +83,11 @@ fn equation<T: Real>(patch: &dyn Charted<T>) -> Equation<T> {
 
 /// The largest error of the solution.
 fn error<T: Real>(patches: &[&dyn Charted<T>], ball: Option<&Ball>) -> f64 {
-    let system = System::new(ball, patches.iter().map(|&patch| equation(patch)).collect());
+    let mut system = System::new(ball, patches.iter().map(|&patch| equation(patch)).collect());
     let mut x = vec![T::of(1.0); system.entries()];
     let plan = Plan { method: Method::Newton, relaxation: None, target: 1e4 * T::EPSILON, most_steps: 30 };
     elliptic::solve(&system, &mut x, &plan, &mut Silent).unwrap();
-    let slip = jacobian_error(&system, &x, T::EPSILON.cbrt());
+    let slip = jacobian_error(&mut system, &x, T::EPSILON.cbrt());
     assert!(slip < if T::EXTENDED { 1e-11 } else { 1e-6 }, "the Jacobian is off by {slip:e}");
     let of_patch = |(n, patch): (usize, &&dyn Charted<T>)| {
         let graph = Graph::default();

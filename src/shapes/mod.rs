@@ -2,6 +2,8 @@
 
 pub mod ball;
 #[cfg(test)]
+mod jacobians;
+#[cfg(test)]
 mod manufactured;
 mod shape;
 pub mod slab;
