@@ -3,9 +3,12 @@
 //! Points are sorted by cell and taken in batches, whose weights serve all tables. The entries that
 //! a batch needs fit the second cache, and those that a run of it needs in one plane fit the first.
 
-use super::stencil::{WIDTH, first_entry, position, weigh};
-use super::table::{Form, Table};
-use super::{Axis, Envelope, GridSize, Topology};
+use super::form::{Form, WIDTH};
+use super::size::{Axis, GridSize};
+use super::spectrum::Envelope;
+use super::stencil::{first_entry, position, weigh};
+use super::table::Table;
+use super::topology::Topology;
 use crate::real::{Dd, LANES, Real, vectorised};
 use fearless_simd::{f64x8, prelude::*};
 
@@ -82,7 +85,7 @@ impl Batch {
         vectorised!(simd => for ((weights, start), point) in stencils.zip(points) {
             let (mut firsts, mut offset) = ([0; 3], 0);
             for (a, axis) in Axis::ALL.into_iter().enumerate() {
-                firsts[a] = weigh(simd, table, axis, point[a], &mut weights[offset..][..form.width(axis)]);
+                firsts[a] = weigh(simd, form, axis, &table.nodes[a], point[a], &mut weights[offset..][..form.width(axis)]);
                 offset += widths[a];
             }
             *start = (firsts[0] * form.len(Axis::W) + firsts[2]) * form.len(Axis::V) + firsts[1];

@@ -8,6 +8,7 @@ pub mod chebyshev;
 mod cosine;
 pub mod division;
 pub mod fft;
+mod form;
 pub mod fourier;
 mod interpolate;
 pub mod lines;

@@ -1,14 +1,12 @@
 //! The weights that a point gives to the entries of a table along one axis.
 
-use super::table::{Basis, Form, Table};
-use super::{Axis, Topology};
+use super::form::{Basis, Form, WIDTH};
+use super::size::Axis;
+use super::topology::Topology;
 use crate::real::elementary::exp;
 use crate::real::{Dd, LANES, Real, Word};
 use fearless_simd::Simd;
 use std::f64::consts::{PI, TAU};
-
-/// The entries under the kernel. With twofold refinement, its error is that of rounding.
-pub const WIDTH: usize = 2 * LANES;
 
 /// exp(β(√(1 − z²) − 1)), `offset` entries from its centre: the "exponential of a semicircle" of
 /// Barnett, Magland and af Klinteberg.
@@ -52,12 +50,12 @@ pub fn first_entry(position: f64) -> usize {
 
 /// Fills in the [`Form::width`] weights of the coordinate `x`, and returns the entry of the first.
 #[inline(always)]
-pub fn weigh<S: Simd>(simd: S, table: &Table, axis: Axis, x: f64, weights: &mut [f64]) -> usize {
-    match table.form.basis(axis) {
-        Basis::Nodes => barycentric(axis, &table.nodes[axis as usize], x, weights),
+pub fn weigh<S: Simd>(simd: S, form: Form, axis: Axis, nodes: &[f64], x: f64, weights: &mut [f64]) -> usize {
+    match form.basis(axis) {
+        Basis::Nodes => barycentric(axis, nodes, x, weights),
         Basis::Series => polynomials(x, weights),
         Basis::Kernel => {
-            let position = position(table.form, axis, x);
+            let position = position(form, axis, x);
             let first = first_entry(position);
             let offsets: [f64; WIDTH] =
                 std::array::from_fn(|j| ((first + j) as f64 - (WIDTH / 2) as f64) - position);
