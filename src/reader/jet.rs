@@ -7,6 +7,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 pub const PARTS: [usize; 3] = [1, 4, 10];
 
 /// The axes along which a part is differentiated.
+#[inline(always)]
 pub fn axes_of(part: usize) -> &'static [usize] {
     match part {
         0 => &[],
@@ -21,20 +22,32 @@ pub fn axes_of(part: usize) -> &'static [usize] {
 pub struct Jet<const N: usize>(pub [f64; N]);
 
 impl<const N: usize> Jet<N> {
+    /// A plain loop, which unrolls where `array::from_fn` may stay a call for each part.
+    #[inline(always)]
+    fn from_parts(part_of: impl Fn(usize) -> f64) -> Self {
+        let mut parts = [0.0; N];
+        for (index, part) in parts.iter_mut().enumerate() {
+            *part = part_of(index);
+        }
+        Self(parts)
+    }
+
+    #[inline]
     pub fn constant(value: f64) -> Self {
-        Self(std::array::from_fn(|part| if part == 0 { value } else { 0.0 }))
+        Self::from_parts(|part| if part == 0 { value } else { 0.0 })
     }
 
     pub fn coordinates(point: [f64; 3]) -> [Self; 3] {
-        [0, 1, 2].map(|a| {
-            Self(std::array::from_fn(|part| if part == 0 { point[a] } else { f64::from(part == a + 1) }))
-        })
+        [0, 1, 2]
+            .map(|a| Self::from_parts(|part| if part == 0 { point[a] } else { f64::from(part == a + 1) }))
     }
 
+    #[inline]
     pub fn value(self) -> f64 {
         self.0[0]
     }
 
+    #[inline]
     pub fn with_value(mut self, value: f64) -> Self {
         self.0[0] = value;
         self
@@ -43,23 +56,24 @@ impl<const N: usize> Jet<N> {
     /// The derivative along an axis. Its parts of the highest order are not known.
     pub fn slope(self, axis: usize) -> Self {
         let part_of = |axes: [usize; 2]| 4 + PAIRS.iter().take_while(|&&pair| pair != axes).count();
-        Self(std::array::from_fn(|part| {
+        Self::from_parts(|part| {
             let from = match *axes_of(part) {
                 [] => 1 + axis,
                 [a] => part_of([a.min(axis), a.max(axis)]),
                 _ => N,
             };
             self.0.get(from).copied().unwrap_or(f64::NAN)
-        }))
+        })
     }
 
     /// A function of it, given that function's value and two derivatives.
+    #[inline]
     fn through(self, [value, first, second]: [f64; 3]) -> Self {
-        Self(std::array::from_fn(|part| match *axes_of(part) {
+        Self::from_parts(|part| match *axes_of(part) {
             [] => value,
             [a, b] => first * self.0[part] + second * self.0[1 + a] * self.0[1 + b],
             _ => first * self.0[part],
-        }))
+        })
     }
 
     /// The same function of a place that itself depends on the coordinates.
@@ -73,6 +87,7 @@ impl<const N: usize> Jet<N> {
     }
 
     /// The power p, given its value.
+    #[inline]
     fn power(self, p: f64, value: f64) -> Self {
         let x = self.value();
         self.through([value, p * value / x, p * (p - 1.0) * value / x / x])
@@ -83,6 +98,7 @@ impl<const N: usize> Jet<N> {
     }
 
     /// For n ≥ 2.
+    #[inline]
     pub fn powi(self, n: i32) -> Self {
         let (x, p) = (self.value(), f64::from(n));
         self.through([x.powi(n), p * x.powi(n - 1), p * (p - 1.0) * x.powi(n - 2)])
@@ -122,21 +138,24 @@ impl<const N: usize> Jet<N> {
 
 impl<const N: usize> Add for Jet<N> {
     type Output = Self;
+    #[inline]
     fn add(self, other: Self) -> Self {
-        Self(std::array::from_fn(|part| self.0[part] + other.0[part]))
+        Self::from_parts(|part| self.0[part] + other.0[part])
     }
 }
 
 impl<const N: usize> Sub for Jet<N> {
     type Output = Self;
+    #[inline]
     fn sub(self, other: Self) -> Self {
-        Self(std::array::from_fn(|part| self.0[part] - other.0[part]))
+        Self::from_parts(|part| self.0[part] - other.0[part])
     }
 }
 
 impl<const N: usize> Neg for Jet<N> {
     type Output = Self;
     /// Without a negative zero, which would be printed as one.
+    #[inline]
     fn neg(self) -> Self {
         Self::constant(0.0) - self
     }
@@ -144,18 +163,20 @@ impl<const N: usize> Neg for Jet<N> {
 
 impl<const N: usize> Mul for Jet<N> {
     type Output = Self;
+    #[inline]
     fn mul(self, other: Self) -> Self {
         let (f, g) = (self.0, other.0);
-        Self(std::array::from_fn(|part| match *axes_of(part) {
+        Self::from_parts(|part| match *axes_of(part) {
             [] => f[0] * g[0],
             [a, b] => f[0] * g[part] + f[1 + a] * g[1 + b] + f[1 + b] * g[1 + a] + f[part] * g[0],
             _ => f[0] * g[part] + f[part] * g[0],
-        }))
+        })
     }
 }
 
 impl<const N: usize> Div for Jet<N> {
     type Output = Self;
+    #[inline]
     fn div(self, other: Self) -> Self {
         (self * other.power(-1.0, other.value().recip())).with_value(self.value() / other.value())
     }
@@ -163,6 +184,7 @@ impl<const N: usize> Div for Jet<N> {
 
 impl<const N: usize> Add<f64> for Jet<N> {
     type Output = Self;
+    #[inline]
     fn add(self, number: f64) -> Self {
         self.with_value(self.value() + number)
     }
@@ -170,14 +192,16 @@ impl<const N: usize> Add<f64> for Jet<N> {
 
 impl<const N: usize> Mul<f64> for Jet<N> {
     type Output = Self;
+    #[inline]
     fn mul(self, number: f64) -> Self {
-        Self(self.0.map(|part| part * number))
+        Self::from_parts(|part| self.0[part] * number)
     }
 }
 
 impl<const N: usize> Div<f64> for Jet<N> {
     type Output = Self;
+    #[inline]
     fn div(self, number: f64) -> Self {
-        Self(self.0.map(|part| part / number))
+        Self::from_parts(|part| self.0[part] / number)
     }
 }
