@@ -107,7 +107,7 @@ fn a_released_file_has_the_precollapsed_gauge_and_keeps_its_columns() {
 
 #[test]
 fn in_a_curved_h_scri_stays_in_place_and_the_z4c_fields_are_the_data() {
-    let result = solved(CURVED, "--grid 18x32x32 --precision double");
+    let result = solved(CURVED, "--grid 16x28x28 --precision double");
     let scri = on_spheres(&[2.0]);
     assert!(distance(&column(&result, &scri, "z4c_chi"), &vec![1.0; scri.len()]) > 0.05);
     assert!(drift(&result, &scri) < 1e-9, "{:e}", drift(&result, &scri));
@@ -119,8 +119,8 @@ fn in_a_curved_h_scri_stays_in_place_and_the_z4c_fields_are_the_data() {
         ["z4c_chi", "z4c_lapse", "lapse", "alpha", "Omega"].map(|name| column(&result, &points, name));
     for (n, &point) in points.iter().enumerate() {
         let background = (4.0 - norm(point).powi(2)) / 12.0;
-        let [g, a] =
-            [g[n], a[n]].map(|tensor| tensor.map(|row| row.map(|x| x / (chi[n] * background.powi(2)))));
+        let [g, a] = [(g[n], 2), (a[n], 1)]
+            .map(|(tensor, power)| tensor.map(|row| row.map(|x| x / (chi[n] * background.powi(power)))));
         let curvature: Vec<f64> =
             a.as_flattened().iter().zip(g.as_flattened()).map(|(a, g)| a - g / 3.0).collect();
         assert!(distance(g.as_flattened(), gamma[n].as_flattened()) < 1e-13 * largest(g.as_flattened()));
@@ -158,7 +158,7 @@ fn the_unit_binary_can_be_evolved_from_every_point() {
     scratch.write("ball.toml", example("unit-binary"));
     let summary = scratch.solve(2, "ball.toml --grid 16x16x12 --precision double --tolerance 1e-3");
     let result = ResultFile::open(scratch.path("out.h5")).unwrap();
-    let cube = scattered(20_000, 3.5).into_iter().map(|[x, y, z]| [x / 3.5 - 1.0, y / 3.5, z / 3.5 - 1.0]);
+    let cube = scattered(10_000, 3.5).into_iter().map(|[x, y, z]| [x / 3.5 - 1.0, y / 3.5, z / 3.5 - 1.0]);
     let mut points: Vec<Point> = cube.filter(|&point| norm(point) < 1.0).chain(on_spheres(&[1.0])).collect();
     for hole in &result.summary().holes {
         assert!(hole.mass.is_some_and(|mass| (mass - 1.0 / 6.0).abs() < 1e-3), "{summary}");

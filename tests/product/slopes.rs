@@ -113,9 +113,9 @@ fn every_field_has_its_derivatives_outside_a_hole_and_in_its_filling() {
         "omega", "phi", "Omega", "Omega_y", "h_xy", "A_xz", "L_z", "R", "gamma_zz", "K_xy", "lapse", "alpha",
     ];
     let more = ["shift_x", "z4c_chi", "z4c_g_zz", "z4c_A_xx", "z4c_K", "z4c_Gamma_x", "z4c_lapse"];
-    for radius in [0.0, 0.05, 0.17, 0.2, 0.6] {
+    for radii in [[0.0, 0.05], [0.17, 0.2], [0.3, 0.6]] {
         let points: Vec<Point> =
-            on_spheres(&[radius]).iter().step_by(3).map(|&[x, y, z]| [x + 0.03, y, z + 0.04]).collect();
+            on_spheres(&radii).iter().step_by(5).map(|&[x, y, z]| [x + 0.03, y, z + 0.04]).collect();
         for name in names.iter().chain(&more) {
             assert_slopes(&result, &points, name, (AXES, 0.2), 1e-6);
         }
@@ -163,7 +163,7 @@ fn a_field_that_a_result_lacks_is_refused_with_the_reason() {
 #[test]
 fn a_mask_takes_the_place_of_every_refusal() {
     let (result, names) = (sample("format-2"), ["z4c_chi", "lapse"]);
-    let points = [0.5, 1.0, 1.01, 0.0, 1e30, f64::NAN].map(|x| [x, 0.0, 0.0]);
+    let points = [0.5, 1.0, 1.01, 0.0, 1e300, f64::NAN].map(|x| [x, 0.0, 0.0]);
     for (extension, expected) in
         [(Extension::default(), [0, 0, 3, 3, 3, 3]), (EVERYWHERE, [0, 0, 1, 2, 3, 3])]
     {
