@@ -50,15 +50,16 @@ def test_the_tutorial(follow, run, tmp_path):
     prefix = tmp_path / "prefix"
     run(ROOT / "scripts" / "install-reader.sh", prefix)
     _, from_python = follow("docs/tutorial.md", PKG_CONFIG_PATH=str(prefix / "lib" / "pkgconfig"))
-    assert from_python == "trace of K: -0.030000\n"
+    assert from_python == "chi on scri: 1.000000\n"
     summary = json.loads(run(BINARY, "info", "orbit.h5", "--json").stdout)
     assert [hole["mass"] for hole in summary["holes"]] == pytest.approx([0.6, 0.4], abs=1e-6)
     stated = re.search(r"Bondi +mass (\d\.\d+)", blocks("docs/tutorial.md", "text")[0])[1]
     assert summary["bondi"]["mass"] == pytest.approx(float(stated), abs=1e-5)
     assert (tmp_path / "orbit.png").exists()
     with h5py.File(tmp_path / "uniform.h5") as uniform, h5py.File(tmp_path / "grid.h5") as grid:
-        assert set(np.unique(uniform["fields/mask"])) == {0, 2}
-        assert np.min(uniform["fields/gamma_xx"]) > 1 and np.min(grid["adm"][:, 0]) > 1
+        mask, chi = uniform["fields/mask"][...], uniform["fields/z4c_chi"][...]
+        assert set(np.unique(mask)) == {0, 1, 2, 3} and len(uniform["fields"]) == 21 + 4
+        assert np.min(chi[mask < 3]) > 0 and np.min(grid["adm"][:, 0]) > 1
 
 
 @pytest.mark.parametrize("page", ["docs/problem-file.md", "docs/ball.md"])
