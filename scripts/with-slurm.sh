@@ -17,6 +17,11 @@ home=$(mktemp -d)
 daemons=()
 stop() {
     scancel --quiet --user=root 2> /dev/null || true
+    # A step that outlives the daemons waits for them for ever.
+    for _ in {1..50}; do
+        [[ -n $(timeout 2 squeue --noheader 2> /dev/null) ]] || break
+        sleep 0.2
+    done
     ((${#daemons[@]} == 0)) || kill "${daemons[@]}" 2> /dev/null || true
     wait
     rm -rf "$home"

@@ -125,8 +125,9 @@ def test_a_sweep_names_its_unresolved_runs(slurm, tmp_path, strict, states):
     assert "unresolved: sweep/h_vv-1.h5, with h_vv=exp(cos(3*u))" in slurm.log()
 
 
-def test_a_job_that_gets_no_further_stops_requeueing(slurm, tmp_path):
-    # The signal is there before the first step of each run.
+def test_a_job_that_gets_no_further_stops_requeueing(run, slurm, tmp_path):
+    # Each run has nothing left to solve, and gets its signal before it can derive the fields.
+    run(BINARY, "solve", example("flat"))
     hasty = tmp_path / "hasty.py"
     hasty.write_text(
         "import os, signal, subprocess, sys\n"
@@ -137,9 +138,8 @@ def test_a_job_that_gets_no_further_stops_requeueing(slurm, tmp_path):
         "    problem.write(open(sys.argv[5]).read())\n"
         "sys.exit(solver.wait())\n"
     )
-    job = slurm.submit(
-        "solve.sbatch", example("flat"), "out.h5", options=[], launcher=f"{sys.executable} {hasty}"
-    )
+    arguments = [example("flat"), "out.h5", "--start", "flat.h5"]
+    job = slurm.submit("solve.sbatch", *arguments, options=[], launcher=f"{sys.executable} {hasty}")
     slurm.finish(job, "FAILED")
     assert "Requeueing" in slurm.log() and "two runs in a row made no progress" in slurm.log()
 
