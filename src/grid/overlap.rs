@@ -1,9 +1,10 @@
 //! Values passed between overlapping shells. These share their nodes in φ, so a point of one is
 //! interpolated within a meridian plane of another.
 
-use super::Grid;
+use super::block::Grid;
 use crate::atlas::{Ball, End};
 use crate::real::elementary::sin_cos;
+use crate::real::threads::share;
 use crate::real::{Dd, LANES, Number, Real, vectorised};
 use crate::runtime::block;
 use crate::spectral::Axis;
@@ -68,11 +69,27 @@ impl<T: Real> Edge<T> {
     pub fn values<'a>(&self, field: impl Fn(usize) -> Option<&'a [T]>) -> Vec<T> {
         let (team, nu, nw) = (&self.grid.team, self.grid.size.nu, self.grid.size.nw);
         let mut partial = vec![T::default(); nu * nw];
-        for (donor, field) in self.donors.iter().filter_map(|donor| Some((donor, field(donor.patch)?))) {
-            for ((radial, polar), targets) in donor.groups.iter().zip(donor.targets.chunks(LANES)) {
-                for (j, sums) in contract(field, radial, polar, nw).iter().enumerate() {
-                    targets.iter().zip(sums).for_each(|(&i, &sum)| partial[i * nw + j] = sum);
-                }
+        let groups: Vec<(&[T], &Weights<T>, &[usize])> = (self.donors.iter())
+            .filter_map(|donor| Some((donor, field(donor.patch)?)))
+            .flat_map(|(donor, field)| {
+                donor
+                    .groups
+                    .iter()
+                    .zip(donor.targets.chunks(LANES))
+                    .map(move |(weights, targets)| (field, weights, targets))
+            })
+            .collect();
+        // Plane after plane, so that a plane's rows stay in the cache for all groups.
+        let mut sums = vec![[[T::default(); LANES]; 2]; nw / 2 * groups.len()];
+        let size = groups.iter().map(|(field, ..)| field.len()).sum();
+        share(size, sums.iter_mut().enumerate(), |(index, sums)| {
+            let (field, weights, _) = groups[index % groups.len()];
+            contract(field, weights, [index / groups.len(), nw], sums);
+        });
+        for (index, sums) in sums.iter().enumerate() {
+            let (j, (.., targets)) = (index / groups.len(), groups[index % groups.len()]);
+            for (j, sums) in [j, j + nw / 2].into_iter().zip(sums) {
+                targets.iter().zip(sums).for_each(|(&i, &sum)| partial[i * nw + j] = sum);
             }
         }
         if team.size() == 1 {
@@ -106,27 +123,28 @@ fn weights<T: Real>(grid: &Grid, places: Vec<[Dd; 3]>) -> Weights<T> {
     (radial, polar)
 }
 
-/// This rank's share of the interpolant, at each φ.
+/// This rank's share of the interpolant at the φ with the index j of nw, and opposite it.
 fn contract<T: Real>(
     field: &[T],
-    radial: &[[T; LANES]],
-    polar: &[[[T; LANES]; 2]],
-    nw: usize,
-) -> Vec<[T; LANES]> {
-    let (len, mut sums) = (radial.len(), vec![[T::default(); LANES]; nw]);
-    vectorised!(simd => for (slab, [same, opposite]) in field.chunks(nw * len).zip(polar) {
-        let (same, opposite) = (T::read(simd, same), T::read(simd, opposite));
-        for j in 0..nw / 2 {
-            let (mut near, mut far) = (T::default().splat(simd), T::default().splat(simd));
+    (radial, polar): &Weights<T>,
+    [j, nw]: [usize; 2],
+    sums: &mut [[T; LANES]; 2],
+) {
+    let len = radial.len();
+    vectorised!(simd => {
+        let zero = T::default().splat(simd);
+        let (mut here, mut there) = (zero, zero);
+        for (slab, [same, opposite]) in field.chunks(nw * len).zip(polar) {
+            let (mut near, mut far) = (zero, zero);
             for ((weight, a), b) in radial.iter().zip(&slab[j * len..]).zip(&slab[(j + nw / 2) * len..]) {
                 let weight = T::read(simd, weight);
                 (near, far) = (weight.times_plus(a.splat(simd), near), weight.times_plus(b.splat(simd), far));
             }
-            for (j, own, other) in [(j, near, far), (j + nw / 2, far, near)] {
-                let sum = own.times_plus(same, other.times_plus(opposite, T::read(simd, &sums[j])));
-                T::write(sum, &mut sums[j]);
-            }
+            let (same, opposite) = (T::read(simd, same), T::read(simd, opposite));
+            here = near.times_plus(same, far.times_plus(opposite, here));
+            there = far.times_plus(same, near.times_plus(opposite, there));
         }
+        T::write(here, &mut sums[0]);
+        T::write(there, &mut sums[1]);
     });
-    sums
 }

@@ -20,6 +20,7 @@ unsafe impl Pod for Dd {}
 impl Dd {
     pub const PI: Dd = Dd { hi: std::f64::consts::PI, lo: 1.2246467991473532e-16 };
 
+    #[inline(always)]
     pub const fn new(value: f64) -> Self {
         Dd { hi: value, lo: 0.0 }
     }
