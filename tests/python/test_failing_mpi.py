@@ -1,6 +1,7 @@
 """One call of the real MPI is made to fail through its profiling interface."""
 
 import os
+import re
 import subprocess
 
 import pytest
@@ -35,13 +36,13 @@ MESSAGE_CALLS = ["MPI_Iallreduce", "MPI_Allgatherv", "MPI_Isend", "MPI_Irecv", "
     ("call", "use", "rank", "inside"),
     [
         ("MPI_Alltoallv", 20, 1, False),
-        ("MPI_Isend", 5, 0, False),
+        ("MPI_Bcast", 1, 0, True),
         ("MPI_Allreduce", 150, 0, True),
         ("MPI_Allreduce", 151, 0, False),
         ("MPI_File_write_at_all", 4, "all", False),
         *(slow(call, 2, 1, False) for call in [*MESSAGE_CALLS, *FILE_CALLS, "MPI_Comm_split_type"]),
         *(slow("MPI_Allreduce", use, 0, False) for use in range(1, 300, 23)),
-        *(slow(call, use, 1, True) for call in ["MPI_Bcast", "MPI_Allgather"] for use in (1, 4, 12)),
+        *(slow(call, use, 1, True) for call in ["MPI_Bcast", "MPI_Allgather"] for use in (1, 4, 12, 24)),
     ],
 )
 def test_the_job_ends_names_the_call_and_leaves_no_result(shim, tmp_path, call, use, rank, inside):
@@ -56,5 +57,7 @@ def test_the_job_ends_names_the_call_and_leaves_no_result(shim, tmp_path, call, 
         timeout=60,
     )
     assert "a call is made to fail" in done.stderr
-    assert done.returncode in (4, 6) and f"{call} failed" in done.stderr, done.stderr
+    assert done.returncode in (4, 6) and re.search(rf"^error: .*\b{call}\b.* failed", done.stderr, re.M), (
+        done.stderr
+    )
     assert not (tmp_path / "out.h5").exists()

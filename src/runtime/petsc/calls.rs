@@ -35,6 +35,10 @@ pub fn check(code: sys::PetscErrorCode) -> Result<()> {
     if code == 0 {
         return Ok(());
     }
+    if code == PETSC_ERR_MPI {
+        // Our handler is not in place then, and PETSc has printed its own trace.
+        failed("MPI_Bcast, MPI_Barrier or a local MPI call", "PETSc was starting or ending");
+    }
     let message = MESSAGE.take().unwrap_or_else(|| format!("error code {code}"));
     Err(Error::input(format!("PETSc failed; check the options after `--`: {}", message.trim())))
 }
@@ -43,6 +47,7 @@ pub fn check(code: sys::PetscErrorCode) -> Result<()> {
 fn mpi_call_in(function: &str) -> &'static str {
     match function {
         "PetscLayoutSetUp" => "MPI_Allgather",
+        "PetscCommDuplicate" => "MPI_Comm_dup or a local MPI call",
         _ if function.starts_with("Vec") && (function.contains("Norm") || function.contains("Dot")) => {
             "MPI_Allreduce"
         }
