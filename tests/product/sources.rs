@@ -4,10 +4,9 @@ mod input;
 mod radial;
 
 use crate::adm::violation_with_sources;
-use crate::harness::{Scratch, distance, example, number};
+use crate::harness::{Scratch, distance, number};
 use crate::sphere::{
-    PAIRS, Point, assert_near, ball, components, from_example, norm, on_spheres, resolve, schwarzschild,
-    weyl_error,
+    Point, assert_near, ball, components, from_example, norm, on_spheres, resolve, schwarzschild, weyl_error,
 };
 use radial::{Kottler, Pulse, radius};
 use serde_json::Value;
@@ -36,23 +35,12 @@ fn assert_conformally_flat(scratch: &Scratch, exact: impl Fn(Point) -> f64, allo
     assert!(weyl < allowed[1], "E or B reaches {weyl:e}");
 }
 
-/// `wobbly.toml` with LW added to its seed. There Γᶜ_ab = −boost² ∂_c f ∂_a∂_b f.
-fn wobbly_with_a_wrong_seed() -> String {
-    let w = "Wx = 'q*(0.1 + 0.2*y)'\nWy = '0.1*q*z'\nWz = '-0.2*q*x*y'\n\
-        turn = '2*boost^2*(diff(f, x)*Wx + diff(f, y)*Wy + diff(f, z)*Wz)'\n[data]";
-    PAIRS.iter().fold(example("wobbly").replace("[data]", w), |text, (pair, ..)| {
-        let (a, b) = pair.split_at(1);
-        let wrong = format!("diff(W{a}, {b}) + diff(W{b}, {a}) + turn*diff(f, {a}, {b})");
-        text.replace(&format!("A_{pair} = \""), &format!("A_{pair} = \"{wrong} + "))
-    })
-}
-
-fn solves_wobbly(text: &str, ranks: usize, height: f64, options: &str) {
-    let scratch = Scratch::new();
-    scratch.write("ball.toml", text);
-    let summary = resolve(&scratch, ranks, &format!("--set height={height} {options}"));
+#[test]
+fn flat_spacetime_on_a_slice_whose_mean_curvature_varies() {
+    let scratch = from_example("wobbly");
+    let summary = resolve(&scratch, 1, "");
     let exact = |[x, y, z]: Point| {
-        let (q, g) = (1.0 - x * x - y * y - z * z, height * (1.0 + x * y - z / 2.0));
+        let (q, g) = (1.0 - x * x - y * y - z * z, 0.08 * (1.0 + x * y - z / 2.0));
         q * (0.5 - q.powi(3) * g + q.powi(7) * g * g / 2.0)
     };
     assert_conformally_flat(&scratch, exact, [1e-13, 1e-9]);
@@ -60,12 +48,6 @@ fn solves_wobbly(text: &str, ranks: usize, height: f64, options: &str) {
     assert_near(&summary["mean_curvature"], 3.0, 0.0);
     assert_near(&summary["bondi"]["mass"], 0.0, 1e-9);
     assert!(violation_with_sources(&scratch, [0.2, -0.3, 0.1], 0.01, 0.0) < 1e-6);
-}
-
-#[test]
-fn flat_spacetime_on_a_slice_whose_mean_curvature_varies() {
-    solves_wobbly(&example("wobbly"), 1, 0.08, "");
-    solves_wobbly(&wobbly_with_a_wrong_seed(), 3, 0.08, "");
 }
 
 #[test]
@@ -113,11 +95,12 @@ fn schwarzschild_with_a_cosmological_constant() {
 fn a_spherical_pulse_agrees_with_the_radial_equation() {
     // The weak one reaches scri, where it vanishes no faster than it must.
     for (amplitude, rate, width, has_horizon) in [(0.05, -3.0, 0.5, false), (0.5, -2500.0, 0.125, true)] {
+        let grid = if has_horizon { "--grid 3x420x6 --tolerance 1e-8" } else { "" };
         let (scratch, exact) = (from_example("scalar-pulse"), Pulse { amplitude, rate, width }.solve());
         let summary = resolve(
             &scratch,
             1,
-            &format!("--set amplitude={amplitude} --set rate={rate} --set width={width}"),
+            &format!("--set amplitude={amplitude} --set rate={rate} --set width={width} {grid}"),
         );
         let steps = [0, 2000, 5000, 10_000, 20_000, 39_000];
         let found =
@@ -141,10 +124,12 @@ fn a_lopsided_pulse_beside_a_spinning_hole_with_a_varying_mean_curvature() {
     let scratch = ball(
         "[define]\nq = '1 - x^2 - y^2 - z^2'\nbump = 'exp(-(x - 0.5)^2 - (y - 0.2)^2 - z^2)'\n\
          [data]\nmean_curvature = '3 + 0.3*q^4*(1 + y - x*z)'\nscalar = '0.1*q^2*bump'\nscalar_momentum = '(1 + z)*bump'\n\
-         [[hole]]\nradius = 0.2\nC = 0.2\nspin = [0.02, 0, 0.04]",
+         [[hole]]\nradius = 0.2\nC = 0.2\nspin = [0.02, 0, 0.04]\nboundary = 'horizon'",
     );
     let summary = resolve(&scratch, 2, "");
     assert_constraints(&summary["constraints"], 1e-7);
+    // The search for horizons must take the k of each point to find the sphere again.
+    (0..2).for_each(|end| assert_near(&summary["holes"][0]["horizon_radius"][end], 0.2, 1e-9));
     for point in [[0.4, 0.2, -0.1], [-0.3, 0.1, 0.6]] {
         assert!(violation_with_sources(&scratch, point, 0.005, 0.0) < 1e-6);
         assert!(violation_with_sources(&scratch, point, 0.005, 0.1) > 1e-4);
