@@ -85,3 +85,11 @@ fn a_collapse_is_found_away_from_the_origin() {
     assert!((moved[0] - centred).abs() < 1e-6 && (moved[1] - centred).abs() < 1e-3, "{centred} {moved:?}");
     assert!(solve(&pulse(300.0, [0.0, 0.0, 0.6]), 1, "--grid 32x32x6")["common_horizon"].is_null());
 }
+
+/// The gradient of Ω falls by twelve orders across its shell.
+#[test]
+fn a_tiny_hole_gets_no_horizon_from_the_errors_far_away() {
+    let summary = solve(&ball("[[hole]]\nradius = 2e-13\nboundary = 'horizon'"), 1, "--grid 4x108x6");
+    // Schwarzschild's isotropic radius is M/2, and here Ω is 1/2 far from the hole.
+    assert_near(&summary["holes"][0]["irreducible_mass"], 8e-13, 1e-15);
+}

@@ -61,7 +61,6 @@ fn the_spin_does_not_depend_on_the_coordinates() {
         distance(&vector(&skew["holes"][0]["spin"]), &[1.0, 2.0, 2.0].map(|n| n * size / 3.0)) < 1e-8,
         "{skew}"
     );
-    // The coordinate spin of this hole is 3% less.
     let twisted = solve("X = 'x'\nt = '0.5*x/r'\nY = 'y*cos(t) - z*sin(t)'\nZ = 'y*sin(t) + z*cos(t)'");
     assert!((norm(vector(&twisted["holes"][0]["spin"])) - size).abs() < 1e-8, "{size} {twisted}");
     assert_near(&twisted["holes"][0]["mass"], number(&plain["holes"][0]["mass"]), 1e-8);

@@ -7,7 +7,9 @@ use super::settle::Settler;
 use crate::atlas::Boundary;
 use crate::atlas::vector::{difference, length};
 use crate::shapes::ball::geometry::FreeData;
-use crate::shapes::ball::measures::surface::{Angles, Backdrop, Chart, Probe, Slice, Surface, Vector};
+use crate::shapes::ball::measures::surface::{
+    Angles, Backdrop, Chart, Probe, Slice, Surface, Vector, Weighted,
+};
 use crate::spectral::{Axis, GridSize};
 
 /// The longest step of a flow, and the spacing of a scan, in s.
@@ -29,7 +31,7 @@ pub struct Search {
 /// All its methods are collective.
 pub struct Finder<'a> {
     data: &'a FreeData,
-    slice: &'a Slice,
+    slice: &'a Weighted,
     backdrop: Backdrop,
     /// Of the masses.
     pub tolerance: f64,
@@ -42,7 +44,14 @@ pub struct Finder<'a> {
 impl<'a> Finder<'a> {
     pub fn new(data: &'a FreeData, slice: &'a Slice, tolerance: f64) -> Self {
         let goal = (tolerance / 30.0).max(1e-14);
-        Self { data, slice, backdrop: Backdrop::new(data), tolerance, goal, care: 1 }
+        Self {
+            data,
+            slice: slice.weighted(&data.ball),
+            backdrop: Backdrop::new(data),
+            tolerance,
+            goal,
+            care: 1,
+        }
     }
 
     pub fn probe(&self) -> Probe<'_> {
@@ -85,10 +94,6 @@ impl<'a> Finder<'a> {
             crossings(levels).chain(barrier(levels)).chain(is_trapped.then_some(0)).collect();
         starts.sort_unstable();
         starts.dedup();
-        trace!(
-            "horizons: starts {starts:?} among {:.2?}",
-            levels.iter().map(|level| level.least).collect::<Vec<_>>()
-        );
         starts.into_iter().map(|n| levels[n].surface.clone()).collect()
     }
 

@@ -217,14 +217,6 @@ impl Flow<'_> {
             let next = if is_fresh { step.next(&linear, &calculus, &room, &push) } else { Some(chord()) };
             let Some(next) = next else { break };
             let (size, is_newton) = (max_abs(&next.change), next.shift == 0.0 && next.excess < 1.0);
-            trace!(
-                "horizon on {:?}: s from {:.4} to {:.4}, speed {:.1e}, 1/dt {:.1e}, step {size:.1e}",
-                surface.angles,
-                surface.heights[0],
-                surface.heights[push.len() - 1],
-                max_abs(&push),
-                next.shift
-            );
             let is_rounding = is_fresh && size < 1e-8 && size > last_size / 2.0;
             if is_newton && (size < self.goal || is_rounding) {
                 return Course { end: End::Rests(Horizon::new(surface, &expansions, size)), ..course };

@@ -1,9 +1,5 @@
 //! Apparent horizons: the outermost stable surfaces on which the outgoing expansion vanishes.
 
-macro_rules! trace {
-($($all:tt)*) => { if std::env::var_os("HYPERBOLOID_TRACE").is_some() { log::info!($($all)*) } };
-}
-
 mod family;
 mod finder;
 mod flow;

@@ -9,6 +9,7 @@ mod probe;
 mod sample;
 mod shared;
 mod slice;
+mod weighted;
 
 pub use angles::Angles;
 pub use calculus::Calculus;
@@ -18,3 +19,4 @@ pub use harmonics::{Basis, Harmonics};
 pub use probe::{Expansion, Facet, Probe};
 pub use shared::shared;
 pub use slice::Slice;
+pub use weighted::Weighted;

@@ -12,7 +12,7 @@ use super::chart::{Jet, Surface, Vector};
 use super::element::{Ambient, Backdrop, Element, form};
 use super::sample::Sample;
 use super::shared::shared;
-use super::slice::Slice;
+use super::weighted::Weighted;
 use crate::atlas::vector::{dot, scaled};
 use crate::shapes::ball::geometry::FreeData;
 use bytemuck::{Pod, Zeroable};
@@ -73,7 +73,7 @@ type Around<'d> = dyn Fn(usize) -> (&'d Ambient, &'d Sample) + 'd;
 #[derive(Clone, Copy)]
 pub struct Probe<'a> {
     pub data: &'a FreeData,
-    pub slice: &'a Slice,
+    pub slice: &'a Weighted,
     pub backdrop: &'a Backdrop,
 }
 

@@ -7,7 +7,7 @@ use super::angles::Angles;
 use super::chart::{Surface, Vector};
 use super::element::{Matrix, matrix};
 use super::shared::shared;
-use super::slice::{FIELDS, Part, Slice};
+use super::weighted::{FIELDS, Part, Weighted};
 use crate::atlas::vector::{difference, length};
 use crate::atlas::{Ball, Map};
 use crate::einstein::WEYL_POWER;
@@ -147,7 +147,7 @@ impl<'s> Rows<'s> {
     }
 }
 
-impl Slice {
+impl Weighted {
     /// Collective. `offsets` are the points of one or more surfaces with the chart and the angles of
     /// `surface`, and `holders` the patch of each point of one. An aligned chart needs the slice's nw.
     pub fn sample(
@@ -157,7 +157,7 @@ impl Slice {
         offsets: &[Vector],
         holders: &[usize],
     ) -> Vec<Sample> {
-        let (mut sums, mut scales) = (vec![[0.0; FIELDS]; offsets.len()], vec![1.0; offsets.len()]);
+        let (mut sums, mut scales) = (vec![[0.0; FIELDS]; offsets.len()], vec![[1.0; 2]; offsets.len()]);
         for (patch, (part, cover)) in self.parts.iter().zip(&ball.patches).enumerate() {
             let held: Vec<usize> =
                 (0..offsets.len()).filter(|point| holders[point % holders.len()] == patch).collect();
@@ -170,23 +170,25 @@ impl Slice {
                 let point = held[n];
                 let [theta, radius, phi] = map.polar(offsets[point]);
                 let meridian = surface.chart.is_aligned.then_some(point % surface.angles.nw);
-                rows.stencils(point, [theta, map.height(radius), phi], meridian)
+                (rows.stencils(point, [theta, map.height(radius), phi], meridian), radius)
             };
-            let stencils: Vec<Stencil> = shared(held.len(), 40, stencils).into_iter().flatten().collect();
+            let (stencils, radii): (Vec<_>, Vec<f64>) = shared(held.len(), 40, stencils).into_iter().unzip();
+            let stencils: Vec<Stencil> = stencils.into_iter().flatten().collect();
             let cost = stencils.len() * rows.size.row() * 4 / rows.size.nw;
             let meridians = shared(rows.size.nw, cost, |j| rows.on_meridian(j, &stencils));
             for (point, values) in meridians.into_iter().flatten() {
                 sums[point].iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
             }
-            for &point in held.iter().filter(|_| !rows.is_core) {
-                scales[point] = length(difference(offsets[point], map.pole.map(|x| x.hi))).powi(-WEYL_POWER);
+            for (&point, radius) in held.iter().zip(radii).filter(|_| !rows.is_core) {
+                let distance = length(difference(offsets[point], map.pole.map(|x| x.hi)));
+                scales[point] = [1.0 / radius, distance.powi(-WEYL_POWER)];
             }
         }
         self.parts[0].grid.team.all_sum_each(sums.as_flattened_mut());
-        let sample = |(values, scale): ([f64; FIELDS], f64)| Sample {
+        let sample = |(values, scales): ([f64; FIELDS], [f64; 2])| Sample {
             factor: values[0],
-            gradient: [values[1], values[2], values[3]],
-            extrinsic: matrix(|n| values[4 + n] * scale),
+            gradient: [1, 2, 3].map(|n| values[n] * scales[0]),
+            extrinsic: matrix(|n| values[4 + n] * scales[1]),
         };
         sums.into_iter().zip(scales).map(sample).collect()
     }

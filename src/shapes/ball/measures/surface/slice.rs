@@ -1,59 +1,17 @@
 //! Ω, its gradient and A in float64, on the patches of a ball.
 
-use crate::einstein::{Field, Fields};
-use crate::grid::{Grid, resample};
-use crate::real::{Buffer, Real, max_abs};
-use crate::spectral::{Axis, FULL_BAND, GridSize, Topology};
-use std::cell::OnceCell;
+use super::weighted::{Part, Weighted};
+use crate::atlas::Ball;
+use crate::einstein::Fields;
+use crate::grid::Grid;
+use crate::real::{Buffer, Real};
+use std::cell::{OnceCell, RefCell};
 
-pub const FIELDS: usize = 10;
-/// The relative size of the modes that a rough copy leaves out.
-const ROUGHNESS: f64 = 3e-5;
-
-pub struct Part {
-    pub grid: Grid,
-    pub fields: Vec<Field<f64>>,
-}
-
+/// All patches are pushed before any is read.
 #[derive(Default)]
 pub struct Slice {
-    pub(super) parts: Vec<Part>,
-    rough: OnceCell<Box<Slice>>,
-}
-
-impl Part {
-    /// Collective: the least grid that holds all modes above [`ROUGHNESS`].
-    fn rough_size(&self) -> GridSize {
-        let Self { grid, fields } = self;
-        let mut peaks: Vec<f64> = fields.iter().map(|field| field.as_deref().map_or(0.0, max_abs)).collect();
-        grid.team.all_max_each(&mut peaks);
-        // One field with the spectrum of all. The weights keep components from cancelling.
-        let weights = [1.0, 0.71, -0.83, 0.57, 0.61, 0.53, -0.47, -1.0, 0.43, -0.29];
-        let mut blend = vec![0.0; grid.points()];
-        for tensor in [0..1, 1..4, 4..FIELDS] {
-            let peak = max_abs(&peaks[tensor.clone()]).max(f64::MIN_POSITIVE);
-            for (field, weight) in tensor.filter_map(|n| Some((fields[n].as_ref()?, weights[n] / peak))) {
-                blend.iter_mut().zip(field.iter()).for_each(|(sum, value)| *sum += weight * value);
-            }
-        }
-        GridSize::from_array(Axis::ALL.map(|axis| {
-            let envelope = grid.envelope(&blend, axis);
-            let band = envelope.0.iter().rposition(|&size| size > ROUGHNESS * envelope.peak()).unwrap_or(0);
-            let enough = match axis {
-                Axis::V if grid.topology == Topology::Core => band / 2 + 4,
-                Axis::W => 2 * band.max(2) + 2,
-                _ => band + 4,
-            };
-            enough.min(grid.size.along(axis))
-        }))
-    }
-
-    /// Collective.
-    fn resampled(&self, size: GridSize) -> Self {
-        let coarse =
-            |field: &Field<f64>| field.as_ref().map(|field| resample(field, &self.grid, size, FULL_BAND));
-        Self { grid: self.grid.resized(size), fields: self.fields.iter().map(coarse).collect() }
-    }
+    pushed: RefCell<Vec<Part>>,
+    weighted: OnceCell<Weighted>,
 }
 
 impl Slice {
@@ -61,22 +19,11 @@ impl Slice {
     pub fn push<T: Real>(&mut self, grid: &Grid, fields: &Fields<T>) {
         let kept = [&fields.conformal_factor].into_iter().chain(&fields.gradient).chain(&fields.extrinsic);
         let rounded = kept.map(|field| field.as_ref().map(|field| Buffer::mapped(field, T::lead)));
-        self.parts.push(Part { grid: grid.clone(), fields: rounded.collect() });
-        self.rough.take();
+        self.pushed.get_mut().push(Part { grid: grid.clone(), fields: rounded.collect() });
     }
 
-    /// Collective: a copy with four digits or so, on which a search is cheap.
-    pub fn rough(&self) -> &Self {
-        self.rough.get_or_init(|| {
-            let sizes: Vec<GridSize> = self.parts.iter().map(Part::rough_size).collect();
-            let nw = sizes.iter().map(|size| size.nw).max().unwrap_or_default();
-            let parts =
-                self.parts.iter().zip(sizes).map(|(part, size)| part.resampled(GridSize { nw, ..size }));
-            Box::new(Self { parts: parts.collect(), rough: OnceCell::new() })
-        })
-    }
-
-    pub fn size(&self, patch: usize) -> GridSize {
-        self.parts[patch].grid.size
+    /// `ball` is the one whose patches were pushed.
+    pub fn weighted(&self, ball: &Ball) -> &Weighted {
+        self.weighted.get_or_init(|| Weighted::new(self.pushed.take(), ball))
     }
 }
