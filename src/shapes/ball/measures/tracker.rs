@@ -9,7 +9,9 @@ use crate::spectral::GridSize;
 /// Once the mass has changed by this share, another horizon may have become the outermost.
 const DRIFT: f64 = 0.03;
 /// However coarse the grid, a fit needs masses and spins that are smooth to this.
-const SMOOTH: f64 = 1e-10;
+const SMOOTH: f64 = 5e-10;
+/// A search on fields that are worse than this is made again on the next grid.
+const TRUSTED: f64 = 1e-4;
 
 /// What a fit asks of a horizon.
 #[derive(Clone, Copy, Debug)]
@@ -22,9 +24,9 @@ pub struct Weighed {
 struct Track {
     /// Its heights above the sphere of its hole, unless it is that sphere.
     lift: Option<(Angles, Vec<f64>)>,
-    /// The grid and the mass of the last whole search.
     size: GridSize,
-    mass: f64,
+    /// The mass and the tolerance of the last whole search.
+    searched: [f64; 2],
 }
 
 #[derive(Default)]
@@ -38,12 +40,13 @@ fn sphere(data: &FreeData, hole: usize, angles: Angles) -> Surface {
 
 impl Track {
     /// Collective.
-    fn follow(&self, finder: &Finder<'_>, hole: usize) -> Option<Horizon> {
-        let settler = finder.settler(Some(hole));
-        let Some((angles, lift)) = &self.lift else { return settler.sphere(settler.flow.marginal?, true) };
-        match settler
-            .follow(settler.flow, sphere(finder.probe().data, hole, *angles).raised(|point| lift[point]))
-        {
+    fn follow(&self, finder: &Finder<'_>, hole: usize, size: GridSize) -> Option<Horizon> {
+        let (settler, is_same_grid) = (finder.settler(Some(hole)), size == self.size);
+        let Some((angles, lift)) = &self.lift else {
+            return settler.sphere(settler.flow.marginal?, is_same_grid);
+        };
+        let start = sphere(finder.probe().data, hole, *angles).raised(|point| lift[point]);
+        match if is_same_grid { settler.follow(settler.flow, start) } else { settler.resume(&start) } {
             End::Rests(horizon) => Some(horizon),
             _ => None,
         }
@@ -51,24 +54,27 @@ impl Track {
 }
 
 impl Tracker {
-    /// Collective: the horizon of one hole, if it is found. The whole search is made on each new
-    /// grid and after each large change, so this is the horizon that a summary reports.
+    /// Collective: the horizon of one hole, if it is found. The whole search is made again
+    /// after a coarse grid and after each large change, so this is the horizon that a summary reports.
     pub fn weigh(&mut self, data: &FreeData, slice: &Slice, hole: usize, tolerance: f64) -> Option<Weighed> {
-        let (mut finder, size) =
-            (Finder::new(data, slice, tolerance), slice.size(data.ball.patch_of_hole(hole)));
+        let mut finder = Finder::new(data, slice, tolerance);
         finder.goal = finder.goal.min(SMOOTH);
-        let followed = self.tracks[hole].take().filter(|track| track.size == size).and_then(|track| {
-            let horizon = track.follow(&finder, hole)?;
-            ((horizon.irreducible_mass / track.mass - 1.0).abs() < DRIFT).then_some((track.mass, horizon))
+        let size = finder.probe().slice.size(data.ball.patch_of_hole(hole));
+        let is_trusted = |track: &Track| track.size == size || track.searched[1] <= TRUSTED;
+        let followed = self.tracks[hole].take().filter(is_trusted).and_then(|track| {
+            let horizon = track.follow(&finder, hole, size)?;
+            ((horizon.irreducible_mass / track.searched[0] - 1.0).abs() < DRIFT)
+                .then_some((track.searched, horizon))
         });
-        let searched = || finder.of_hole(hole).horizon.map(|horizon| (horizon.irreducible_mass, horizon));
-        let (mass, Horizon { surface, irreducible_mass, .. }) = followed.or_else(searched)?;
+        let search =
+            || finder.of_hole(hole).horizon.map(|horizon| ([horizon.irreducible_mass, tolerance], horizon));
+        let (searched, Horizon { surface, irreducible_mass, .. }) = followed.or_else(search)?;
         let lift = (surface.reach(data.ball.holes[hole].0)[1] > 1.0 + 1e-9).then(|| {
             let floor = sphere(data, hole, surface.angles).heights;
             (surface.angles, surface.raised(|point| -floor[point]).heights)
         });
-        self.tracks[hole] = Some(Track { lift, size, mass });
-        let spin = spin::of_horizon(finder.probe(), Some(hole), &surface, tolerance.min(300.0 * SMOOTH));
+        self.tracks[hole] = Some(Track { lift, size, searched });
+        let spin = spin::of_horizon(finder.probe(), Some(hole), &surface, tolerance.min(60.0 * SMOOTH));
         Some(Weighed { irreducible_mass, spin: spin.vector })
     }
 }

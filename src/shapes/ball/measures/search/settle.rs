@@ -68,6 +68,12 @@ impl Settler<'_> {
         }
     }
 
+    /// From a horizon of the same data on another grid.
+    pub fn resume(&self, start: &Surface) -> End {
+        let angles = Angles { nw: self.flow.probe.slice.size(self.patch).nw, ..start.angles };
+        self.refined(start.resampled(angles), |surface| self.follow(self.flow, surface))
+    }
+
     /// The sphere of a hole, if it is stable.
     pub fn sphere(&self, hole: usize, is_known_stable: bool) -> Option<Horizon> {
         let (probe, size) = (self.flow.probe, self.flow.probe.slice.size(self.patch));
