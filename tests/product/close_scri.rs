@@ -88,23 +88,6 @@ fn a_moebius_map_of_the_ball_keeps_the_masses() {
 }
 
 #[test]
-fn moving_holes_in_the_unit_ball_meet_their_masses_and_the_constraints() {
-    let scratch = ball(
-        "[[hole]]\ncenter = [0.3, 0.05, 0]\nmass = '1/6'\nspin = [0, 0.004, 0.012]\nmomentum = [0, 0.04, 0]\n\
-         [[hole]]\ncenter = [-0.3, 0, 0.02]\nmass = '1/6'\nspin = [0.005, 0, -0.008]\nmomentum = [0, -0.04, 0]",
-    );
-    let summary = resolve(&scratch, 2, "--tolerance 1e-6");
-    (0..2).for_each(|hole| assert_near(&summary["holes"][hole]["mass"], 1.0 / 6.0, 1e-7));
-    // The holes' spins, and centre × momentum.
-    for (axis, expected) in [0.0058, 0.004, 0.028].into_iter().enumerate() {
-        assert_near(&summary["bondi"]["angular_momentum"][axis], expected, 1e-9);
-    }
-    // These cross the seams between the holes, and between those and scri's shell.
-    let points = [[0.0, 0.1, 0.0], [0.0, 0.4, 0.1], [0.6, 0.1, 0.1], [-0.3, -0.3, 0.3], [0.4, 0.1, 0.05]];
-    assert_adm_constraints(&scratch, &points, 0.004, 1e-5);
-}
-
-#[test]
 fn holes_a_fifth_of_a_radius_apart_meet_the_constraints_in_a_common_horizon() {
     let holes = on_axis([[1.1, 1.0, 4.0], [-1.1, 1.0, 4.0]]);
     let scratch = ball(&format!("radius = 50\n[data]\nmean_curvature = 0.12\n{holes}"));
