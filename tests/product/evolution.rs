@@ -167,3 +167,26 @@ fn the_unit_binary_can_be_evolved_from_every_point() {
     }
     assert_evolvable(&result, &points);
 }
+
+#[test]
+fn a_varying_mean_curvature_a_scalar_field_and_lambda_reach_the_reader() {
+    let (scri, points) = (on_spheres(&[1.0]), on_spheres(&[0.2, 0.6, 0.99]));
+    for data in ["mean_curvature = 0\ncosmological_constant = -3", "cosmological_constant = 1"] {
+        let result = solved(&format!("[data]\n{data}"), "--grid 4x8x4");
+        assert!(distance(&column(&result, &points, "z4c_chi"), &vec![1.0; points.len()]) < 1e-13, "{data}");
+        assert!(drift(&result, &scri) < 1e-13, "{data}");
+    }
+    let problem = "[data]\nmean_curvature = '3 + 0.3*(1 - r^2)^4*(1 + z)'\nscalar = '0.05*(1 - r^2)^3'\n\
+                   scalar_momentum = '0.1*z'\n[[hole]]\nradius = 0.2\nC = 0.3";
+    let result = solved(problem, "--grid 12x32x6");
+    assert!(drift(&result, &scri) < 1e-12);
+    let [gamma, curvature] = ["gamma", "K"].map(|stem| tensors(&result, &points, stem));
+    let [k, scalar, slope] =
+        ["z4c_K", "scalar", "dz_scalar_momentum"].map(|name| column(&result, &points, name));
+    for (n, &x) in points.iter().enumerate() {
+        let q = 1.0 - norm(x).powi(2);
+        let exact = -3.0 - 0.3 * q.powi(4) * (1.0 + x[2]);
+        let found = [k[n], trace(curvature[n], gamma[n]), scalar[n], slope[n]];
+        assert!(distance(&found, &[exact, exact, 0.05 * q.powi(3), 0.1]) < 1e-12, "{found:?} at {x:?}");
+    }
+}

@@ -42,7 +42,8 @@ def test_fortran_gets_a_mask_through_c(run, tmp_path, prefix):  # noqa: F811
 @pytest.mark.slow
 def test_two_resolved_grids_give_one_filling(run, tmp_path):
     (tmp_path / "pulse.toml").write_text(
-        'domain.shape = "ball"\ndata.h_zz = "1 + 0.1*exp(-((r - 0.5)/0.04)^2)"\n[[hole]]\nradius = 0.04\nC = 0.05'
+        'domain.shape = "ball"\ndata.h_zz = "1 + 0.1*exp(-((r - 0.5)/0.04)^2)"\n'
+        "[[hole]]\nradius = 0.04\nC = 0.05"
     )
     (tmp_path / "points.csv").write_text("0.02,0,0\n0,0,0\n0.01,0.02,0.02\n")
     fillings = []
