@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# mypy: disable-error-code="import-not-found"
 """Hands stationary Schwarzschild to the BSSN equations of NRPy, which this project did not write.
 
 On exported meshes, their constraints and right-hand sides must fall at the order of the differences.
@@ -18,9 +19,9 @@ from typing import Any
 import h5py
 import numpy as np
 import sympy
-from nrpy import params  # type: ignore
-from nrpy.equations.general_relativity.BSSN_constraints import BSSN_constraints  # type: ignore
-from nrpy.equations.general_relativity.BSSN_RHSs import BSSN_RHSs  # type: ignore
+from nrpy import params
+from nrpy.equations.general_relativity.BSSN_constraints import BSSN_constraints
+from nrpy.equations.general_relativity.BSSN_RHSs import BSSN_RHSs
 from numpy.typing import NDArray
 
 from runner import binary, example, print_table, run
