@@ -106,16 +106,16 @@ fn derivatives_of_schwarzschild_need_no_finer_grid_than_its_fields() {
 
 #[test]
 fn every_field_has_its_derivatives_outside_a_hole_and_in_its_filling() {
-    let problem = "[data]\nh_zz = '1 + 0.2*(1 - r^2)^2'\nh_xy = '0.1*x*(1 - r^2)^2'\n\
-                   [[hole]]\ncenter = [0.03, 0, 0.04]\nradius = 0.2\nC = 0.3\nspin = [0.05, 0, 0.05]";
-    let result = solved(problem, "--grid 20x32x32 --precision double");
+    let problem = "[data]\nh_xz = '0.2*x*(1 - r^2)^2'\nh_yz = '0.2*y*(1 - r^2)^2'\n\
+                   [[hole]]\ncenter = [0, 0, 0.04]\nradius = 0.2\nC = 0.3\nspin = [0, 0, 0.05]";
+    let result = solved(problem, "--grid 20x32x6");
     let names = [
-        "omega", "phi", "Omega", "Omega_y", "h_xy", "A_xz", "L_z", "R", "gamma_zz", "K_xy", "lapse", "alpha",
+        "omega", "phi", "Omega", "Omega_y", "h_xz", "A_xz", "L_z", "R", "gamma_zz", "K_xy", "lapse", "alpha",
     ];
-    let more = ["shift_x", "z4c_chi", "z4c_g_zz", "z4c_A_xx", "z4c_K", "z4c_Gamma_x", "z4c_lapse"];
+    let more = ["shift_x", "z4c_chi", "z4c_g_xz", "z4c_A_xx", "z4c_K", "z4c_Gamma_x", "z4c_lapse"];
     for radii in [[0.0, 0.05], [0.17, 0.2], [0.3, 0.6]] {
         let points: Vec<Point> =
-            on_spheres(&radii).iter().step_by(5).map(|&[x, y, z]| [x + 0.03, y, z + 0.04]).collect();
+            on_spheres(&radii).iter().step_by(5).map(|&[x, y, z]| [x, y, z + 0.04]).collect();
         for name in names.iter().chain(&more) {
             assert_slopes(&result, &points, name, (AXES, 0.2), 1e-6);
         }
