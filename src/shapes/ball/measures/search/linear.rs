@@ -30,14 +30,14 @@ impl Linear {
             let drift = (u - uu / angles.theta(i).tan()) / (2.0 * step);
             let tie = |edge: usize, drift: f64| {
                 let round = -uu * (edge as f64 * step).sin() / (angles.theta(i).sin() * step * step);
-                if edge % nu == 0 { 0.0 } else { (round + drift).max(0.0) }
+                if edge.is_multiple_of(nu) { 0.0 } else { (round + drift).max(0.0) }
             };
             [tie(i, drift), tie(i + 1, -drift), -ww, value]
         };
         let wave = |r: usize, j: usize| {
             let (sin, cos) = (r.div_ceil(2) as f64 * angles.phi(j)).sin_cos();
             let share = if r == 0 || r + 1 == nw { 1.0 } else { 2.0 };
-            (share / nw as f64).sqrt() * if r > 0 && r % 2 == 0 { sin } else { cos }
+            (share / nw as f64).sqrt() * if r > 0 && r.is_multiple_of(2) { sin } else { cos }
         };
         Self {
             angles,
