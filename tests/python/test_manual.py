@@ -10,7 +10,6 @@ import h5py
 import numpy as np
 import pytest
 from conftest import BINARY, ROOT
-from test_bindings import python  # noqa: F401
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The test script is what runs this, and each installation has its own test.
@@ -22,7 +21,7 @@ def blocks(page, language):
 
 
 @pytest.fixture
-def follow(run, tmp_path, python):  # noqa: F811
+def follow(run, tmp_path, python):
     """What the shell blocks of a page print, and then its Python blocks."""
     folders = [str(Path(program).parent) for program in (BINARY, sys.executable)]
     environment = os.environ | {"PATH": ":".join([*folders, os.environ["PATH"]])}
