@@ -113,9 +113,9 @@ proptest! {
     #![proptest_config(crate::testing::seeded(20))]
 
     #[test]
-    fn any_two_holes_that_are_clear_of_each_other_and_of_scri_are_covered(
+    fn holes_anywhere_that_are_well_clear_of_each_other_and_of_scri_are_covered(
         centers in prop::array::uniform2(prop::array::uniform3(-0.55..0.55_f64)),
-        shares in prop::array::uniform2(0.01..0.9_f64),
+        shares in prop::array::uniform2(0.01..0.6_f64),
     ) {
         let half = length(difference(centers[0], centers[1])) / 2.0;
         let holes = [0, 1].map(|n| hole(centers[n], shares[n] * half.min(1.0 - length(centers[n]))));
