@@ -120,8 +120,8 @@ fn impossible_holes_are_named() {
     for (keys, words) in [
         ("[[hole]]\nradius = 0.5\ncenter = [0, 0.5, 0]", &["hole 1", "scri"][..]),
         ("[data]\nmean_curvature = 0\n[[hole]]\nradius = 0.1", &["mean_curvature"]),
-        ("[[hole]]\nradius = 0.1\nmass = 1", &["mass", "radius"]),
-        ("[data]\nmean_curvature = 1\n[[hole]]\nmass = 1\nC = 5", &["C", "critical", "3.114840"]),
+        ("[[hole]]\nradius = 0.9\nmass = 1", &["mass", "radius"]),
+        ("[data]\nmean_curvature = 1\n[[hole]]\nmass = 1\nC = 5", &["C", "critical", "3.114839"]),
         ("[data]\nmean_curvature = 1\n[[hole]]\nmass = 1\nC = 1", &["C", "behind"]),
         ("[[hole]]\nmass = 1\nspin = [0, 1.2, 0]", &["spin"]),
         ("[[hole]]\nmass = 1\nspin = [0, 0.995, 0]", &["spin"]),

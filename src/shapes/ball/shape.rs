@@ -188,8 +188,9 @@ impl Shape for BallShape {
         run.latest.provenance.is_provisional = input.orbit.is_some();
         let is_resumed = inspection.resume(run, fixed.is_none())?;
         let Inspection { data, symmetry, scri, sizes, wanted, placement } = inspection;
-        let (fit, orbit) =
+        let (mut fit, orbit) =
             (Fit::new(wanted, &data), placement.map(|placement| Orbiting::new(placement, &data)));
+        fit.left *= f64::from(!is_resumed);
         let left_out = obstacle(&scri);
         let shape = Self {
             data,
@@ -218,7 +219,11 @@ impl Shape for BallShape {
         is_companion: bool,
     ) -> Result<Derived> {
         if is_companion {
-            return self.derive::<T>(run, sizes);
+            // It only checks, so its steps count towards no limit.
+            let steps = std::mem::take(&mut run.steps_in_all);
+            let derived = self.derive::<T>(run, sizes);
+            run.steps_in_all = steps;
+            return derived;
         }
         if !self.is_prepared {
             self.prepare(run, sizes)?;

@@ -46,8 +46,8 @@ pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
         Symmetry::Axial => (16, LEAST_NW),
         Symmetry::None => (16, 16),
     };
-    // The poles of a pair's other shells lie near each shell, which takes many points in θ.
-    let nu = if ball.patches.len() > 1 { 2 * nu } else { nu };
+    // The poles of a pair's other shells lie near each shell, which takes many points in θ, unless it ends in an oval.
+    let nu = if ball.has_ovals() { nu + nu / 4 } else { nu * ball.patches.len().min(2) };
     ball.patches.iter().map(|cover| GridSize { nu, nv: first_degree(cover), nw }).collect()
 }
 

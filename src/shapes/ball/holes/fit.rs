@@ -18,6 +18,9 @@ use crate::spectral::GridSize;
 pub const COLLAPSED: f64 = 3.5;
 /// A fit that stalls below this misfit has met the rounding of float64.
 const NOISE: f64 = 1e-6;
+/// What the model of a hole leaves as a rule, and the part of a misfit to which the next one is measured.
+const FIRST_MISFIT: f64 = 1e-2;
+const SHARPNESS: f64 = 1e-2;
 /// The parts of a step that are tried in turn, until the patches fit.
 const FRACTIONS: [f64; 3] = [1.0, 0.4, 0.1];
 
@@ -139,7 +142,8 @@ impl Fit {
                 0.0
             }
         });
-        Self { wanted, knobs, fitter, tracker: Tracker::default(), travelled: 1.0, left: 0.0 }
+        let left = if wanted.iter().all(|hole| hole.is_exact) { 0.0 } else { FIRST_MISFIT };
+        Self { wanted, knobs, fitter, tracker: Tracker::default(), travelled: 1.0, left }
     }
 
     /// Collective.
@@ -204,24 +208,29 @@ impl Fit {
         let mut needed = goal;
         self.fitter.begin();
         while !self.knobs.is_empty() {
-            let effort = Effort::to((1e-2 * needed).max(target::<f64>(data, sizes)));
+            // A solve need be only somewhat better than the misfit that it is to measure.
+            let sharpness = needed.max(SHARPNESS * self.left);
+            let effort = Effort::to((1e-2 * sharpness).max(target::<f64>(data, sizes)));
             let (slice, tail) = Solution::<f64>::new(run, data, sizes, effort)?.into_slice();
             let _phase = run.journal.phase("horizons")?;
-            let misfits = match self.misfits(data, &slice, goal.max(tail)) {
+            let misfits = match self.misfits(data, &slice, sharpness.max(tail)) {
                 Ok(misfits) => misfits,
                 Err(trouble) => return Ok(Some(trouble)),
             };
             run.journal.note(format_args!("the masses are off by {:.1e}", misfits.worst));
-            self.fitter.learn(&misfits.values);
-            (needed, self.left) = (goal.max(1e-3 * tail), misfits.worst);
-            if misfits.worst <= needed {
+            (needed, self.left) = (goal.max(1e-3 * tail), misfits.worst.max(0.1 * sharpness));
+            if self.left <= needed {
                 break;
             }
+            if misfits.worst < self.left {
+                continue;
+            }
+            self.fitter.learn(&misfits.values);
             if self.fitter.has_stalled() {
                 return Ok((misfits.worst > NOISE.min(goal.sqrt()).max(tail)).then(|| self.stalled(&misfits)));
             }
             self.advance(data, &misfits)?;
-            self.left *= self.fitter.gain();
+            self.left = (self.left * self.fitter.gain()).max(0.1 * sharpness);
             if self.left <= needed {
                 break;
             }
