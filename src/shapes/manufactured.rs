@@ -132,6 +132,8 @@ fn three_coupled_unknowns_converge_spectrally() {
     for text in &problems {
         let size = |n: usize| GridSize { nu: n, nv: n, nw: n };
         let errors = [error_on::<f64>(&team, text, size(8)), error_on::<Dd>(&team, text, size(16))];
-        assert!(errors[1] < 1e-4 && errors[1] < 1e-2 * errors[0], "{text}: {errors:?}");
+        // Differences of the second order would gain 4. Three shells converge more slowly in θ than one.
+        let gain = if text == &problems[2] { 16.0 } else { 100.0 };
+        assert!(errors[1] < 1e-2 / gain && errors[1] < errors[0] / gain, "{text}: {errors:?}");
     }
 }

@@ -19,7 +19,8 @@ fn every_example_is_built_in_and_solves_within_its_expected_error() {
     ];
     // The tests of balls, holes, binaries and moving slabs solve these.
     let others = "flat-moving minkowski wave-ball brill schwarzschild boosted two-sided twisted-hole \
-        spinning-hole head-on binary merged inspiral wobbly scalar-pulse";
+        spinning-hole head-on binary merged inspiral wobbly scalar-pulse unit-binary kerr gw150914 \
+        equilibrium";
     let files = std::fs::read_dir(project_file("examples")).unwrap().flatten();
     assert_eq!(
         files.filter(|file| file.file_name().to_string_lossy().ends_with(".toml")).count(),

@@ -51,7 +51,8 @@ fn a_large_hole_keeps_its_own_horizon_inside_the_common_one() {
 fn a_fit_follows_the_hole_s_own_horizon() {
     let summary = solve(&unequal(0.64, "mass = 0.977504"), 1, "--grid 36x48x6 --tolerance 1e-6");
     assert_near(&summary["holes"][0]["mass"], 0.977504, 1e-6);
-    assert_near(&summary["holes"][0]["radius"], 0.06, 2e-5);
+    // The mass grows by only 0.027 for each unit of radius, so its 1e-6 are 4e-5 of this.
+    assert_near(&summary["holes"][0]["radius"], 0.06, 4e-5);
 }
 
 #[test]
