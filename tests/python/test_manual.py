@@ -42,7 +42,8 @@ def test_the_readme(follow, tmp_path):
     shell, from_python = follow("README.md")
     assert shell.count(": resolved") == 3 and "0.72879744994359" in shell
     stated = re.search(r"Bondi mass of (\d\.\d+)", (ROOT / "README.md").read_text())[1]
-    assert float(from_python.split()[0]) == pytest.approx(float(stated), abs=1e-5)
+    assert float(re.findall(r"Bondi +mass (\d\.\d+)", shell)[-1]) == pytest.approx(float(stated), abs=1e-5)
+    assert json.loads(from_python.splitlines()[0]) == pytest.approx([0.6, 0.4], abs=1e-3)
 
 
 def test_the_tutorial(follow, run, tmp_path):
