@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from post_newtonian import third_order
-from runner import IMAGES, Summary, example, grid_of, print_table, solve
+from runner import IMAGES, Summary, example, print_table, solve
 
 SANDWICH = 'equations = "thin-sandwich"'
 
@@ -31,18 +31,20 @@ def throats() -> None:
 
 
 def kinds() -> None:
-    rows = []
-    for name, data, kind in (
-        ("Bowen–York", "", ""),
-        ("Kerr", "", 'kind = "kerr"'),
-        ("thin sandwich", SANDWICH, ""),
+    rows, kerr = [], 'kind = "kerr"'
+    for chi, name, data, kind in (
+        (0.5, "Bowen–York", "", ""),
+        (0.5, "Kerr", "", kerr),
+        (0.5, "thin sandwich", SANDWICH, ""),
+        (0.9, "Bowen–York", "", ""),
+        (0.9, "Kerr", "", kerr),
     ):
         head = example("gw150914").read_text().split("[[hole]]")[0].replace("[data]", f"[data]\n{data}")
-        summary = solved(head + 2 * f"[[hole]]\n{kind}\nmass = 0.5\nchi = [0, 0, 0.9]\n", 1e-3)
-        bondi, turning = summary["bondi"], summary["orbit"]["angular_velocity"]
-        figures = [f"{value:.5f}" for value in (bondi["mass"], bondi["angular_momentum"][2], turning)]
-        rows.append([name, *figures, grid_of(summary), f"{summary['seconds']['total']:.0f} s"])
-    print_table(["data", "Bondi mass", "angular momentum", "angular velocity", "grids", "time"], rows)
+        summary = solved(head + 2 * f"[[hole]]\n{kind}\nmass = 0.5\nchi = [0, 0, {chi}]\n", 1e-3)
+        bondi = summary["bondi"]
+        figures = [f"{value:.4f}" for value in (bondi["mass"], bondi["angular_momentum"][2])]
+        rows.append([chi, name, *figures])
+    print_table(["χ", "data", "Bondi mass", "angular momentum"], rows)
 
 
 def equilibrium() -> None:
@@ -50,7 +52,7 @@ def equilibrium() -> None:
 
     rows, found = [], []
     for separation in (10, 14, 20):
-        summary = solved(example("equilibrium").read_text(), 1e-2, "--set", f"separation={separation}")
+        summary = solved(example("equilibrium").read_text(), 1e-5, "--set", f"separation={separation}")
         turning = summary["orbit"]["angular_velocity"]
         ours = summary["orbit"]["binding_energy"], summary["bondi"]["angular_momentum"][2]
         cells = [
