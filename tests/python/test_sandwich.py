@@ -99,7 +99,7 @@ def test_gw150914(tmp_path):
         (lone("mass = 1; momentum = [0.1, 0, 0]"), "`momentum`"),
         (lone('mass = 1; kind = "kerr"'), "`kind`"),
         (lone('mass = 1; boundary = "minimal"'), "`boundary`"),
-        (lone("mass = 1; chi = [0, 0, 0.95]"), "0.93"),
+        (lone("mass = 1; chi = [0, 0, 0.85]"), "ends at spin/mass^2 = 0.75"),
         (lone("mass = 1; chi = [0, 0, 0.5]; rotation = [0, 0, 0.1]"), "`rotation`"),
         (lone("mass = 1", 'A_xy = "x"'), "`A_xy`"),
         (lone("mass = 1", "h_zz = 2"), "`h_zz`"),

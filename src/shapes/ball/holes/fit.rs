@@ -29,7 +29,7 @@ const FRACTIONS: [f64; 3] = [1.0, 0.4, 0.1];
 enum Knob {
     /// log radius, or log C of a pinned hole, for the mass.
     Size(usize),
-    /// One component of S/M², or of 4M·rotation, for that of χ.
+    /// One component of S/M², or of the rotation in units of χ, for that of χ.
     Spin(usize, usize),
 }
 
@@ -73,10 +73,8 @@ impl Wanted {
             (Knob::Size(_), Knob::Spin(_, a)) if is_kerr => {
                 self.kerr_slopes()[1] * chi[a] / length(chi).max(1e-3)
             }
-            (Knob::Spin(_, a), Knob::Spin(_, b)) if self.input.kind == Kind::Equilibrium => {
-                // χ = 2x/(1 + x²) for Kerr, with x = 2M·rotation.
-                let (x, wide) = (self.whirl(), 1.0 + dot(self.whirl(), self.whirl()));
-                f64::from(a == b) / wide - 2.0 * x[a] * x[b] / (wide * wide)
+            (Knob::Size(_), Knob::Spin(_, a)) if self.input.kind == Kind::Equilibrium => {
+                self.swelling()[1] * chi[a]
             }
             (Knob::Spin(_, a), Knob::Spin(_, b)) if a == b => self.unit,
             _ => 0.0,
@@ -117,9 +115,13 @@ impl Knob {
     fn turn(self, wanted: &Wanted, throat: &mut Throat, step: f64) {
         match self {
             Self::Size(_) if wanted.is_pinned => throat.strength = Dd::new(throat.strength.hi * step.exp()),
-            Self::Size(_) => throat.radius = Dd::new(throat.radius.hi * step.exp()),
+            Self::Size(_) => {
+                throat.radius = Dd::new(throat.radius.hi * step.exp());
+                // That keeps χ.
+                throat.rotation = throat.rotation.map(|rotation| rotation / step.exp());
+            }
             Self::Spin(_, a) if wanted.input.kind == Kind::Equilibrium => {
-                throat.rotation[a] += step / (4.0 * wanted.mass)
+                throat.rotation[a] += step * wanted.rotation_rate()
             }
             Self::Spin(_, a) => throat.spin[a] += step * wanted.mass.powi(2),
         }

@@ -20,8 +20,9 @@ const MOST_SHARE: f64 = 1.3;
 const KERR_STRENGTH: f64 = 0.2;
 /// C/M² of the Schwarzschild slice that a thin sandwich picks, as kM → 0.
 const SANDWICH_STRENGTH: f64 = 1.737;
-/// The largest χ of a conformally flat thin sandwich (Lovelace, Owen, Pfeiffer and Chu, arXiv:0805.4192).
-const SANDWICH_SPIN: f64 = 0.93;
+/// At a fixed radius, the χ of a thin sandwich is nearly proportional to its rotation up to here. At 0.8
+/// the fit asks for a rotation at which the iteration finds no solution.
+const SANDWICH_SPIN: f64 = 0.75;
 
 #[derive(Clone)]
 pub struct Wanted {
@@ -97,7 +98,8 @@ impl Wanted {
             let help = "the slice then grazes the horizon; lower `mass` or `mean_curvature`, so that K*mass is of order 1";
             return Err(wanted.input.error("mass", &message, help));
         }
-        let is_too_fast = wanted.input.kind == Kind::Equilibrium && spin > SANDWICH_SPIN * mass * mass;
+        let is_too_fast =
+            wanted.input.kind == Kind::Equilibrium && spin > (SANDWICH_SPIN + 1e-12) * mass * mass;
         if is_too_fast || model.window().is_none() { Err(wanted.too_much_spin()) } else { Ok(wanted) }
     }
 
@@ -163,15 +165,21 @@ impl Wanted {
         [by_radius, by_spin / chi.max(1e-3)]
     }
 
-    /// The angular velocity of Kerr's horizon, times 2M.
-    pub fn whirl(&self) -> [f64; 3] {
-        scaled(self.chi(), 1.0 / (1.0 + (1.0 - dot(self.chi(), self.chi())).sqrt()))
+    /// A thin sandwich's rotation for each unit of χ. This and the next are first guesses, from lone holes.
+    pub fn rotation_rate(&self) -> f64 {
+        (0.245 + 0.11 * dot(self.chi(), self.chi())) / self.mass
+    }
+
+    /// The logarithm of the factor by which its spin raises M_irr at a fixed radius, and the slope of that over χ.
+    pub fn swelling(&self) -> [f64; 2] {
+        let square = dot(self.chi(), self.chi());
+        [square * (0.22 + 0.25 * square), 0.44 + square]
     }
 
     pub fn too_much_spin(&self) -> Error {
         self.input.too_much_spin(match self.input.kind {
             Kind::Equilibrium => {
-                "a thin sandwich ends near spin/mass^2 = 0.93, and kind = \"kerr\" goes further"
+                "a thin sandwich ends at spin/mass^2 = 0.75, and kind = \"kerr\" goes further"
             }
             Kind::Kerr if !self.is_pinned => {
                 "the fit gets no nearer with scri this close, or with this boundary"
@@ -255,14 +263,14 @@ impl Wanted {
             Kind::Equilibrium => {
                 let own = self.irreducible_mass();
                 on_horizon(self.least_strength() + SANDWICH_STRENGTH * own * own / (1.0 + 3.0 * k * own))
-                    * flatness.sqrt()
+                    / self.swelling()[0].exp()
             }
         });
         if let Some(radius) = input.radius() {
             (throat.radius, throat.strength) = (radius, Dd::new(self.pinned(radius.hi)[0]));
         }
         match input.kind {
-            Kind::Equilibrium if self.fits_spin => throat.rotation = scaled(self.whirl(), 0.5 / mass),
+            Kind::Equilibrium if self.fits_spin => throat.rotation = scaled(self.chi(), self.rotation_rate()),
             _ if self.fits_spin => throat.spin = input.spin.map(|x| x.hi * (1.0 / self.unit - 1.0)),
             _ => {}
         }
