@@ -32,6 +32,20 @@ def test_close_holes_get_a_c_that_works(tmp_path):
     )
 
 
+def test_a_pair_with_the_critical_c_of_a_lone_hole_is_solved(tmp_path):
+    hole = "mass = 0.05; C = 0.0037120775469619317; center = [{}, 0, 0]; momentum = [{}, {}, 0]"
+    text = ball(1, 3, hole.format(0.125, -0.0375, 0.03814), hole.format(-0.125, 0.0375, -0.03814))
+    assert [hole["mass"] for hole in Solved(tmp_path, text, ROUGH).holes] == pytest.approx(
+        [0.05] * 2, rel=1e-3
+    )
+
+
+@SLOW
+def test_a_hole_with_no_horizon_of_its_own_is_not_told_to_change_c(tmp_path):
+    holes = "mass = 0.95; center = [0, 0, 0.03]; C = 1.22", "mass = 0.05; center = [0, 0, -0.57]"
+    assert "no C that was tried" in refusal(tmp_path, ball(100, 0.06, *holes), ROUGH)
+
+
 def stated_range(message):
     return [float(end) for end in re.search(r"take it between (\S+) and ([-0-9.e]+)", message).groups()]
 
@@ -41,29 +55,6 @@ def stated_range(message):
     [
         (lambda c: ball(1, 3, f"mass = 0.001; C = {c}"), 2e-6),
         (lambda c: ball(1, 3, f'mass = "1/6"; chi = [0, 0, 0.6]; C = {c}'), 0.05),
-        pytest.param(
-            lambda c: ball(
-                100,
-                0.06,
-                f"mass = 0.95; center = [0, 0, 0.03]; C = {c}",
-                "mass = 0.05; center = [0, 0, -0.57]",
-            ),
-            1.22,
-            marks=SLOW,
-        ),
-        pytest.param(
-            lambda c: ball(
-                1,
-                3,
-                *(
-                    f"mass = 0.05; C = {c}; center = [{0.125 * s}, 0, 0]; "
-                    f"momentum = [{-0.0375 * s}, {0.03814 * s}, 0]"
-                    for s in (1, -1)
-                ),
-            ),
-            0.0037120775469619317,
-            marks=SLOW,
-        ),
     ],
 )
 def test_a_stated_range_of_c_is_true(tmp_path, problem, wrong):

@@ -57,6 +57,11 @@ impl Wanted {
             _ if length(self.chi()) > FAST => self.too_much_spin(),
             Trouble::NoHorizon(_) if input.radius().is_some() => self.too_wide(""),
             Trouble::Collapsed(_) if input.strength.is_some() => self.refuse_strength(false, ", or lower it"),
+            // In a pair, the search for a range has tried other values of C in vain.
+            Trouble::NoHorizon(_) if !is_lone && self.has_free_throat() && !input.has("momentum") => {
+                let help = "no C that was tried gives it a horizon of its own; move the holes apart, or give `radius`";
+                input.error("mass", message, help)
+            }
             Trouble::NoHorizon(_) if input.strength.is_some() && input.boundary == Boundary::Minimal => {
                 self.refuse_strength(true, ", or raise it")
             }
