@@ -1,5 +1,4 @@
 #!/usr/bin/env python3
-# mypy: disable-error-code="import-not-found"
 """Hands stationary Schwarzschild to the BSSN equations of NRPy, which this project did not write.
 
 On exported meshes, their constraints and right-hand sides must fall at the order of the differences.
