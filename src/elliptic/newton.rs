@@ -6,7 +6,7 @@ use super::jacobian::Jacobian;
 use super::preconditioner::Preconditioner;
 use super::system::System;
 use crate::error::Result;
-use crate::real::{Buffer, Real, release_spare_memory};
+use crate::real::{Buffer, Real, make_room};
 use crate::runtime::petsc::{Krylov, Stop, has_option};
 use crate::spectral::Topology;
 
@@ -35,6 +35,8 @@ pub struct Newton<'a, T: Real> {
     jacobian: Jacobian<'a, T>,
     user_sets_tolerance: bool,
     restart: usize,
+    /// The bytes that the first solve will take for its vectors.
+    unallocated: usize,
     /// Whether the last solve ran out of iterations.
     pub is_exhausted: bool,
 }
@@ -67,7 +69,15 @@ impl<'a, T: Real> Newton<'a, T> {
         solver.set_limits(1e-5, KRYLOV_ITERATIONS)?;
         solver.read_options()?;
         let user_sets_tolerance = has_option(c"-ksp_rtol")?;
-        Ok(Self { solver, jacobian, user_sets_tolerance, restart: method.1, is_exhausted: false })
+        let unallocated = (1 + usize::from(is_even)) * method.1 * size_of::<f64>() * system.entries();
+        Ok(Self {
+            solver,
+            jacobian,
+            user_sets_tolerance,
+            restart: method.1,
+            unallocated,
+            is_exhausted: false,
+        })
     }
 
     /// Takes E along with a step that is too small for anything but Jδ to count.
@@ -100,7 +110,7 @@ impl<'a, T: Real> Newton<'a, T> {
             self.solver.set_relative_tolerance(tolerance)?;
         }
         // PETSc is about to allocate the Krylov vectors.
-        release_spare_memory();
+        make_room(std::mem::take(&mut self.unallocated));
         let (mut applications, scales) = (0, scales.as_ref());
         let mut operator = |x: &[f64], product: &mut [f64]| {
             applications += 1;

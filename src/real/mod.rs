@@ -3,6 +3,7 @@
 //! A [`Word`] is one float64 or a vector of them. A [`Number`] is a word or a pair of words, [`Dd`].
 //! A [`Real`] is a number that fields are made of, and knows its vector form.
 
+mod arena;
 mod buffer;
 mod decimal;
 mod double_double;
@@ -15,7 +16,8 @@ pub mod special;
 mod tests;
 pub mod threads;
 
-pub use buffer::{Buffer, release_spare_memory};
+pub use arena::{make_room, release_spare_memory};
+pub use buffer::Buffer;
 pub use decimal::parse_decimal;
 pub use number::{Arithmetic, Number, Word};
 pub use pair::Dd;
