@@ -8,6 +8,7 @@ mod buffer;
 mod decimal;
 mod double_double;
 pub mod elementary;
+mod masked;
 mod number;
 mod pair;
 mod scalar;

@@ -1,5 +1,6 @@
 //! The two scalar types of fields, and how they move in and out of vector registers.
 
+use super::masked;
 use super::number::Number;
 use super::pair::Dd;
 use bytemuck::{Pod, Zeroable};
@@ -30,6 +31,10 @@ pub trait Real: Number<Word = f64> + Pod + Default + PartialOrd + std::fmt::Debu
     fn read<S: Simd>(simd: S, values: &[Self]) -> Self::Vector<S>;
     /// Into the first eight of `values`.
     fn write<S: Simd>(vector: Self::Vector<S>, values: &mut [Self]);
+    /// As [`Real::read`], with zeros where there are fewer than eight values.
+    fn read_some<S: Simd>(simd: S, values: &[Self]) -> Self::Vector<S>;
+    /// As [`Real::write`], for up to eight values.
+    fn write_some<S: Simd>(vector: Self::Vector<S>, values: &mut [Self]);
     fn transpose<S: Simd>(block: [Self::Vector<S>; LANES]) -> [Self::Vector<S>; LANES];
 
     #[inline(always)]
@@ -40,28 +45,6 @@ pub trait Real: Number<Word = f64> + Pod + Default + PartialOrd + std::fmt::Debu
     #[inline(always)]
     fn splat<S: Simd>(self, simd: S) -> Self::Vector<S> {
         Self::Vector::<S>::from_word(f64x8::splat(simd, 0.0)).constant(self.widen())
-    }
-
-    /// As [`Real::read`], with zeros where there are fewer than eight values.
-    #[inline(always)]
-    fn read_some<S: Simd>(simd: S, values: &[Self]) -> Self::Vector<S> {
-        if values.len() >= LANES {
-            return Self::read(simd, values);
-        }
-        let mut padded = [Self::default(); LANES];
-        padded[..values.len()].copy_from_slice(values);
-        Self::read(simd, &padded)
-    }
-
-    /// As [`Real::write`], for up to eight values.
-    #[inline(always)]
-    fn write_some<S: Simd>(vector: Self::Vector<S>, values: &mut [Self]) {
-        if values.len() >= LANES {
-            return Self::write(vector, values);
-        }
-        let mut padded = [Self::default(); LANES];
-        Self::write(vector, &mut padded);
-        values.copy_from_slice(&padded[..values.len()]);
     }
 }
 
@@ -93,6 +76,14 @@ impl Real for f64 {
     #[inline(always)]
     fn write<S: Simd>(vector: f64x8<S>, values: &mut [f64]) {
         vector.store_slice(&mut values[..LANES]);
+    }
+    #[inline(always)]
+    fn read_some<S: Simd>(simd: S, values: &[f64]) -> f64x8<S> {
+        if values.len() >= LANES { Self::read(simd, values) } else { masked::read(simd, values) }
+    }
+    #[inline(always)]
+    fn write_some<S: Simd>(vector: f64x8<S>, values: &mut [f64]) {
+        if values.len() >= LANES { Self::write(vector, values) } else { masked::write(vector, values) }
     }
     #[inline(always)]
     fn transpose<S: Simd>(mut block: [f64x8<S>; LANES]) -> [f64x8<S>; LANES] {
@@ -140,6 +131,20 @@ impl Real for Dd {
         let (first, second) = vector.hi.interleave(vector.lo);
         f64::write(first, words);
         f64::write(second, &mut words[LANES..]);
+    }
+    #[inline(always)]
+    fn read_some<S: Simd>(simd: S, values: &[Dd]) -> Dd<f64x8<S>> {
+        let words: &[f64] = bytemuck::cast_slice(values);
+        let rest = f64::read_some(simd, &words[words.len().min(LANES)..]);
+        let (hi, lo) = f64::read_some(simd, words).deinterleave(rest);
+        Dd { hi, lo }
+    }
+    #[inline(always)]
+    fn write_some<S: Simd>(vector: Dd<f64x8<S>>, values: &mut [Dd]) {
+        let words: &mut [f64] = bytemuck::cast_slice_mut(values);
+        let ((first, second), middle) = (vector.hi.interleave(vector.lo), words.len().min(LANES));
+        f64::write_some(first, words);
+        f64::write_some(second, &mut words[middle..]);
     }
     #[inline(always)]
     fn transpose<S: Simd>(mut block: [Dd<f64x8<S>>; LANES]) -> [Dd<f64x8<S>>; LANES] {
