@@ -5,7 +5,7 @@ use crate::real::Real;
 use std::collections::HashMap;
 
 /// Registers hold this many vectors, unless that would take more than [`REGISTER_BYTES`].
-const BLOCK: usize = 24;
+pub(super) const BLOCK: usize = 16;
 const REGISTER_BYTES: usize = 8 << 20;
 
 pub(super) enum Instruction {

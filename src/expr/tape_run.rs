@@ -1,7 +1,7 @@
 //! The vectorised interpreter of a [`Tape`].
 
 use super::graph::{Binary, Graph, Id, Node, Unary};
-use super::tape::{Fusion, Instruction, Tape};
+use super::tape::{BLOCK, Fusion, Instruction, Tape};
 use crate::real::threads::{self, Disjoint, Locals, share_with};
 use crate::real::{LANES, Number, Real, elementary, prefetch, special, vectorised};
 use fearless_simd::Simd;
@@ -105,28 +105,33 @@ impl<T: Real> Tape<T> {
         sources: &[Source<'_, T>],
         outputs: &mut [&mut [T]],
     ) {
-        let vectors = len.div_ceil(LANES);
+        // The last vector of a row overlaps the one before it, so that it needs no padding.
+        let starts = (0..len).step_by(LANES).map(|start| start.min(len.saturating_sub(LANES)));
+        let mut places = (0..rows)
+            .flat_map(|row| starts.clone().map(move |start| Place { row, start, point: row * len + start }));
+        let vectors = rows * len.div_ceil(LANES);
         let step = vectors.div_ceil(vectors.div_ceil(self.block).max(1)).max(1);
-        for row in 0..rows {
-            for first in (0..vectors).step_by(step) {
-                let block = Block { row, len, first, count: step.min(vectors - first) };
-                vectorised!(simd => self.run_block(simd, registers, block, sources, outputs));
-            }
+        let mut block = [Place::default(); BLOCK];
+        for first in (0..vectors).step_by(step) {
+            let block = &mut block[..step.min(vectors - first)];
+            block.iter_mut().zip(&mut places).for_each(|(slot, place)| *slot = place);
+            vectorised!(simd => self.run_block(simd, registers, (block, len.min(LANES)), sources, outputs));
         }
     }
 
+    /// Each vector of the `block` has `width` points.
     #[inline(always)]
     fn run_block<S: Simd>(
         &self,
         simd: S,
         registers: &mut [T::Pack],
-        block: Block,
+        (block, width): (&[Place], usize),
         sources: &[Source<'_, T>],
         outputs: &mut [&mut [T]],
     ) {
         // Cells, so that one instruction can name several registers without a check for each vector.
         let (cells, size) = (Cell::from_mut(registers).as_slice_of_cells(), self.block);
-        let Block { row, len, count, .. } = block;
+        let count = block.len();
         let register = |number: usize| &cells[number * size..][..count];
         macro_rules! each {
             ($to:ident = |$($operand:ident),*| $value:expr) => {{
@@ -141,30 +146,32 @@ impl<T: Real> Tape<T> {
         for instruction in &self.instructions {
             match *instruction {
                 Instruction::Load { leaf, to } => {
-                    let values = match sources[leaf] {
-                        Source::Points(values) => &values[row * len..][..len],
-                        Source::EveryRow(values) => &values[..len],
-                        Source::PerRow(values) => {
-                            let value = T::pack(values[row].splat(simd));
-                            register(to).iter().for_each(|pack| pack.set(value));
-                            continue;
+                    let packs = register(to).iter().zip(block);
+                    match sources[leaf] {
+                        Source::Points(values) => {
+                            for (pack, place) in packs {
+                                prefetch(values, place.point + count * LANES, LANES);
+                                pack.set(T::pack(T::read_some(simd, &values[place.point..][..width])));
+                            }
                         }
-                    };
-                    if len < LANES {
-                        register(to)[0].set(T::pack(T::read_some(simd, values)));
-                        continue;
-                    }
-                    for (i, pack) in register(to).iter().enumerate() {
-                        prefetch(values, block.start(i) + count * LANES, LANES);
-                        pack.set(T::pack(T::read(simd, &values[block.start(i)..])));
+                        Source::EveryRow(values) => {
+                            for (pack, place) in packs {
+                                pack.set(T::pack(T::read_some(simd, &values[place.start..][..width])));
+                            }
+                        }
+                        Source::PerRow(values) => {
+                            for (pack, place) in packs {
+                                pack.set(T::pack(values[place.row].splat(simd)));
+                            }
+                        }
                     }
                 }
                 Instruction::Store { a, output } => {
-                    let values = &mut outputs[output][row * len..][..len];
-                    for (i, pack) in register(a).iter().enumerate() {
-                        prefetch(values, block.start(i) + count * LANES, LANES);
+                    let values = &mut *outputs[output];
+                    for (pack, place) in register(a).iter().zip(block) {
+                        prefetch(values, place.point + count * LANES, LANES);
                         let value = Number::tight(T::load(simd, &pack.get()).loose());
-                        T::write_some(value, &mut values[block.start(i)..]);
+                        T::write_some(value, &mut values[place.point..][..width]);
                     }
                 }
                 Instruction::Binary { operation, a, b, to } => match operation {
@@ -207,19 +214,10 @@ impl<T: Real> Tape<T> {
     }
 }
 
-/// `count` vectors of a row of `len` points, from the vector `first` on.
-#[derive(Clone, Copy)]
-struct Block {
+/// Where a vector begins: in its row, and among all points.
+#[derive(Clone, Copy, Default)]
+struct Place {
     row: usize,
-    len: usize,
-    first: usize,
-    count: usize,
-}
-
-impl Block {
-    /// The last vector of a row overlaps the one before it, so that it needs no padding.
-    #[inline(always)]
-    fn start(self, vector: usize) -> usize {
-        ((self.first + vector) * LANES).min(self.len.saturating_sub(LANES))
-    }
+    start: usize,
+    point: usize,
 }
