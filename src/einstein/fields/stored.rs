@@ -4,6 +4,7 @@ use super::conformal::{FRIEDRICH_POWER, Fields, RICCI_POWER, WEYL_POWER};
 use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Field, Symmetric, dot};
 use crate::problem::{Domain, SOURCE_KEYS};
+use crate::real::threads::share_pieces;
 use crate::real::{Buffer, Real};
 
 pub type NamedField = (String, Field<f64>);
@@ -75,8 +76,13 @@ impl<T: Real> Fields<T> {
         for (stem, power, fields) in self.groups() {
             let unweighted = |field: Buffer<T>| {
                 let mut field = field.rounded();
-                let scales = scale.iter().filter(|_| power > 0).flat_map(|scale| scale.iter());
-                field.iter_mut().zip(scales).for_each(|(value, scale)| *value /= scale.powi(power));
+                if let Some(scale) = scale.as_ref().filter(|_| power > 0) {
+                    share_pieces(&mut field, |points, piece| {
+                        let divisors =
+                            scale[points].iter().map(|&x| [x, x * x, x * x * x][power as usize - 1]);
+                        piece.iter_mut().zip(divisors).for_each(|(value, divisor)| *value /= divisor);
+                    });
+                }
                 field
             };
             named.extend(

@@ -5,7 +5,7 @@
 use super::differences::{Weights, parabola};
 use crate::grid::Grid;
 use crate::real::threads::share;
-use crate::real::{Buffer, vectorised};
+use crate::real::{Buffer, LANES, Number, Real, vectorised};
 use crate::runtime::{Ghosts, block};
 use crate::spectral::GridSize;
 use std::f64::consts::PI;
@@ -102,10 +102,13 @@ impl Operator {
         [rhs, north, south]: [&[f64]; 3],
         result: &mut [f64],
     ) {
-        vectorised!(_simd => for (k, result) in result.chunks_mut(self.size.nw).enumerate() {
-            let ([to_north, to_south], at) = (neighbours[k].polar, k * self.size.nw);
-            for (((result, rhs), north), south) in result.iter_mut().zip(&rhs[at..]).zip(&north[at..]).zip(&south[at..]) {
-                *result = share * rhs - to_north * north - to_south * south;
+        let nw = self.size.nw;
+        vectorised!(simd => for (k, result) in result.chunks_mut(nw).enumerate() {
+            let [to_north, to_south] = neighbours[k].polar;
+            for (first, result) in (k * nw..).step_by(LANES).zip(result.chunks_mut(LANES)) {
+                let own = f64::read_some(simd, &rhs[first..]) * share;
+                let (north, south) = (f64::read_some(simd, &north[first..]), f64::read_some(simd, &south[first..]));
+                f64::write_some(own - north * to_north - south * to_south, result);
             }
         });
     }
@@ -115,19 +118,17 @@ impl Operator {
         let (size, nw, local) = (self.size, self.size.nw, i - self.own.start);
         let neighbours = &self.neighbours[local * size.row()..][..size.row()];
         let inverses = &self.inverse_pivots[local * size.slab()..][..size.slab()];
-        vectorised!(_simd => {
-            values[..nw].iter_mut().zip(inverses).for_each(|(value, inverse)| *value *= inverse);
-            for k in 1..size.row() {
-                let (done, rest) = values.split_at_mut(k * nw);
-                for ((value, before), inverse) in rest[..nw].iter_mut().zip(&done[(k - 1) * nw..]).zip(&inverses[k * nw..]) {
-                    *value = (*value - neighbours[k].radial[0] * before) * inverse;
-                }
+        vectorised!(simd => for first in (0..nw).step_by(LANES) {
+            let (lanes, mut last) = (first..nw.min(first + LANES), 0_f64.splat(simd));
+            for ((values, inverses), ring) in values.chunks_exact_mut(nw).zip(inverses.chunks_exact(nw)).zip(neighbours) {
+                let (values, inverse) = (&mut values[lanes.clone()], f64::read_some(simd, &inverses[lanes.clone()]));
+                last = (f64::read_some(simd, values) * inverse).minus_product(inverse * ring.radial[0], last);
+                f64::write_some(last, values);
             }
-            for k in (0..size.nv).rev() {
-                let (rest, done) = values.split_at_mut((k + 1) * nw);
-                for ((value, after), inverse) in rest[k * nw..].iter_mut().zip(&done[..nw]).zip(&inverses[k * nw..]) {
-                    *value -= neighbours[k].radial[1] * inverse * after;
-                }
+            for ((values, inverses), ring) in values.chunks_exact_mut(nw).zip(inverses.chunks_exact(nw)).zip(neighbours).rev() {
+                let (values, inverse) = (&mut values[lanes.clone()], f64::read_some(simd, &inverses[lanes.clone()]));
+                last = f64::read_some(simd, values).minus_product(inverse * ring.radial[1], last);
+                f64::write_some(last, values);
             }
         });
     }
