@@ -1,9 +1,9 @@
-//! Values passed between overlapping shells. These share their nodes in φ, so a point of one is
-//! interpolated within a meridian plane of another.
+//! Values passed between overlapping shells. These share their axis, so a point of one is
+//! interpolated within the meridian planes of another, and then along φ if their nodes there differ.
 
 use super::block::Grid;
 use crate::atlas::{Ball, End};
-use crate::real::elementary::sin_cos;
+use crate::real::elementary::{sin_cos, turn};
 use crate::real::threads::share;
 use crate::real::{Dd, LANES, Number, Real, vectorised};
 use crate::runtime::block;
@@ -19,6 +19,10 @@ struct Donor<T> {
     /// The indices in θ of the points.
     targets: Vec<usize>,
     groups: Vec<Weights<T>>,
+    /// Its meridians.
+    nw: usize,
+    /// Their weights for each meridian of the edge, unless they are the same.
+    around: Vec<Vec<T>>,
 }
 
 /// The end of one patch's rows that lies inside other patches.
@@ -46,7 +50,8 @@ impl<T: Real> Edge<T> {
                 group.iter().map(|&i| ball.patches[other].map.in_meridian(points[i])).collect()
             };
             let groups = targets.chunks(LANES).map(|group| weights(&grids[other], places(group))).collect();
-            Donor { patch: other, targets, groups }
+            let around = around(&grids[other], grid);
+            Donor { patch: other, targets, groups, nw: grids[other].size.nw, around }
         };
         let donors = (0..grids.len()).filter(|&other| other != patch).map(donor).collect();
         Some(Self { grid: grid.clone(), index, donors })
@@ -61,6 +66,12 @@ impl<T: Real> Edge<T> {
             patch: donor.patch,
             targets: donor.targets.clone(),
             groups: donor.groups.iter().map(group).collect(),
+            nw: donor.nw,
+            around: donor
+                .around
+                .iter()
+                .map(|weights| weights.iter().map(|weight| weight.lead()).collect())
+                .collect(),
         };
         Edge { grid: self.grid.clone(), index: self.index, donors: self.donors.iter().map(donor).collect() }
     }
@@ -69,28 +80,8 @@ impl<T: Real> Edge<T> {
     pub fn values<'a>(&self, field: impl Fn(usize) -> Option<&'a [T]>) -> Vec<T> {
         let (team, nu, nw) = (&self.grid.team, self.grid.size.nu, self.grid.size.nw);
         let mut partial = vec![T::default(); nu * nw];
-        let groups: Vec<(&[T], &Weights<T>, &[usize])> = (self.donors.iter())
-            .filter_map(|donor| Some((donor, field(donor.patch)?)))
-            .flat_map(|(donor, field)| {
-                donor
-                    .groups
-                    .iter()
-                    .zip(donor.targets.chunks(LANES))
-                    .map(move |(weights, targets)| (field, weights, targets))
-            })
-            .collect();
-        // Plane after plane, so that a plane's rows stay in the cache for all groups.
-        let mut sums = vec![[[T::default(); LANES]; 2]; nw / 2 * groups.len()];
-        let size = groups.iter().map(|(field, ..)| field.len()).sum();
-        share(size, sums.iter_mut().enumerate(), |(index, sums)| {
-            let (field, weights, _) = groups[index % groups.len()];
-            contract(field, weights, [index / groups.len(), nw], sums);
-        });
-        for (index, sums) in sums.iter().enumerate() {
-            let (j, (.., targets)) = (index / groups.len(), groups[index % groups.len()]);
-            for (j, sums) in [j, j + nw / 2].into_iter().zip(sums) {
-                targets.iter().zip(sums).for_each(|(&i, &sum)| partial[i * nw + j] = sum);
-            }
+        for donor in &self.donors {
+            field(donor.patch).into_iter().for_each(|field| donor.supply(field, nw, &mut partial));
         }
         if team.size() == 1 {
             return partial;
@@ -102,6 +93,46 @@ impl<T: Real> Edge<T> {
             .map(|row| shares[row..].iter().step_by(rows).fold(T::default(), |sum, &share| sum + share))
             .collect()
     }
+}
+
+impl<T: Real> Donor<T> {
+    /// Writes this rank's share of the interpolant into the rings of its targets, which have `nw` points.
+    fn supply(&self, field: &[T], nw: usize, rings: &mut [T]) {
+        let (count, half) = (self.groups.len(), self.nw / 2);
+        // Plane after plane, so that a plane's rows stay in the cache for all groups.
+        let mut sums = vec![[[T::default(); LANES]; 2]; half * count];
+        share(count * field.len(), sums.iter_mut().enumerate(), |(index, sums)| {
+            contract(field, &self.groups[index % count], [index / count, self.nw], sums);
+        });
+        for (group, targets) in self.targets.chunks(LANES).enumerate() {
+            let on_meridian = |j: usize| &sums[j % half * count + group][j / half];
+            let ring: Vec<[T; LANES]> = (0..self.nw).map(|j| *on_meridian(j)).collect();
+            for j in 0..nw {
+                let values = self.around.get(j).map_or_else(|| ring[j], |weights| weighted(&ring, weights));
+                targets.iter().zip(values).for_each(|(&i, value)| rings[i * nw + j] = value);
+            }
+        }
+    }
+}
+
+fn weighted<T: Real>(ring: &[[T; LANES]], weights: &[T]) -> [T; LANES] {
+    let mut values = [T::default(); LANES];
+    vectorised!(simd => {
+        let mut sum = T::default().splat(simd);
+        for (lanes, weight) in ring.iter().zip(weights) {
+            sum = T::read(simd, lanes).times_plus(weight.splat(simd), sum);
+        }
+        T::write(sum, &mut values);
+    });
+    values
+}
+
+/// The weights of one grid's meridians for each of another's; none if they are the same.
+fn around<T: Real>(from: &Grid, to: &Grid) -> Vec<Vec<T>> {
+    let [own, other] =
+        [from, to].map(|grid| (0..grid.size.nw).map(|j| turn(j, grid.size.nw)).collect::<Vec<_>>());
+    let weights = |&angle: &(Dd, Dd)| circle_weights(&own, angle).into_iter().map(T::narrow).collect();
+    other.iter().filter(|_| own.len() != other.len()).map(weights).collect()
 }
 
 /// For up to a vector of places (sin θ, cos θ, v) in a donor.

@@ -59,6 +59,7 @@ impl Part {
 }
 
 impl Weighted {
+    /// Collective.
     pub fn new(mut parts: Vec<Part>, ball: &Ball) -> Self {
         let pairs = parts.iter_mut().zip(&ball.patches);
         for (Part { grid, fields }, cover) in pairs.filter(|(part, _)| part.grid.topology != Topology::Core) {
@@ -67,6 +68,11 @@ impl Weighted {
             for row in fields[1..4].iter_mut().flatten().flat_map(|field| field.chunks_mut(radii.len())) {
                 row.iter_mut().zip(&radii).for_each(|(value, radius)| *value *= radius);
             }
+        }
+        // A surface has its points on the meridians of all patches.
+        let nw = parts.iter().map(|part| part.grid.size.nw).max().unwrap_or_default();
+        for part in parts.iter_mut().filter(|part| part.grid.size.nw < nw) {
+            *part = part.resampled(GridSize { nw, ..part.grid.size });
         }
         Self { parts, rough: OnceCell::new() }
     }
