@@ -3,7 +3,7 @@
 use super::graph::{Binary, Graph, Id, Node, Term, Unary, Variable};
 use crate::real::special::ERF_SLOPE;
 use crate::spectral::Axis;
-use std::collections::{BTreeSet, HashMap};
+use foldhash::{HashMap, HashSet};
 
 /// More than the largest problem file has without `diff`, each use of which can triple the count.
 const MOST_NODES: usize = 2_000_000;
@@ -15,14 +15,16 @@ impl Graph {
     }
 
     /// The nodes of `roots`, operands first, as far as they are `wanted`.
-    pub(super) fn reached(&self, roots: &[Term<'_>], wanted: impl Fn(Term<'_>) -> bool) -> BTreeSet<Id> {
+    pub(super) fn reached(&self, roots: &[Term<'_>], wanted: impl Fn(Term<'_>) -> bool) -> Vec<Id> {
         let (mut found, mut pending) =
-            (BTreeSet::new(), roots.iter().map(|root| root.id).collect::<Vec<_>>());
+            (HashSet::default(), roots.iter().map(|root| root.id).collect::<Vec<_>>());
         while let Some(id) = pending.pop() {
             if wanted(self.term(id)) && found.insert(id) {
                 pending.extend(self.term(id).node().operands());
             }
         }
+        let mut found = Vec::from_iter(found);
+        found.sort_unstable();
         found
     }
 
@@ -38,7 +40,7 @@ impl Graph {
         terms: &[Term<'g>],
         replacement: impl Fn(Node) -> Option<Term<'g>>,
     ) -> Vec<Term<'g>> {
-        let mut changed: HashMap<Id, Term<'g>> = HashMap::new();
+        let mut changed: HashMap<Id, Term<'g>> = HashMap::default();
         for id in self.reached(terms, |_| true) {
             let (node, new) =
                 (self.term(id).node(), |id: Id| changed.get(&id).copied().unwrap_or(self.term(id)));

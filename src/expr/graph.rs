@@ -2,8 +2,8 @@
 
 use crate::real::{Dd, Number, elementary, special};
 use crate::spectral::{Axes, Axis};
+use foldhash::HashMap;
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// The place of a node. Operands come before the nodes that use them.

@@ -6,7 +6,7 @@
 use super::graph::{Binary, Graph, Id, Node, Term, Unary};
 use crate::real::Dd;
 use crate::spectral::Axes;
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 /// A constant stands apart from its coefficient, so that multiples of one coefficient share a field.
 #[derive(Clone, Copy)]
@@ -129,7 +129,7 @@ pub fn separate<'g, 'n>(terms: &[Term<'g>], unknowns: &[Term<'g>], target: &'n G
     let (graph, axes) = (unknowns[0].graph, unknowns[0].axes());
     let mut separator = Separator { target, unknowns: unknowns.len(), axes, coefficients: Vec::new() };
     let bare = |known: Term<'g>, atom: Term<'n>| vec![Summand { constant: Dd::new(1.0), known, atom }];
-    let mut sums: HashMap<Id, Sum<'g, 'n>> = HashMap::new();
+    let mut sums: HashMap<Id, Sum<'g, 'n>> = HashMap::default();
     for id in graph.reached(terms, |term| term.has_input()) {
         let term = graph.term(id);
         if let Node::Input { field, orders, .. } = term.node() {

@@ -2,7 +2,7 @@
 
 use super::graph::{Binary, Graph, Id, Node, Term, Unary};
 use crate::real::Real;
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 /// Registers hold this many vectors, unless that would take more than [`REGISTER_BYTES`].
 pub(super) const BLOCK: usize = 16;
@@ -64,7 +64,7 @@ struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     fn new(graph: &'a Graph, outputs: &[Id], given: &'a dyn Fn(Term<'_>) -> bool) -> Self {
-        let mut plan = Self { graph, given, stores: HashMap::new(), fused: vec![None; graph.size()] };
+        let mut plan = Self { graph, given, stores: HashMap::default(), fused: vec![None; graph.size()] };
         outputs.iter().enumerate().for_each(|(output, &id)| plan.stores.entry(id).or_default().push(output));
         let (order, uses) = depth_first(graph.size(), outputs, |id| plan.operands(id));
         for id in order {
