@@ -18,6 +18,7 @@ use crate::error::Result;
 use crate::real::Dd;
 use crate::schema::field::Quantity::*;
 use crate::schema::field::{Field, Quantity};
+use crate::spectral::polar_weight;
 use std::f64::consts::PI;
 use std::sync::PoisonError;
 
@@ -31,14 +32,12 @@ const LATITUDES: usize = 12;
 /// The samples of so many filled points are held at once, if not of a fifth of a larger block.
 const LEAST_CHUNK: usize = 4096;
 
-/// Directions and their weights in a mean, by Fejér's first rule.
+/// Directions and their weights in a mean.
 fn directions() -> impl Iterator<Item = ([f64; 3], f64)> {
     let angle = |n: usize| PI * (n as f64 + 0.5) / LATITUDES as f64;
     (0..2 * LATITUDES * LATITUDES).map(move |n| {
         let (theta, phi) = (angle(n % LATITUDES), angle(n / LATITUDES));
-        let wave = |m: usize| (2.0 * m as f64 * theta).cos() / (4 * m * m - 1) as f64;
-        let weight =
-            (1.0 - 2.0 * (1..=LATITUDES / 2).map(wave).sum::<f64>()) / (2 * LATITUDES * LATITUDES) as f64;
+        let weight = polar_weight(theta, LATITUDES) / (2 * LATITUDES) as f64;
         ([theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos()], weight)
     })
 }

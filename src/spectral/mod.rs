@@ -25,4 +25,4 @@ pub use interpolate::{continuation_error, interpolate, sum_tables};
 pub use size::{Axes, Axis, Band, FULL_BAND, GridSize};
 pub use spectrum::Envelope;
 pub use table::Table;
-pub use topology::Topology;
+pub use topology::{Topology, polar_weight};

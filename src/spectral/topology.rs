@@ -40,3 +40,9 @@ impl Topology {
         (0..count).map(|index| T::narrow(self.node(size, axis, index))).collect()
     }
 }
+
+/// Fejér's weight of the node θ among n, for the mean over a sphere of what depends on θ alone.
+pub fn polar_weight(theta: f64, n: usize) -> f64 {
+    let series: f64 = (1..=n / 2).map(|j| (2.0 * j as f64 * theta).cos() / (4 * j * j - 1) as f64).sum();
+    (1.0 - 2.0 * series) / n as f64
+}

@@ -32,8 +32,7 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
     let sizes = Symmetric::from_fn(|a, b| (h[[0, 3, 5][a]] * h[[0, 3, 5][b]]).sqrt()).0;
     let mut metric: Vec<[Term<'_>; 2]> = h.iter().zip(sizes).map(|(&term, size)| [term, size]).collect();
     let mut seed: Vec<[Term<'_>; 2]> = seed.iter().map(|&term| [term, of_seed]).collect();
-    let [curvature, scalar, momentum] =
-        data.source_terms(&graph).map(|term| graph.rewrite(&[term], on_grid)[0]);
+    let [curvature, scalar, momentum] = data.sources(&graph).map(|term| graph.rewrite(&[term], on_grid)[0]);
     metric.extend([[curvature, graph.number(3.0 * k)], [scalar, graph.number(1.0)]]);
     seed.push([momentum, of_seed]);
     let rho = map.radius(graph.coordinate(Axis::V), |value| graph.constant(value), Term::exp);

@@ -71,8 +71,7 @@ impl FreeData {
     pub fn search(&mut self) {
         let (graph, radius) = (Graph::default(), self.ball.radius.hi);
         let terms =
-            [&self.own_tensors(&graph).map(|tensor| tensor.0).concat()[..], &self.source_terms(&graph)]
-                .concat();
+            [&self.own_tensors(&graph).map(|tensor| tensor.0).concat()[..], &self.sources(&graph)].concat();
         self.witnesses = Witnesses::find(&Self::in_coordinates(&terms), [[-radius, radius]; 3]);
     }
 
@@ -84,7 +83,7 @@ impl FreeData {
     }
 
     /// K, ψ and P, as terms in the position.
-    pub fn source_terms<'g>(&self, graph: &'g Graph) -> [Term<'g>; 3] {
+    pub fn sources<'g>(&self, graph: &'g Graph) -> [Term<'g>; 3] {
         self.problem.sources(graph, |_| graph.number(0.0))
     }
 

@@ -20,11 +20,6 @@ pub struct Patch<'d> {
 }
 
 impl FreeData {
-    /// K, ψ and P, as terms in the position.
-    pub fn sources<'g>(&self, graph: &'g Graph) -> [Term<'g>; 3] {
-        self.problem.sources(graph, |_| graph.number(0.0))
-    }
-
     /// With a size for each.
     pub fn patches(&self, sizes: &[GridSize]) -> Vec<Patch<'_>> {
         let patch = |(cover, &size)| Patch {

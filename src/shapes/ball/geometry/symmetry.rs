@@ -40,7 +40,7 @@ impl FreeData {
         let motions = self.input.holes.iter().map(|hole| {
             bowen_york(Self::offset(&graph, hole.center), Dd::default(), hole.velocity, hole.rotation)
         });
-        let scalars = self.source_terms(&graph).map(|scalar| flat * scalar);
+        let scalars = self.sources(&graph).map(|scalar| flat * scalar);
         [h, seed + self.bowen_york(&graph)].into_iter().chain(motions).chain(scalars).all(|tensor| {
             let components = Self::at_points(&tensor.0, &points);
             let on_chord = |n: usize| {

@@ -2,6 +2,7 @@
 
 use crate::real::larger;
 use crate::spectral::barycentric::circle_weights;
+use crate::spectral::polar_weight;
 use std::f64::consts::{PI, TAU};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,13 +98,9 @@ impl Angles {
         (1..=self.nw / 2).rfind(|&m| self.amplitude_in_phi(f, m) > least).unwrap_or(0)
     }
 
-    /// For each ring, the weight of one of its points in a mean over the unit sphere, by Fejér's rule.
+    /// For each ring, the weight of one of its points in a mean over the unit sphere.
     pub fn weights(self) -> Vec<f64> {
-        let ring = |i: usize| {
-            let term = |k: usize| (2.0 * k as f64 * self.theta(i)).cos() / (4 * k * k - 1) as f64;
-            (1.0 - 2.0 * (1..=self.nu / 2).map(term).sum::<f64>()) / self.points() as f64
-        };
-        (0..self.nu).map(ring).collect()
+        (0..self.nu).map(|i| polar_weight(self.theta(i), self.nu) / self.nw as f64).collect()
     }
 
     pub fn mean(self, f: impl Fn(usize) -> f64) -> f64 {
