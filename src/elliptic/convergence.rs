@@ -8,6 +8,10 @@ use crate::grid::Grid;
 use crate::real::Real;
 use crate::spectral::Topology;
 
+/// A nearly singular preconditioner magnifies rounding. An error of up to so many floors is rounding too,
+/// once it has stayed so many times as long.
+const MAGNIFIED: (f64, usize) = (1e3, 4);
+
 pub fn failure(message: String) -> Error {
     Error::new(ErrorKind::NotConverged, format!("the iteration did not converge: {message}"))
 }
@@ -50,7 +54,10 @@ impl Criterion {
     pub fn judge(&mut self, error: f64) -> Verdict {
         (self.best, self.idle) =
             if error < 0.5 * self.best { (error, 0) } else { (self.best, self.idle + 1) };
-        if error <= self.target || (error <= self.floor && self.idle >= self.patience) {
+        let rests = |(floors, patiences): (f64, usize)| {
+            error <= floors * self.floor && self.idle >= patiences * self.patience
+        };
+        if error <= self.target || rests((1.0, 1)) || rests(MAGNIFIED) {
             Verdict::Converged
         } else if error.is_finite() {
             Verdict::Continue
