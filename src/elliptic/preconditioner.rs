@@ -9,7 +9,7 @@ use super::multigrid::torus::finite_difference::{Differences, WIDTH};
 use super::system::System;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grid::{Derivatives, Grid};
-use crate::real::{Buffer, Real};
+use crate::real::{Buffer, Real, vectorised};
 use crate::runtime::petsc::{Krylov, Matrix, Stop, has_option_starting};
 use crate::schema::Method;
 use crate::spectral::Topology;
@@ -108,10 +108,9 @@ impl<'a, T: Real> Preconditioner<'a, T> {
                 derivatives.each_chunk(&[correction], &mut rows, terms.len(), |(): &mut (), chunk, rows| {
                     for (at, a) in &terms {
                         let products = a[chunk.points.clone()].iter().zip(chunk.get((0, at.orders)));
-                        rows[at.row]
-                            .iter_mut()
-                            .zip(products)
-                            .for_each(|(sum, (a, partial))| *sum += a * partial);
+                        vectorised!(_simd => for (sum, (a, partial)) in rows[at.row].iter_mut().zip(products) {
+                            *sum += a * partial;
+                        });
                     }
                 });
             }

@@ -10,6 +10,9 @@ use crate::runtime::block;
 use crate::spectral::Axis;
 use crate::spectral::barycentric::{chebyshev_weights, circle_weights};
 
+/// The slabs whose rows are summed side by side, so that no sum waits for its last term.
+const SLABS: usize = 3;
+
 /// Of each point of a row, and of each own θ on the same meridian and on the opposite one.
 type Weights<T> = (Vec<[T; LANES]>, Vec<[[T; LANES]; 2]>);
 
@@ -165,15 +168,23 @@ fn contract<T: Real>(
     vectorised!(simd => {
         let zero = T::default().splat(simd);
         let (mut here, mut there) = (zero, zero);
-        for (slab, [same, opposite]) in field.chunks(nw * len).zip(polar) {
-            let (mut near, mut far) = (zero, zero);
-            for ((weight, a), b) in radial.iter().zip(&slab[j * len..]).zip(&slab[(j + nw / 2) * len..]) {
+        for (first, polar) in (0..).step_by(SLABS).zip(polar.chunks(SLABS)) {
+            let rows: [&[T]; 2 * SLABS] = std::array::from_fn(|n| {
+                let slab = first + (n / 2).min(polar.len() - 1);
+                &field[(slab * nw + j + n % 2 * (nw / 2)) * len..][..len]
+            });
+            let mut along = [zero; 2 * SLABS];
+            for (k, weight) in radial.iter().enumerate() {
                 let weight = T::read(simd, weight);
-                (near, far) = (weight.times_plus(a.splat(simd), near), weight.times_plus(b.splat(simd), far));
+                for n in 0..2 * SLABS {
+                    along[n] = weight.times_plus(rows[n][k].splat(simd), along[n]);
+                }
             }
-            let (same, opposite) = (T::read(simd, same), T::read(simd, opposite));
-            here = near.times_plus(same, far.times_plus(opposite, here));
-            there = far.times_plus(same, near.times_plus(opposite, there));
+            for (&[near, far], [same, opposite]) in along.as_chunks().0.iter().zip(polar) {
+                let (same, opposite) = (T::read(simd, same), T::read(simd, opposite));
+                here = near.times_plus(same, far.times_plus(opposite, here));
+                there = far.times_plus(same, near.times_plus(opposite, there));
+            }
         }
         T::write(here, &mut sums[0]);
         T::write(there, &mut sums[1]);
