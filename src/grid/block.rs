@@ -57,6 +57,13 @@ impl Grid {
         self.topology.nodes(self.size, axis)
     }
 
+    /// What a derivative makes of a rounding error of float64: on the ends of a row, near a pole, near the centre.
+    pub fn rounding_of_slopes(&self) -> f64 {
+        let GridSize { nu, nv, nw } = self.size;
+        let around = nu * nw * if self.topology == Topology::Core { nv } else { 1 };
+        f64::EPSILON * around.max(nv * nv) as f64
+    }
+
     /// u and w of each of this rank's rows.
     pub fn row_coordinates<T: Real>(&self) -> [Vec<T>; 2] {
         let (u, w) = (self.nodes::<T>(Axis::U), self.nodes::<T>(Axis::W));

@@ -43,6 +43,14 @@ impl Envelope {
         max_abs(&self.0[end.saturating_sub(count)..end])
     }
 
+    /// The logarithm of the factor by which each mode of the upper half is below the one before.
+    /// The last two are left out, since their aliases add to them.
+    pub fn rate(&self) -> Option<f64> {
+        let (middle, late) = ((self.0.len() - 1) / 2, self.0.len().checked_sub(3)?);
+        let [upper, lower] = [middle, late].map(|first| max_abs(&self.0[first..]));
+        (late >= middle + 2 && lower > 0.0).then(|| (upper / lower).ln() / (late - middle) as f64)
+    }
+
     /// The last mode that stands above rounding errors of the relative size `epsilon`, and their level.
     pub fn cut(&self, epsilon: f64) -> (usize, f64) {
         self.cut_below(epsilon, 0.0)

@@ -15,7 +15,7 @@ use crate::geometry::{Charted, Field, Formulas, Symmetric};
 use crate::grid::Grid;
 use crate::real::{Buffer, Real};
 use crate::spectral::division::{Division, RowDivider};
-use crate::spectral::{Axis, Band, Envelope, Topology};
+use crate::spectral::{Axis, Band, Envelope};
 
 pub type Tensor<T> = [Field<T>; 6];
 
@@ -190,9 +190,6 @@ impl<T: Real> Fields<T> {
     pub fn is_far_from_rounding(&self, patch: &dyn Charted<T>) -> bool {
         let (Some([_, weyl]), grid, true) = (&self.tensors, patch.grid(), T::EXTENDED) else { return false };
         let (size, blend) = (grid.size, blend(patch, weyl).rounded());
-        // What a derivative makes of a rounding error: on the ends of a row, near a pole, near the centre.
-        let around = size.nu * size.nw * if grid.topology == Topology::Core { size.nv } else { 1 };
-        let noise = f64::EPSILON * around.max(size.nv * size.nv) as f64;
         let upset = |axis: Axis| {
             let envelope = grid.envelope(&blend, axis);
             let tail = envelope.before(envelope.0.len(), if axis == Axis::V { 6 } else { 2 });
@@ -200,7 +197,7 @@ impl<T: Real> Fields<T> {
         };
         let worst = Axis::ALL.into_iter().filter(|&axis| size.along(axis) > 8).map(upset).fold(0.0, f64::max);
         // An E that is all error belongs to flat data, and its own size is then no measure.
-        (300.0 * noise..0.3).contains(&worst)
+        (300.0 * grid.rounding_of_slopes()..0.3).contains(&worst)
     }
 
     /// A copy in float64.

@@ -1,6 +1,6 @@
 //! The data that follow from a solution, and how good they are.
 
-use super::accuracy::{LocalSizes, hidden, of_conformal_factor, of_weyl};
+use super::accuracy::{LocalSizes, Rates, hidden, of_conformal_factor, of_weyl, rates, tails};
 use super::geometry::Patch;
 use super::measures::Slice;
 use super::solution::{Part, Solution};
@@ -20,6 +20,8 @@ use crate::store::ball::PatchData;
 pub struct Derived {
     pub patches: Vec<PatchData>,
     judgements: Vec<Judgement>,
+    /// For each patch.
+    pub rates: Vec<Rates>,
     /// With the absolute estimate.
     pub whole: Solved,
     pub slice: Slice,
@@ -73,14 +75,16 @@ fn judge<T: Real>(
     let has_scri = patch.cover.ends.contains(&End::Scri);
     let band = if has_scri { fields.band } else { spectra.band[1] };
     let slopes = sizes.of_slopes(band);
-    let (constraints, divergence) = if fields.is_far_from_rounding(patch) {
+    let present = tensors.into_iter().filter(|tensor| tensor.iter().any(Option::is_some));
+    let blends: Vec<Buffer<T>> = present.map(|tensor| blend(patch, tensor)).collect();
+    let tails = tails(grid, spectra, &blends, &sizes, band, has_scri);
+    let is_truncated = T::EXTENDED && !is_flat && tails.estimate.total() > sizes.rounding();
+    let (constraints, divergence) = if is_truncated || fields.is_far_from_rounding(patch) {
         Constraints::measure_against(patch, &fields.rounded(), Some(&slopes))
     } else {
         Constraints::measure_against(patch, fields, Some(&slopes))
     };
-    let present = tensors.into_iter().filter(|tensor| tensor.iter().any(Option::is_some));
-    let blends: Vec<Buffer<T>> = present.map(|tensor| blend(patch, tensor)).collect();
-    let estimate = of_weyl(grid, spectra, &blends, &sizes, band, has_scri, divergence);
+    let estimate = of_weyl(tails, spectra, divergence);
     let [_, in_weyl] = hidden(patch, sizes.typical());
     // The weights of a blend add up to about 3.
     let blend =
@@ -129,6 +133,7 @@ impl Derived {
             judgement.scale = size.max(judgement.scale);
             let estimate = Estimate { size, ..judgement.absolute() };
             derived.whole.include(Solved { constraints, estimate, ..Solved::default() });
+            derived.rates.push(rates(&patch.grid, &spectra));
             derived.judgements.push(judgement);
             derived.patches.push(PatchData { grid: patch.grid, fields, mass_aspect });
         }

@@ -125,10 +125,10 @@ impl Inspection {
         }
         let earlier: Option<Vec<GridSize>> =
             state.iter().map(|part| Some(part.get(checkpoint::PHI)?.0.size)).collect();
-        if let Some(earlier) = earlier.filter(|_| is_automatic) {
-            let nw = grids::largest(&[&earlier[..], &self.sizes].concat()).nw;
+        // Another pair is fitted on the first grids anyway, and those foretell the last.
+        if let Some(earlier) = earlier.filter(|_| is_automatic && (is_same || self.sizes.len() == 1)) {
             let sizes = self.sizes.iter_mut().zip(earlier);
-            sizes.for_each(|(size, earlier)| *size = GridSize { nw, ..grids::largest(&[*size, earlier]) });
+            sizes.for_each(|(size, earlier)| *size = grids::largest(&[*size, earlier]));
         }
         run.latest.state = state;
         Ok(is_same)

@@ -27,8 +27,9 @@ const TRUSTED: f64 = 0.3;
 /// The errors of the Bondi charges and of the horizons' masses, over that of the Weyl tensor, at most as a rule.
 const OF_CHARGES: f64 = 1e-4;
 const OF_MASSES: f64 = 1e-7;
-/// The part of the tolerance that the iteration may leave in the Weyl tensor, up to this tolerance.
-const SPARE: f64 = 1e-3;
+/// The part of the tolerance that a linear system may leave in its unknowns.
+const LINEAR_SHARE: f64 = 1e-6;
+/// No looser tolerance loosens the iteration.
 const LOOSEST: f64 = 1e-5;
 /// The first grids of a pair miss any smaller tolerance, and float64 is enough to tell by how much.
 const SCOUTED: f64 = 1e-4;
@@ -86,7 +87,7 @@ impl BallShape {
 
     /// All that comes before the first grids. The allowance is found on the same ones for any `--grid`.
     fn prepare(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<()> {
-        let (journal, least) = (run.journal, grids::first(&self.data.ball, self.symmetry));
+        let (journal, least) = (run.journal, grids::coarsest(&self.data.ball, self.symmetry));
         let _phase = journal.phase("coarse_grids")?;
         if let Some(orbit) =
             self.orbit.as_ref().filter(|_| !self.is_resumed && self.data.given.sandwich.is_none())
@@ -110,8 +111,8 @@ impl BallShape {
         if run.options.grid.fixed(run.problem).is_none() {
             // An automatic grid holds no digits far past the tolerance.
             let tolerance = run.options.tolerance.min(LOOSEST);
-            effort.target = effort.target.max(target_within::<T>(&self.data, sizes, SPARE * tolerance));
-            effort.linear_target = effort.target.max(SPARE * SPARE * tolerance);
+            effort.target = effort.target.max(target_within::<T>(&self.data, sizes, tolerance));
+            effort.linear_target = effort.target.max(LINEAR_SHARE * tolerance);
         }
         let solution = Solution::<T>::new(run, &self.data, sizes, effort)?;
         // A fit moves an inner scri, and so may change its shear.
@@ -258,7 +259,8 @@ impl Shape for BallShape {
 
     fn grown(&self, attempt: &Derived, tolerance: f64, gain: f64) -> Option<Result<Vec<GridSize>>> {
         let (sizes, estimates) = (attempt.sizes(), attempt.estimates());
-        let next = |is_gaining| grids::grown(&self.data.ball, &sizes, &estimates, tolerance, is_gaining);
+        let judged: Vec<_> = (0..sizes.len()).map(|n| (sizes[n], estimates[n], attempt.rates[n])).collect();
+        let next = |is_gaining| grids::grown(&self.data.ball, &judged, tolerance, is_gaining);
         let [nu, nv, nw] = grids::SOFT_CAP;
         (attempt.relative_error() > tolerance).then(|| {
             match next((FAST_GAIN..f64::INFINITY).contains(&gain)) {

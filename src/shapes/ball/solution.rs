@@ -43,7 +43,8 @@ pub fn target<T: Real>(data: &FreeData, sizes: &[GridSize]) -> f64 {
     target_for::<T>(2 * sizes.iter().map(|size| size.nv).max().unwrap_or(1)).max(noise::<T>(data))
 }
 
-/// The relative error of φ that leaves E right to `accuracy`. E sinks below φ's scale as scri moves out.
+/// The relative error of φ that leaves E right to about a thousandth of `accuracy`, since the sixth power of the
+/// degree is that far above the true gain. E sinks below φ's scale as scri moves out.
 pub fn target_within<T: Real>(data: &FreeData, sizes: &[GridSize], accuracy: f64) -> f64 {
     let widest =
         data.ball.holes.iter().map(|(sphere, _)| (sphere.radius / data.ball.radius).hi).fold(0.0, f64::max);

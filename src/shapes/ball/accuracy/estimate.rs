@@ -10,6 +10,11 @@ use crate::spectral::{Axis, Envelope};
 /// The Cartesian components of a symmetric tensor field have the modes up to this one.
 const TENSOR_MODES: usize = 2;
 
+/// The Weyl tensor holds derivatives of φ, so its error falls at only this share of φ's rate. The examples have 0.8 to 0.9.
+const SLOWER: f64 = 0.86;
+
+pub type Rates = [Option<f64>; 3];
+
 /// What the modes past the last add up to, judged by the last two and by how fast they fall. Those up
 /// to `kept` say nothing of that.
 fn missing(envelope: &Envelope, kept: usize) -> f64 {
@@ -24,20 +29,33 @@ fn is_closed(spectra: &Spectra, axis: Axis) -> bool {
     spectra.band[axis as usize] + 3 <= spectra.envelopes[axis as usize].0.len()
 }
 
-/// Collective. `blends` stand for E and B, `band` is the highest mode along v that went into them,
-/// and `divergence` is against [`LocalSizes::of_slopes`].
-pub fn of_weyl<T: Real>(
+/// For each axis, by how much one more point should lower the logarithm of the error, if φ's spectrum tells.
+pub fn rates(grid: &Grid, spectra: &Spectra) -> Rates {
+    Axis::ALL.map(|axis| {
+        let envelope = &spectra.envelopes[axis as usize];
+        let modes_a_point = (envelope.0.len() - 1) as f64 / grid.size.along(axis) as f64;
+        envelope.rate().filter(|_| !is_closed(spectra, axis)).map(|rate| SLOWER * rate * modes_a_point)
+    })
+}
+
+/// What the spectra show of the error of the Weyl tensor.
+pub struct Tails {
+    pub estimate: Estimate,
+    /// What the noise in φ may grow to on its way into E.
+    noise: f64,
+}
+
+/// Collective. `blends` stand for E and B, and `band` is the highest mode along v that went into them.
+pub fn tails<T: Real>(
     grid: &Grid,
     spectra: &Spectra,
     blends: &[Buffer<T>],
     sizes: &LocalSizes<'_>,
     band: usize,
     has_scri: bool,
-    divergence: f64,
-) -> Estimate {
+) -> Tails {
     let mut estimate = Estimate { size: 1.0, rounding: 20.0 * f64::EPSILON, ..Estimate::default() };
     let degree = band.clamp(8, grid.line(Axis::V).max(8)) as f64;
-    // What the noise in φ may grow to on its way into E.
     let noise = 1e6 * spectra.noise[1] / spectra.envelopes[1].peak() * degree.powi(5);
     for axis in Axis::ALL {
         let tail_of = |blend: &Buffer<T>| {
@@ -60,7 +78,11 @@ pub fn of_weyl<T: Real>(
             estimate.truncation[axis as usize] = tail;
         }
     }
+    Tails { estimate, noise }
+}
 
+/// `divergence` is against [`LocalSizes::of_slopes`].
+pub fn of_weyl(Tails { mut estimate, noise }: Tails, spectra: &Spectra, divergence: f64) -> Estimate {
     // The divergence sees errors that no tail shows, and cannot tell their direction. Its factor
     // gives exact solutions some four times their true error.
     let (seen, tails) = (14.0 * divergence, estimate.truncation.iter().sum::<f64>());

@@ -1,5 +1,6 @@
 //! The sizes of a ball's patches: those allowed, the first ones, and their growth.
 
+use super::estimate::Rates;
 use crate::accuracy::Estimate;
 use crate::atlas::{Ball, Cover, Radial};
 use crate::error::{Error, Result};
@@ -30,7 +31,7 @@ pub fn checked(size: GridSize, symmetry: Symmetry) -> Result<GridSize> {
 }
 
 /// The least size from `n` on that an axis takes and whose transforms are fast.
-fn fitting(cover: &Cover, axis: Axis, n: usize) -> usize {
+pub fn fitting(cover: &Cover, axis: Axis, n: usize) -> usize {
     let line = |n: usize| match axis {
         Axis::V if cover.map.radial == Radial::Core => 2 * n + 1,
         _ => n,
@@ -49,6 +50,12 @@ pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
     // The poles of a pair's other shells lie near each shell, which takes many points in θ, unless it ends in an oval.
     let nu = if ball.has_ovals() { nu + nu / 4 } else { nu * ball.patches.len().min(2) };
     ball.patches.iter().map(|cover| GridSize { nu, nv: first_degree(cover), nw }).collect()
+}
+
+/// The coarsest grids on which a fit can tell the masses. Only a pair between spheres begins with more than that.
+pub fn coarsest(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
+    let first = first(ball, symmetry);
+    if ball.patches.len() == 1 || ball.has_ovals() { first } else { thinned(ball, &first) }
 }
 
 pub fn first_degree(cover: &Cover) -> usize {
@@ -93,41 +100,44 @@ pub fn enlarged(ball: &Ball, sizes: &[GridSize], symmetry: Symmetry) -> Vec<Grid
     ball.patches.iter().zip(sizes).map(enlarge).collect()
 }
 
-/// The sizes at which errors that fall exponentially should meet the tolerance. All share `nw`.
+/// The further points along one axis that should bring its error down to `allowed`.
+fn wanted(axis: Axis, n: usize, estimate: &Estimate, rate: Option<f64>, allowed: f64) -> f64 {
+    let (error, worst) =
+        (estimate.truncation[axis as usize], estimate.truncation.into_iter().fold(0.0, f64::max));
+    let falling = (if axis == Axis::W { n - 4 } else { n }) as f64;
+    // With no better guide, the error is taken to have fallen evenly from 1e3.
+    let even = (1e3 / error).max(2.0).ln() / falling;
+    let rate = rate.filter(|_| worst < 1.0).map(|rate| rate.clamp(0.7 * even, 2.5 * even));
+    // A direction that is far from resolved pollutes the spectra of the others.
+    let most = match rate {
+        _ if worst > 1e-2 && error < 1e-2 * worst && rate.is_none() => 0.3,
+        None if worst > 0.1 => 1.0,
+        _ => 1.7,
+    };
+    ((error / allowed).ln() / rate.unwrap_or(even)).clamp(0.08 * falling, most * falling)
+}
+
+/// The sizes at which errors that fall exponentially should meet the tolerance.
 pub fn grown(
     ball: &Ball,
-    sizes: &[GridSize],
-    estimates: &[Estimate],
+    judged: &[(GridSize, Estimate, Rates)],
     tolerance: f64,
     is_gaining: bool,
 ) -> Vec<GridSize> {
-    let grow = |((cover, size), estimate): ((&Cover, &GridSize), &Estimate)| {
+    let grow = |(cover, (size, estimate, rates)): (&Cover, &(GridSize, Estimate, Rates))| {
         let allowed = (tolerance / 3.0).max(estimate.rounding / 4.0);
-        let worst = estimate.truncation.into_iter().fold(0.0, f64::max);
         GridSize::from_array(Axis::ALL.map(|axis| {
             let (n, error) = (size.along(axis), estimate.truncation[axis as usize]);
             if error <= allowed {
                 return n;
             }
-            // A direction that is far from resolved pollutes the spectra of the others.
-            let most = if worst > 1e-2 && error < 1e-2 * worst {
-                0.3
-            } else if worst > 0.1 {
-                1.0
-            } else {
-                1.7
-            };
-            let more = ((error / allowed).ln() / (1e3 / error).max(2.0).ln()).clamp(0.08, most);
-            let falling = if axis == Axis::W { n - 4 } else { n };
             let is_free = is_gaining || (axis == Axis::V && error > 1e-2);
-            fitting(cover, axis, n + (falling as f64 * more).ceil() as usize)
+            fitting(cover, axis, n + wanted(axis, n, estimate, rates[axis as usize], allowed).ceil() as usize)
                 .min(if is_free { GridSize::LIMITS[axis as usize].1 } else { SOFT_CAP[axis as usize] })
                 .max(n)
         }))
     };
-    let grown: Vec<GridSize> = ball.patches.iter().zip(sizes).zip(estimates).map(grow).collect();
-    let nw = largest(&grown).nw;
-    grown.into_iter().map(|size| GridSize { nw, ..size }).collect()
+    ball.patches.iter().zip(judged).map(grow).collect()
 }
 
 /// Along each axis.

@@ -6,6 +6,6 @@ pub mod grids;
 mod hidden;
 mod sizes;
 
-pub use estimate::{of_conformal_factor, of_weyl};
+pub use estimate::{Rates, of_conformal_factor, of_weyl, rates, tails};
 pub use hidden::hidden;
 pub use sizes::LocalSizes;

@@ -53,6 +53,12 @@ impl<'g> LocalSizes<'g> {
         }
     }
 
+    /// Collective: the relative error that rounding the fields to float64 may add to their derivatives.
+    pub fn rounding(&self) -> f64 {
+        let [least, most] = self.grid.team.all_range(&self.at);
+        self.grid.rounding_of_slopes() * most / least
+    }
+
     /// Collective: a field over the least size of each line along `axis`, which keeps its spectrum.
     pub fn relative<T: Real>(&self, field: &[T], axis: Axis) -> Buffer<T> {
         let (spheres, len) = (self.on_spheres(-1.0), self.grid.size.row());
