@@ -63,7 +63,7 @@ pub struct Cover {
 
 impl Cover {
     pub fn topology(&self) -> Topology {
-        if self.map.radial == Radial::Core { Topology::Core } else { Topology::Shell }
+        if matches!(self.map.radial, Radial::Shell { .. }) { Topology::Shell } else { Topology::Core }
     }
 
     /// How far a point lies from the end that overlaps, in log ρ, which counts for more where nodes crowd.
@@ -87,6 +87,10 @@ pub struct Ball {
 impl Ball {
     pub fn has_ovals(&self) -> bool {
         self.patches.iter().any(|cover| cover.map.oval.is_some())
+    }
+
+    pub fn is_focused(&self) -> bool {
+        matches!(self.patches[0].map.radial, Radial::Focused { .. })
     }
 
     /// The patch whose inner sphere is that of a hole.

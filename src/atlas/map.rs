@@ -23,6 +23,8 @@ use serde::{Deserialize, Serialize};
 pub enum Radial {
     /// ρ = outer·v. A row is the half v > 0 of a diameter.
     Core,
+    /// A core with ρ = outer·sinh(κv)/sinh κ, which draws its points to the centre.
+    Focused { stretch: f64 },
     /// ρ = outer·exp(−depth·g((1 − v)/2)), with g(t) = (e^{κt} − 1)/(e^κ − 1) and κ = `stretch`.
     /// At κ = 0, v is linear in log ρ. A positive κ moves points outwards.
     Shell { depth: Dd, stretch: f64 },
@@ -58,7 +60,14 @@ impl Map {
 
     /// ρ(v) in any arithmetic, into which `lift` takes a number.
     pub fn radius<A: Arithmetic>(&self, v: A, lift: impl Fn(Dd) -> A, exp: impl Fn(A) -> A) -> A {
-        let Radial::Shell { depth, stretch } = self.radial else { return lift(self.outer) * v };
+        let (depth, stretch) = match self.radial {
+            Radial::Core => return lift(self.outer) * v,
+            Radial::Focused { stretch } => {
+                let (rate, wave) = (lift(Dd::new(stretch)), |x: A| exp(x) - exp(-x));
+                return lift(self.outer) * wave(rate * v) / wave(rate);
+            }
+            Radial::Shell { depth, stretch } => (depth, stretch),
+        };
         let [one, half, rate] = [1.0, 0.5, stretch].map(|value| lift(Dd::new(value)));
         let inward = (one - v) * half;
         let fraction = if stretch == 0.0 { inward } else { (exp(rate * inward) - one) / (exp(rate) - one) };
@@ -125,7 +134,13 @@ impl Map {
 
     /// v at the radius ρ. Far outside a stretched shell there is none, and it is not finite.
     pub fn height(&self, radius: f64) -> f64 {
-        let Radial::Shell { depth, stretch } = self.radial else { return radius / self.outer.hi };
+        let (depth, stretch) = match self.radial {
+            Radial::Core => return radius / self.outer.hi,
+            Radial::Focused { stretch } => {
+                return (radius / self.outer.hi * stretch.sinh()).asinh() / stretch;
+            }
+            Radial::Shell { depth, stretch } => (depth, stretch),
+        };
         let fraction = (self.outer.hi / radius).ln() / depth.hi;
         1.0 - 2.0 * if stretch == 0.0 { fraction } else { (fraction * stretch.exp_m1()).ln_1p() / stretch }
     }
@@ -139,7 +154,7 @@ impl Map {
         }
         let radius = plane.square().square_root();
         let v = match self.radial {
-            Radial::Core => radius / self.outer,
+            Radial::Core | Radial::Focused { .. } => unreachable!("a core overlaps nothing"),
             Radial::Shell { depth, stretch } => {
                 let (fraction, rate) = (log(self.outer / radius) / depth, Dd::new(stretch));
                 let inward =
@@ -184,7 +199,7 @@ impl Map {
     /// ρ on the inner sphere; 0 for a core.
     pub fn inner(&self) -> f64 {
         match self.radial {
-            Radial::Core => 0.0,
+            Radial::Core | Radial::Focused { .. } => 0.0,
             Radial::Shell { depth, .. } => self.outer.hi * (-depth.hi).exp(),
         }
     }

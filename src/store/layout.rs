@@ -122,10 +122,10 @@ impl Layout {
     fn version(&self) -> i64 {
         let fields = self.tables.iter().flat_map(|table| &table.fields).map(String::as_str);
         let names: Vec<&str> = fields.chain(self.texts.iter().map(|(name, _)| *name)).collect();
-        let has_ovals = (self.texts.iter().filter(|(name, _)| *name == "domain"))
+        let has_later_maps = (self.texts.iter().filter(|(name, _)| *name == "domain"))
             .filter_map(|(_, text)| serde_json::from_str::<Ball>(text).ok())
-            .any(|ball| ball.has_ovals());
-        if has_ovals || names.iter().any(|name| SOURCES.contains(name)) {
+            .any(|ball| ball.has_ovals() || ball.is_focused());
+        if has_later_maps || names.iter().any(|name| SOURCES.contains(name)) {
             FORMAT_VERSION
         } else if names.iter().any(|name| name.starts_with("A_") || *name == "shape") {
             SECOND_FORMAT

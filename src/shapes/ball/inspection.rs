@@ -89,6 +89,9 @@ impl Inspection {
         size.map(resources::check_indices).transpose()?;
         let count = data.ball.patches.len();
         data.patches(&vec![CHECKED; count]).iter().try_for_each(Patch::validate)?;
+        if size.is_none() {
+            data.focus();
+        }
         let sizes = size.map_or_else(|| grids::first(&data.ball, symmetry), |size| vec![size; count]);
         Ok(Self { scri: data.survey(), data, symmetry, sizes, wanted, placement })
     }

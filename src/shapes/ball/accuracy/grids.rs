@@ -6,7 +6,7 @@ use crate::atlas::{Ball, Cover, Radial};
 use crate::error::{Error, Result};
 use crate::shapes::ball::geometry::Symmetry;
 use crate::spectral::fft::fast_size;
-use crate::spectral::{Axis, GridSize};
+use crate::spectral::{Axis, GridSize, Topology};
 
 /// A tensor's Cartesian components have the modes 0 to 2 in both angles, whatever its symmetry.
 const LEAST_NU: usize = 3;
@@ -33,7 +33,7 @@ pub fn checked(size: GridSize, symmetry: Symmetry) -> Result<GridSize> {
 /// The least size from `n` on that an axis takes and whose transforms are fast.
 pub fn fitting(cover: &Cover, axis: Axis, n: usize) -> usize {
     let line = |n: usize| match axis {
-        Axis::V if cover.map.radial == Radial::Core => 2 * n + 1,
+        Axis::V if cover.topology() == Topology::Core => 2 * n + 1,
         _ => n,
     };
     let fits = |&n: &usize| (axis != Axis::W || n % 2 == 0) && fast_size(2 * line(n)) == 2 * line(n);
@@ -61,6 +61,7 @@ pub fn coarsest(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
 pub fn first_degree(cover: &Cover) -> usize {
     let nv = match cover.map.radial {
         Radial::Core => 17,
+        Radial::Focused { stretch } => 17 + (12.0 * stretch) as usize,
         Radial::Shell { depth, .. } => 16 + (3.0 * depth.hi) as usize,
     };
     fitting(cover, Axis::V, nv)

@@ -39,8 +39,11 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
 
     let mut errors = [[0.0; 3]; 2];
     for axis in Axis::ALL.into_iter().filter(|_| !points.is_empty()) {
-        let length =
-            if axis == Axis::V && !is_core { rho / rho.derivative(Axis::V) } else { graph.number(1.0) };
+        let length = match axis {
+            Axis::V if is_core => radius / rho.derivative(Axis::V),
+            Axis::V => rho / rho.derivative(Axis::V),
+            _ => graph.number(1.0),
+        };
         let [of_metric, of_seed] =
             [&metric, &seed].map(|terms| misses(&Subject { terms, length }, &points, grid, axis, |_, _| ()));
         for ((&point, of_metric), of_seed) in points.iter().zip(of_metric).zip(of_seed) {

@@ -45,9 +45,12 @@ pub(super) fn arrange(input: &BallInput, throats: &[Throat], like: Option<&Ball>
         None => Ball::arrange_in_ovals(input.radius, &holes),
     };
     let mut ball = arranged.map_err(|cause| obstructed(input, &cause))?;
-    // A patch that could be turned keeps its axis.
+    // A patch that could be turned keeps its axis, and a core its focus.
     if let Some(like) = like.filter(|_| ball.is_concentric()) {
         ball.patches[0].map.frame = like.patches[0].map.frame;
+        if like.is_focused() {
+            ball.patches[0].map.radial = like.patches[0].map.radial;
+        }
     }
     Ok(ball)
 }
