@@ -7,6 +7,7 @@ use super::holes::{Fit, Misfits, Orbiting, adjust};
 use super::inspection::Inspection;
 use super::solution::{Solution, target, target_within};
 use super::{gauge, measures, results};
+use crate::accuracy::Estimate;
 use crate::einstein::sandwich;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Witnesses;
@@ -27,6 +28,8 @@ const TRUSTED: f64 = 0.3;
 /// The errors of the Bondi charges and of the horizons' masses, over that of the Weyl tensor, at most as a rule.
 const OF_CHARGES: f64 = 1e-4;
 const OF_MASSES: f64 = 1e-7;
+/// The share of the error on scri's own shell that counts at the holes.
+const FROM_AFAR: f64 = 1e-2;
 /// The part of the tolerance that a linear system may leave in its unknowns.
 const LINEAR_SHARE: f64 = 1e-6;
 /// No looser tolerance loosens the iteration.
@@ -50,8 +53,10 @@ pub struct BallShape {
     /// Whether `--start` has brought throats that are past the search for the expansion's allowance.
     is_resumed: bool,
     is_prepared: bool,
-    /// The relative error on the last grids, if there were any.
+    /// What the last grids may have left in the masses, if there were any.
     last_error: Option<f64>,
+    /// Whether those were solved in float64, though the run is in extended precision.
+    has_scouted: bool,
 }
 
 fn points(sizes: &[GridSize]) -> usize {
@@ -152,8 +157,7 @@ impl BallShape {
 
     /// Collective: fits in float64, and then checks the fit on the solution itself.
     fn fitted<T: Real>(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Derived> {
-        let mut needs_rounds =
-            self.last_error.is_none_or(|error| OF_MASSES * error + self.fit.left > 10.0 * goal(run));
+        let mut needs_rounds = self.last_error.is_none_or(|error| error + self.fit.left > 10.0 * goal(run));
         if let Some(orbit) = &mut self.orbit {
             self.fit.travelled +=
                 self.pending.take().map_or(Ok(0.0), |misfits| orbit.advance(&mut self.data, &misfits))?;
@@ -203,6 +207,7 @@ impl Shape for BallShape {
             is_resumed,
             is_prepared: false,
             last_error: None,
+            has_scouted: false,
         };
         shape.check_room(run, &sizes)?;
         if input.sandwich.is_some() {
@@ -238,8 +243,9 @@ impl Shape for BallShape {
             .then(|| self.fitted::<f64>(run, sizes));
         let is_telling =
             |derived: &Derived| derived.relative_error() > SCOUTED.max(30.0 * derived.relative().rounding);
-        let mut derived =
-            scouted.transpose()?.filter(is_telling).map_or_else(|| self.fitted::<T>(run, sizes), Ok)?;
+        let scouted = scouted.transpose()?.filter(is_telling);
+        self.has_scouted = scouted.is_some();
+        let mut derived = scouted.map_or_else(|| self.fitted::<T>(run, sizes), Ok)?;
         for (size, estimate) in sizes.iter().zip(derived.estimates()) {
             let ([u, v, w], rounding) = (estimate.truncation, estimate.rounding);
             run.journal.note(format_args!(
@@ -248,7 +254,9 @@ impl Shape for BallShape {
         }
         // A first attempt is checked against a companion, which has its very parameters.
         derived.travelled = std::mem::take(&mut self.fit.travelled) * f64::from(self.last_error.is_some());
-        self.last_error = Some(derived.relative_error());
+        let errors: Vec<f64> = derived.estimates().into_iter().map(Estimate::total).collect();
+        let at_holes = max_abs(&errors[self.data.ball.patch_of_hole(0)..]);
+        self.last_error = Some(OF_MASSES * at_holes.max(FROM_AFAR * errors[0]));
         Ok(derived)
     }
 
@@ -258,7 +266,10 @@ impl Shape for BallShape {
     }
 
     fn grown(&self, attempt: &Derived, tolerance: f64, gain: f64) -> Option<Result<Vec<GridSize>>> {
-        let (sizes, estimates) = (attempt.sizes(), attempt.estimates());
+        let (sizes, mut estimates) = (attempt.sizes(), attempt.estimates());
+        if self.has_scouted {
+            estimates.iter_mut().for_each(|estimate| *estimate = grids::unrounded(*estimate, self.symmetry));
+        }
         let judged: Vec<_> = (0..sizes.len()).map(|n| (sizes[n], estimates[n], attempt.rates[n])).collect();
         let next = |is_gaining| grids::grown(&self.data.ball, &judged, tolerance, is_gaining);
         let [nu, nv, nw] = grids::SOFT_CAP;

@@ -101,6 +101,13 @@ pub fn enlarged(ball: &Ball, sizes: &[GridSize], symmetry: Symmetry) -> Vec<Grid
     ball.patches.iter().zip(sizes).map(enlarge).collect()
 }
 
+/// What an estimate in float64 foretells of extended precision. Its rounding may hide as much truncation.
+pub fn unrounded(estimate: Estimate, symmetry: Symmetry) -> Estimate {
+    let hidden = [0.03, 1.0, 0.03 * f64::from(symmetry == Symmetry::None)];
+    let truncation = [0, 1, 2].map(|a| estimate.truncation[a].max(hidden[a] * estimate.rounding));
+    Estimate { truncation, rounding: 0.0, ..estimate }
+}
+
 /// The further points along one axis that should bring its error down to `allowed`.
 fn wanted(axis: Axis, n: usize, estimate: &Estimate, rate: Option<f64>, allowed: f64) -> f64 {
     let (error, worst) =
