@@ -9,6 +9,6 @@ mod systems;
 pub use crate::geometry::Field;
 pub use conditions::known::Known;
 pub use conditions::surface::Sphere as EndSphere;
-pub use fields::conformal::{Fields, Spectra, Tensor, WEYL_POWER, blend};
+pub use fields::conformal::{FRIEDRICH_POWER, Fields, Spectra, Tensor, WEYL_POWER, blend};
 pub use fields::stored::NamedField;
 pub use systems::{coupled, hamiltonian, lapse, momentum, sandwich, shift};

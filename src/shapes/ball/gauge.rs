@@ -1,23 +1,34 @@
 //! The stationary lapse and shift of a ball, and what is measured with a lapse and a shift.
 
-use super::accuracy::of_conformal_factor;
+use super::accuracy::{grids, of_conformal_factor};
+use super::gauge_grids;
 use super::geometry::{FreeData, Patch};
 use super::measures::round_radii;
 use super::spheres::over_hole;
+use crate::accuracy::Estimate;
 use crate::atlas::End;
 use crate::einstein::{EndSphere, Known, Spectra, lapse, shift};
 use crate::error::Result;
 use crate::expr::Graph;
 use crate::geometry::{Charted, dot};
+use crate::grid::resample;
 use crate::job::constraints::Patches;
 use crate::job::progress::Effort;
 use crate::job::state::Run;
 use crate::real::{Buffer, larger, max_abs};
 use crate::schema::Gauge;
+use crate::spectral::{Axis, FULL_BAND, GridSize};
 use crate::store::ball::PatchData;
 use std::f64::consts::PI;
 
 const NAMES: [&str; 4] = ["alpha", "shift_x", "shift_y", "shift_z"];
+/// Coarser grids may cost the gauge this part of the tolerance, up to this tolerance.
+const SHARE: f64 = 0.1;
+const LOOSEST: f64 = 1e-8;
+/// They are kept if they cost it no more than this many times that part.
+const MISJUDGED: f64 = 7.0;
+/// The accuracy of the grids whose solution is the start.
+const ROUGH: f64 = 1e-3;
 
 fn charts<'d>(data: &'d FreeData, patches: &[PatchData]) -> Vec<Patch<'d>> {
     data.patches(&patches.iter().map(|patch| patch.grid.size).collect::<Vec<_>>())
@@ -80,23 +91,73 @@ pub fn add_stationary(
     Ok(larger(of_lapse.error, of_shift.error))
 }
 
-/// Collective: how good the lapse and the shift among the fields are. `error` is that of their iterations.
-pub fn judge(patches: &[PatchData], error: f64) -> Gauge {
-    let (team, mut least, mut sizes, mut errors) = (&patches[0].grid.team, f64::MAX, [0.0; 2], [0.0; 2]);
-    for patch in patches {
+/// Collective: as [`add_stationary`], on the coarsest grids that hold it to a part of the tolerance.
+/// The error includes theirs.
+pub fn add_within(run: &mut Run<'_>, data: &FreeData, patches: &mut [PatchData], target: f64) -> Result<f64> {
+    let (journal, accuracy) = (run.journal, SHARE * run.options.tolerance.min(LOOSEST));
+    let _phase = journal.phase("gauge")?;
+    let [rough, enough] = [ROUGH, accuracy].map(|accuracy| gauge_grids::enough(data, patches, accuracy));
+    let all: Vec<GridSize> = patches.iter().map(|patch| patch.grid.size).collect();
+    let rough = grids::halved(&data.ball, &enough, &rough);
+    let points = |sizes: &[GridSize]| sizes.iter().map(|size| size.points()).sum::<usize>();
+    if 2 * points(&rough) < points(&enough) {
+        add_stationary(run, data, &mut gauge_grids::resampled(data, patches, &rough), ROUGH * 1e-3)?;
+    }
+    if 3 * points(&enough) < 2 * points(&all) {
+        let mut coarse = gauge_grids::resampled(data, patches, &enough);
+        let error = add_stationary(run, data, &mut coarse, target.max(SHARE * accuracy))?;
+        // Only what the grids of the data would do better counts against these.
+        let lost = |patch: usize, axis: Axis| enough[patch].along(axis) < all[patch].along(axis);
+        let error = error
+            + tails(&coarse, error, |patch, estimate| {
+                Axis::ALL
+                    .into_iter()
+                    .filter(|&axis| lost(patch, axis))
+                    .map(|axis| estimate.truncation[axis as usize])
+                    .sum()
+            });
+        journal.note(format_args!("on those grids the gauge may be off by {error:.1e}"));
+        if error <= MISJUDGED * accuracy {
+            for (patch, coarse) in patches.iter_mut().zip(&coarse) {
+                let finer = |name: &str| {
+                    Known(&coarse.fields)
+                        .values(name)
+                        .map(|field| resample(field, &coarse.grid, patch.grid.size, FULL_BAND))
+                };
+                let added = NAMES.map(|name| (name.to_owned(), finer(name)));
+                patch.fields.extend(added);
+            }
+            return Ok(error);
+        }
+    }
+    add_stationary(run, data, patches, target)
+}
+
+/// Collective: the larger relative error of the lapse and of the shift, as far as it `counts` on each patch.
+fn tails(patches: &[PatchData], error: f64, counts: impl Fn(usize, Estimate) -> f64) -> f64 {
+    let (team, mut sizes, mut errors) = (&patches[0].grid.team, [0.0; 2], [0.0; 2]);
+    for (number, patch) in patches.iter().enumerate() {
         for (n, name) in NAMES.into_iter().enumerate() {
             let (Some(field), kind) = (Known(&patch.fields).values(name), n.min(1)) else { continue };
             let size = team.all_max(max_abs(field));
-            let tail = if size > 0.0 {
-                of_conformal_factor(&Spectra::new(&patch.grid, field, error)).total()
-            } else {
-                0.0
-            };
-            (sizes[kind], errors[kind]) = (larger(sizes[kind], size), larger(errors[kind], tail * size));
-            least = if n == 0 { least.min(team.all_range(field)[0]) } else { least };
+            if size > 0.0 {
+                let tail = counts(number, of_conformal_factor(&Spectra::new(&patch.grid, field, error)));
+                (sizes[kind], errors[kind]) = (larger(sizes[kind], size), larger(errors[kind], tail * size));
+            }
         }
     }
-    Gauge { relative_error: error + larger(errors[0] / sizes[0], errors[1] / sizes[1]), least_alpha: least }
+    larger(errors[0] / sizes[0], errors[1] / sizes[1])
+}
+
+/// Collective: how good the lapse and the shift among the fields are. `error` is what their spectra do not show.
+pub fn judge(patches: &[PatchData], error: f64) -> Gauge {
+    let least = |patch: &PatchData| {
+        patch.grid.team.all_range(Known(&patch.fields).values(NAMES[0]).unwrap_or_default())[0]
+    };
+    Gauge {
+        relative_error: error + tails(patches, error, |_, estimate| estimate.total()),
+        least_alpha: patches.iter().map(least).fold(f64::MAX, f64::min),
+    }
 }
 
 /// Collective: the coordinate velocity of a hole, which is minus the mean shift on its sphere.

@@ -4,6 +4,7 @@
 mod accuracy;
 mod derived;
 mod gauge;
+mod gauge_grids;
 pub mod geometry;
 mod holes;
 mod inspection;

@@ -35,7 +35,7 @@ fn with_gauge(run: &mut Run<'_>, data: &FreeData, derived: &mut Derived) -> Resu
     let error = match (&data.input.stationary, &data.input.sandwich) {
         (Some(_), _) => {
             let target = (1e-3 * tolerance).min(1e-9).max(30.0 * target::<f64>(data, &derived.sizes()));
-            gauge::add_stationary(run, data, &mut derived.patches, target)?
+            gauge::add_within(run, data, &mut derived.patches, target)?
         }
         (None, Some(_)) => f64::EPSILON,
         (None, None) => return Ok(None),
