@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Installs the C library, its header, the Fortran module and a pkg-config file. It needs no MPI.
+# A LIBRARY that is built already, such as the Python package's, spares the compilation.
 set -euo pipefail
-usage="usage: scripts/install-reader.sh PREFIX"
+usage="usage: scripts/install-reader.sh PREFIX [LIBRARY]"
 [[ ${1:-} != -h && ${1:-} != --help ]] || { echo "$usage" && exit 0; }
-[[ $# == 1 && -n $1 && $1 != -* ]] || { echo "$usage" >&2 && exit 2; }
+[[ $# -le 2 && -n ${1:-} && $1 != -* ]] || { echo "$usage" >&2 && exit 2; }
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 mkdir -p "$1/include" "$1/lib/pkgconfig"
@@ -15,11 +16,14 @@ has_cmake() {
         printf '%s\n' 3.26 "${version%%$'\n'*}" | sort --version-sort --check=quiet
 }
 
-hash cc make pkg-config 2> /dev/null || need_packages build-essential pkg-config
-has_cmake || need_python <(echo 'cmake>=3.26')
-library=$("$ROOT/scripts/build-reader.sh")
+library=${2:-}
+if [[ -z $library ]]; then
+    hash cc make pkg-config 2> /dev/null || need_packages build-essential pkg-config
+    has_cmake || need_python <(echo 'cmake>=3.26')
+    library=$("$ROOT/scripts/build-reader.sh")
+fi
 
-install -m 755 "$library" "$prefix/lib"
+install -m 755 "$library" "$prefix/lib/libhyperboloid.so"
 install -m 644 "$ROOT/bindings/c/hyperboloid.h" "$ROOT/bindings/fortran/hyperboloid.f90" "$prefix/include"
 # pkg-config splits its values as a shell does.
 cat > "$prefix/lib/pkgconfig/hyperboloid.pc" << END

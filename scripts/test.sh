@@ -31,7 +31,7 @@ beside() {
 }
 
 cargo test --release --locked
-export HYPERBOLOID=$TARGET/release/hyperboloid HYPERBOLOID_THREADS=1
+export HYPERBOLOID=$TARGET/release/hyperboloid HYPERBOLOID_THREADS=1 OPENBLAS_NUM_THREADS=1
 if ((EUID == 0)); then
     # These mostly wait for the scheduler.
     beside scripts/with-slurm.sh pytest -m "not slow" -p no:cacheprovider tests/python/test_jobs.py

@@ -14,6 +14,7 @@
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 // The modules that reading needs also serve the solver.
 #![cfg_attr(not(feature = "solver"), allow(dead_code, unused_imports))]
+#![cfg_attr(test, allow(dead_code))]
 
 // Each module uses only those in the groups above it.
 mod error;
@@ -66,7 +67,8 @@ mod run;
 
 #[cfg(feature = "solver")]
 mod cli;
-#[cfg(any(feature = "solver", feature = "python"))]
+// Its exported functions would make the unit tests compile the whole solver again.
+#[cfg(all(any(feature = "solver", feature = "python"), not(test)))]
 mod python;
 
 #[cfg(test)]

@@ -177,10 +177,11 @@ impl Scratch {
         self.start(&format!("mpirun -n {ranks} hyperboloid {arguments}")).finish()
     }
 
-    /// Solves into `out.h5` under `mpirun`, and returns the summary.
+    /// Solves into `out.h5`, under `mpirun` if there are several ranks, and returns the summary.
     #[track_caller]
     pub fn solve(&self, ranks: usize, arguments: &str) -> Value {
-        self.mpirun(ranks, &format!("solve -o out.h5 --force --json {arguments}")).json()
+        let arguments = format!("solve -o out.h5 --force --json {arguments}");
+        if ranks == 1 { self.run(&arguments) } else { self.mpirun(ranks, &arguments) }.json()
     }
 
     pub fn dataset(&self, file: &str, path: &str) -> Vec<f64> {

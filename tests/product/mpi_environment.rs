@@ -10,6 +10,8 @@
     ("OMPI_MCA_oob_tcp_if_include", "lo"),
     ("OMPI_MCA_btl", "self,vader"),
     ("OMPI_MCA_pml", "ob1"),
+    // The search for devices is a sixth of a short run.
+    ("HWLOC_COMPONENTS", "-pci,-opencl,-gl,-linuxio"),
     // Tests run side by side, and already fill the cores.
     ("HYPERBOLOID_THREADS", "1"),
     // OpenBLAS's idle threads spin while a process starts.

@@ -8,6 +8,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 BINARY = os.environ.setdefault("HYPERBOLOID", str(TARGET / "release" / "hyperboloid"))
+LIBRARY = TARGET / "release" / "examples" / "libfor_python.so"
 
 
 def example(name):
@@ -46,7 +47,7 @@ def package():
     """The checkout's package on the library that cargo built, and the environment that imports it."""
     import hyperboloid._library
 
-    library = str(TARGET / "release" / "examples" / "libfor_python.so")
+    library = str(LIBRARY)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HYPERBOLOID_LIBRARY", library)
         hyperboloid._library.library()

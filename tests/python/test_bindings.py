@@ -14,7 +14,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from conftest import BINARY, ROOT, TARGET
+from conftest import BINARY, LIBRARY, ROOT, TARGET
 from numpy.typing import NDArray
 
 EXAMPLES = ROOT / "bindings" / "examples"
@@ -63,11 +63,22 @@ def hole(tmp_path_factory: pytest.TempPathFactory) -> Path:
     return folder / "hole.h5"
 
 
+def installed(folder: Path, *library: Path) -> Path:
+    call(ROOT / "scripts" / "install-reader.sh", folder / "a prefix", *library)
+    return folder / "a prefix"
+
+
 @pytest.fixture(scope="module")
-def prefix(tmp_path_factory: pytest.TempPathFactory) -> Path:
-    folder = tmp_path_factory.mktemp("install") / "a prefix"
-    call(ROOT / "scripts" / "install-reader.sh", folder)
-    return folder
+def standalone(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """The reader with its own HDF5, which takes minutes to compile."""
+    return installed(tmp_path_factory.mktemp("install"))
+
+
+@pytest.fixture(scope="module", params=["solver", pytest.param("standalone", marks=pytest.mark.slow)])
+def prefix(request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory) -> Path:
+    if request.param == "standalone":
+        return request.getfixturevalue("standalone")
+    return installed(tmp_path_factory.mktemp("install"), LIBRARY)
 
 
 def pkg_config(prefix: Path, *query: str) -> list[str]:
@@ -86,9 +97,10 @@ def bad_files(tmp_path: Path) -> Path:
     return tmp_path
 
 
-def test_the_library_has_only_the_functions_of_its_header_and_needs_no_mpi(prefix: Path) -> None:
-    library = prefix / "lib" / "libhyperboloid.so"
-    declared = re.findall(r"(hyperboloid_\w+)\(", (prefix / "include" / "hyperboloid.h").read_text())
+@pytest.mark.slow
+def test_the_library_has_only_the_functions_of_its_header_and_needs_no_mpi(standalone: Path) -> None:
+    library = standalone / "lib" / "libhyperboloid.so"
+    declared = re.findall(r"(hyperboloid_\w+)\(", (standalone / "include" / "hyperboloid.h").read_text())
     assert set(call("nm", "-D", "--defined-only", "-j", library).split()) == set(declared)
     assert not re.search("libmpi|libpetsc|libhdf5", call("ldd", library))
 
@@ -99,8 +111,9 @@ def test_each_failure_in_c_is_a_status_and_a_message(prefix: Path, bad_files: Pa
     assert call("./mistakes", folder=bad_files) == "all were refused\n"
 
 
-def test_the_own_hdf5_ignores_what_is_meant_for_that_of_the_host(prefix: Path, bad_files: Path) -> None:
-    flags = pkg_config(prefix, "--cflags", "--libs", "hyperboloid")
+@pytest.mark.slow
+def test_the_own_hdf5_ignores_what_is_meant_for_that_of_the_host(standalone: Path, bad_files: Path) -> None:
+    flags = pkg_config(standalone, "--cflags", "--libs", "hyperboloid")
     call("cc", *STRICT, CLIENTS / "mistakes.c", *flags, "-lm", "-o", "mistakes", folder=bad_files)
     for driver, connector in [("family", "native"), ("mpio", "async under_vol=0;under_info={}")]:
         printed = call("./mistakes", folder=bad_files, HDF5_DRIVER=driver, HDF5_VOL_CONNECTOR=connector)

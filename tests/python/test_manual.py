@@ -9,7 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from conftest import BINARY, ROOT
+from conftest import BINARY, LIBRARY, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The test script is what runs this, and each installation has its own test.
@@ -48,7 +48,7 @@ def test_the_readme(follow, tmp_path):
 
 def test_the_tutorial(follow, run, tmp_path):
     prefix = tmp_path / "prefix"
-    run(ROOT / "scripts" / "install-reader.sh", prefix)
+    run(ROOT / "scripts" / "install-reader.sh", prefix, LIBRARY)
     _, from_python = follow("docs/tutorial.md", PKG_CONFIG_PATH=str(prefix / "lib" / "pkgconfig"))
     assert from_python == "chi on scri: 1.000000\n"
     summary = json.loads(run(BINARY, "info", "orbit.h5", "--json").stdout)

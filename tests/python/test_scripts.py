@@ -56,7 +56,9 @@ def test_the_accuracy_table(script):
 def test_the_accuracy_table_of_balls(script):
     table = script("accuracy_ball.py", "--only", "schwarzschild", "head-on", "--tolerance", 1e-6).stdout
     exact, independent = ([float(x) for x in line.split("|")[3:7]] for line in table.strip().splitlines()[2:])
-    assert exact[1] < exact[0] < 1e-6 and max(exact + independent) < 1e-6
+    # The table has one digit, so an estimate just under the tolerance is printed as the tolerance.
+    assert exact[1] < exact[0] and max(exact[0], independent[0]) <= 1e-6
+    assert max(exact[1:] + independent[1:]) < 1e-6
 
 
 def test_scaling_and_its_model(script, tmp_path):
