@@ -28,6 +28,10 @@ class Hole:
     spin: Array
     momentum: Array
     boundary: str
+    # These three are a thin sandwich's.
+    velocity: Array
+    rotation: Array
+    lapse: float | None
 
     def offset(self, x: Array) -> Array:
         return x - self.center.reshape(3, 1, 1, 1)
@@ -66,14 +70,17 @@ class Problem:
         return float(self.parse(text))
 
     def hole(self, table: dict[str, Any]) -> Hole:
-        center, spin, momentum = (
+        center, spin, momentum, velocity, rotation = (
             np.array([self.number(text) for text in table.get(key, [0, 0, 0])])
-            for key in ("center", "spin", "momentum")
+            for key in ("center", "spin", "momentum", "velocity", "rotation")
         )
         if center[:2].any() or "radius" not in table:
             raise ValueError("a hole must lie on the z axis and be given by its radius")
         radius, c = self.number(table["radius"]), self.number(table.get("C", 0))
-        return Hole(center, radius, c, spin, momentum, table.get("boundary", "minimal"))
+        sandwich = self.texts.get("equations") == "thin-sandwich"
+        boundary = table.get("boundary", "horizon" if sandwich else "minimal")
+        lapse = self.number(table["lapse"]) if "lapse" in table else None
+        return Hole(center, radius, c, spin, momentum, boundary, velocity, rotation, lapse)
 
 
 def symmetric(six: Array) -> Array:
@@ -166,16 +173,28 @@ class Piece:
         if kind == "overlap":
             return
         omega, gradients = self.omega, self.patch.gradients
-        norm = np.sqrt(self.dot(gradients[2], gradients[2]))
-        n = ein("ab...,b...->a...", self.inv, gradients[2]) / norm
-        hessian = self.covariant(self.patch.hessians[2], gradients[2])
-        mean = (self.trace(hessian) - ein("ab...,a...,b...->...", hessian, n, n)) / norm
+        n, mean = self.spheres()
         self.linear[..., end] = (omega * mean - 2 * (n * self.slope).sum(0))[..., end]
         for a in range(3):
             self.terms[a,][..., end] = (4 * omega * (n * gradients[a]).sum(0))[..., end]
         if kind == "horizon":
             self.powers[3][..., end] = 2 * self.k
             self.powers[-3][..., end] = -(omega**3 * ein("ab...,a...,b...->...", self.A, n, n))[..., end]
+
+    def spheres(self) -> tuple[Array, Array]:
+        """The outward unit normal and the mean curvature of the spheres of constant s."""
+        gradient = self.patch.gradients[2]
+        norm = np.sqrt(self.dot(gradient, gradient))
+        n = ein("ab...,b...->a...", self.inv, gradient) / norm
+        hessian = self.covariant(self.patch.hessians[2], gradient)
+        return n, (self.trace(hessian) - ein("ab...,a...,b...->...", hessian, n, n)) / norm
+
+    def ends_on_hole(self) -> bool:
+        return self.ends[1] in ("minimal", "horizon")
+
+    def diagonal(self, phi: Array) -> Array:
+        """The derivative by phi of the terms that do not differentiate it."""
+        return self.linear + sum(n * c * phi ** (n - 1) for n, c in self.powers.items())
 
     def trace(self, t: Array) -> Array:
         return (self.inv * t).sum((0, 1))
@@ -210,9 +229,9 @@ class Piece:
         df = patch.grad(f)
         self.Omega: Array = self.omega * f
         self.dOmega = self.slope * f + self.omega * df
-        hessian = self.bend * f + outer(self.slope, df) + outer(df, self.slope)
-        hessian += self.omega * self.covariant(patch.hess(f), df)
-        self.Phi = -self.over_omega(self.trace_free(hessian)) - self.k * self.Omega * A
+        self.hessian = self.bend * f + outer(self.slope, df) + outer(df, self.slope)
+        self.hessian += self.omega * self.covariant(patch.hess(f), df)
+        self.Phi = -self.over_omega(self.trace_free(self.hessian)) - self.k * self.Omega * A
         self.E = self.over_omega(self.trace_free(self.ricci) - self.Phi)
         self.E -= self.Omega**3 * self.trace_free(self.square(A))
         turn = ein("dca...,db...->cab...", self.gamma, A)
