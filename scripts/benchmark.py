@@ -29,6 +29,10 @@ class Case(NamedTuple):
     small_grid: str
     # Where the sides must agree on Omega.
     point: tuple[float, float, float]
+    folder: str = "examples"
+
+    def path(self) -> Path:
+        return ROOT / self.folder / f"{self.problem}.toml"
 
 
 SLABS = (
@@ -40,6 +44,7 @@ BALLS = (
     Case("spinning-hole", "48x64x72", "12x24x16", (0.3, -0.2, 0.4)),
 )
 BINARY = Case("binary", "56x44x24", "24x24x12", (6.0, -8.0, -2.0))
+SANDWICH = Case("sandwich-pair", "40x36x16", "12x14x6", BINARY.point, "tests/data")
 # Solved on automatic grids, each to its tolerance.
 PAIRS = (("pair", 1e-6), ("inspiral", 1e-8), ("binary", 1e-8))
 TWO_SCRI = Case("two-scri", "64x64", "24x24", (1.0, 0.25, 2.0))
@@ -72,9 +77,7 @@ class Benchmark:
         def side() -> Run:
             self.result.unlink(missing_ok=True)
             began = time.perf_counter()
-            summary = solve(
-                example(case.problem), grid or self.grid(case), self.result, *options, ranks=ranks
-            )
+            summary = solve(case.path(), grid or self.grid(case), self.result, *options, ranks=ranks)
             seconds = time.perf_counter() - began
             return Run(seconds, evaluate(self.result, [case.point], ["Omega"])["Omega"][0], summary)
 
@@ -86,7 +89,7 @@ class Benchmark:
     def peer(self, script: str, case: Case) -> Side:
         def side() -> Run:
             path, began = ROOT / "scripts" / "peers" / script, time.perf_counter()
-            printed = json.loads(run(self.python, path, example(case.problem), self.grid(case), *case.point))
+            printed = json.loads(run(self.python, path, case.path(), self.grid(case), *case.point))
             omega = printed["Omega"] if isinstance(printed, dict) else printed
             return Run(time.perf_counter() - began, omega, {})
 
@@ -130,6 +133,12 @@ class Benchmark:
         # Two ranks need both cores undisturbed at once, which a shared host grants less often.
         one, two = self.race(self.automatic_binary(1), self.automatic_binary(2), rounds_factor=2)
         self.record_times("one rank / two, binary, automatic", one, two)
+
+    def sandwich(self) -> None:
+        sides = self.peer("sandwich.py", SANDWICH), self.ours(SANDWICH, "--precision", "double")
+        theirs, ours = self.race(*sides, tolerance=1e-8)
+        self.record_times(f"SciPy / ours, {self.name(SANDWICH)}, double", theirs, ours)
+        self.phases[f"{self.name(SANDWICH)}, double"] = ours.summary["seconds"]
 
     def dedalus(self) -> None:
         runs = self.race(self.peer("time_dedalus.py", TWO_SCRI), self.ours(TWO_SCRI), tolerance=1e-7)
@@ -202,7 +211,7 @@ class Benchmark:
             print_table(["seconds", *names], rows)
 
 
-WITH_PEERS = ("slabs", "balls", "binary", "dedalus")
+WITH_PEERS = ("slabs", "balls", "binary", "sandwich", "dedalus")
 ALONE = ("release", "threads", "ranks", "growth", "jacobian")
 
 
