@@ -14,7 +14,7 @@
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 // The modules that reading needs also serve the solver.
 #![cfg_attr(not(feature = "solver"), allow(dead_code, unused_imports))]
-#![cfg_attr(test, allow(dead_code))]
+#![cfg_attr(test, allow(dead_code, unused_imports))]
 
 // Each module uses only those in the groups above it.
 mod error;
@@ -62,12 +62,12 @@ mod job;
 #[cfg(feature = "solver")]
 mod shapes;
 
-#[cfg(feature = "solver")]
+// These three have no unit tests, which would compile the whole solver again with them.
+#[cfg(all(feature = "solver", not(test)))]
 mod run;
 
-#[cfg(feature = "solver")]
+#[cfg(all(feature = "solver", not(test)))]
 mod cli;
-// Its exported functions would make the unit tests compile the whole solver again.
 #[cfg(all(any(feature = "solver", feature = "python"), not(test)))]
 mod python;
 
@@ -83,7 +83,7 @@ pub use mpi;
 #[cfg(feature = "solver")]
 pub use problem::Problem;
 pub use reader::{Extension, Mask, ResultFile};
-#[cfg(feature = "solver")]
+#[cfg(all(feature = "solver", not(test)))]
 pub use run::Solver;
 pub use schema::{
     Bondi, CommonHorizon, Communication, Constraints, Gauge, Hole, Method, Orbit, Precision, Scri, Shape,
@@ -94,9 +94,9 @@ pub use spectral::division::{Division, Projector, Quotient, divide};
 
 /// The entry point of the binary; not part of the API.
 #[doc(hidden)]
-#[cfg(feature = "solver")]
+#[cfg(all(feature = "solver", not(test)))]
 pub use cli::main as command_line;
 /// For `benches/jacobian.rs`; not part of the API.
 #[doc(hidden)]
-#[cfg(feature = "solver")]
+#[cfg(all(feature = "solver", not(test)))]
 pub use run::time_jacobian;
