@@ -10,7 +10,7 @@ use crate::spectral::{Axis, FULL_BAND, GridSize, Topology};
 use crate::store::ball::PatchData;
 
 /// Along u, v and w, the estimate of the gauge's error is about so many times the last mode of φ.
-const TAIL: [f64; 3] = [1500.0, 100.0, 100.0];
+const TAIL: [f64; 3] = [5000.0, 300.0, 300.0];
 /// Points past the last mode that counts.
 const MARGIN: [usize; 3] = [2, 4, 4];
 const LEAST: [usize; 3] = [4, 16, 8];
