@@ -65,6 +65,38 @@ def test_a_binary_agrees_with_an_independent_solve(tmp_path, options, allowed):
     )
 
 
+def test_holes_that_are_fast_against_the_slice(tmp_path):
+    """They orbit at a quarter of the way to scri, where the slice's normals have half the speed of light."""
+    holes = [
+        f"radius = 0.013; center = [{side / 4}, 0, 0]; velocity = [0, {side / 20}, 0]" for side in (1, -1)
+    ]
+    solved = Solved(
+        tmp_path, ball(1, 3, *holes, data=SANDWICH), "--grid 20x22x12 --precision double", resolved=False
+    )
+    places = [([0.27, 0.02, 0.01], 0.001), ([0.1, 0.3, -0.2], 0.01)]
+    assert worst(solved, places, "hamiltonian", "momentum", "conformal_metric", "trace") < 1e-2
+
+
+def test_a_hole_that_turns_too_fast_fails_with_the_reason(tmp_path):
+    done = attempt(
+        tmp_path, lone("radius = 0.85; rotation = [0, 0, 0.21]"), "--grid 8x20 --max-iterations 12"
+    )
+    assert done.returncode == 3 and "lower `rotation`" in done.stderr
+
+
+@SLOW
+def test_operator_applications_do_not_grow_with_the_grid(tmp_path):
+    """Each solve starts from the same coarse one."""
+    text, counts = ball(200, 0.03, *PAIR, data=SANDWICH), []
+    Solved(tmp_path, text, "--grid 14x16x8", resolved=False)
+    (tmp_path / "out.h5").rename(tmp_path / "coarse.h5")
+    for grid in ["18x20x10", "27x30x10", "40x45x10", "60x64x10"]:
+        solved = Solved(tmp_path, text, f"--grid {grid} --precision double --start coarse.h5", resolved=False)
+        counts.append(solved.summary["operator_applications"])
+    print(counts)
+    assert max(counts) <= 1.2 * counts[0] + 2
+
+
 @SLOW
 @pytest.mark.parametrize("separation", [10, 14, 20])
 def test_equilibrium_follows_post_newtonian_theory(tmp_path, separation):

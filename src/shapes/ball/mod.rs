@@ -13,6 +13,7 @@ mod results;
 mod shape;
 mod solution;
 mod spheres;
+mod thin_sandwich;
 
 pub use inspection::{Inspection, inspect};
 pub use shape::BallShape;

@@ -6,7 +6,7 @@ use super::geometry::{FreeData, Symmetry, obstacle};
 use super::holes::{Fit, Misfits, Orbiting, adjust};
 use super::inspection::Inspection;
 use super::solution::{Solution, target, target_within};
-use super::{gauge, measures, results};
+use super::{gauge, measures, results, thin_sandwich};
 use crate::accuracy::Estimate;
 use crate::einstein::sandwich;
 use crate::error::{Error, ErrorKind, Result};
@@ -295,6 +295,13 @@ impl Shape for BallShape {
 
     fn thinned(&self, sizes: &[GridSize]) -> Vec<GridSize> {
         grids::thinned(&self.data.ball, sizes)
+    }
+
+    fn explained(&self, error: Error, _: &[GridSize]) -> Error {
+        match self.data.input.sandwich.as_ref().filter(|_| error.kind() == ErrorKind::NotConverged) {
+            Some(_) => Error::new(error.kind(), format!("{error}; {}", thin_sandwich::LIMITS)),
+            None => error,
+        }
     }
 
     fn finish(self, run: &mut Run<'_>, derived: Derived) -> Result<Summary> {

@@ -3,8 +3,8 @@
 use super::accuracy::of_conformal_factor;
 use super::geometry::{FreeData, Patch};
 use super::measures::Slice;
+use super::thin_sandwich;
 use crate::atlas::vector::length;
-use crate::einstein::sandwich::Sandwich;
 use crate::einstein::{Fields, NamedField, Spectra, Tensor};
 use crate::elliptic::{Outcome, target_for};
 use crate::error::Result;
@@ -52,31 +52,6 @@ pub fn target_within<T: Real>(data: &FreeData, sizes: &[GridSize], accuracy: f64
     (accuracy * (1e4 * widest).min(1.0) / (degree as f64).powi(6)).max(target::<T>(data, sizes))
 }
 
-type Solved<T> = (Vec<(Tensor<T>, Buffer<T>, Vec<NamedField>)>, Outcome);
-
-/// Collective.
-fn thin_sandwich<T: Real>(
-    run: &mut Run<'_>,
-    data: &FreeData,
-    cover: &Patches<'_, T>,
-    effort: Effort,
-) -> Result<Solved<T>> {
-    let holes =
-        data.input.holes.iter().zip(&data.throats).map(|(hole, throat)| (hole, throat.radius.hi)).collect();
-    let (journal, sandwich) = (run.journal, Sandwich { radius: data.ball.radius, holes });
-    let phase = journal.phase("geometry")?;
-    let system =
-        cover.system(|n, patch| sandwich.equation(patch, n.checked_sub(data.ball.patch_of_hole(0))))?;
-    drop(phase);
-    let _phase = journal.phase("solve")?;
-    let (x, outcome) = run.iterate(&system, 0, effort, |n| sandwich.guess(cover.all[n]))?;
-    let part = |(n, &patch)| {
-        let (curvature, gauge) = sandwich.fields(patch, &x[system.span(n)]);
-        (curvature, Buffer::mapped(&x[system.block(n, 0)], |value| value), gauge)
-    };
-    Ok((cover.all.iter().enumerate().map(part).collect(), outcome))
-}
-
 impl<'d, T: Real> Solution<'d, T> {
     /// Collective. It starts from the latest unknowns, and afresh if those lead nowhere.
     pub fn new(run: &mut Run<'_>, data: &'d FreeData, sizes: &[GridSize], effort: Effort) -> Result<Self> {
@@ -89,7 +64,7 @@ impl<'d, T: Real> Solution<'d, T> {
             [effort.target, effort.linear_target].map(|target| target.max(noise::<T>(data)));
         let effort = Effort { target, linear_target, ..effort };
         let (parts, outcome) = if data.input.sandwich.is_some() {
-            thin_sandwich(run, data, &cover, effort)?
+            thin_sandwich::solve(run, data, &cover, effort)?
         } else {
             let (parts, outcome) = cover.solve(run, data.is_bowen_york(), effort)?;
             (parts.into_iter().map(|part| (part.curvature, part.phi, Vec::new())).collect(), outcome)
