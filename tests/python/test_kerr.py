@@ -66,6 +66,19 @@ def test_an_orbit_is_at_rest_with_post_newtonian_energy_and_angular_momentum(tmp
     )
 
 
+def test_an_orbit_in_the_unit_ball_is_bound_or_says_that_it_is_not(tmp_path):
+    def orbit(mass, separation):
+        text = ball(1, 3, *[f"mass = {mass}"] * 2, tables=f"[orbit]\nseparation = {separation}")
+        return Solved(tmp_path, text, "--tolerance 1e-2 --no-mesh").summary
+
+    light, heavy = orbit(0.02, 0.2), orbit(1 / 6, 1)
+    x = (0.04 * light["orbit"]["angular_velocity"]) ** (2 / 3)
+    assert light["orbit"]["binding_energy"] / 0.04 == pytest.approx(
+        -x / 8 * (1 - 0.77 * x - 2.8 * x * x), rel=0.1
+    )
+    assert light["warnings"] == [] and "the binding energy is positive" in heavy["warnings"][0]
+
+
 @SLOW
 @pytest.mark.parametrize(
     "holes",
@@ -81,6 +94,7 @@ def test_kerr_binaries(tmp_path, holes):
     solved = Solved(tmp_path, binary("kerr", holes), "--tolerance 1e-6", ranks=2)
     assert_met(solved, holes, 1e-6)
     assert np.linalg.norm(solved.bondi["momentum"]) < 1e-6
+    assert max(solved.summary["relative_constraints"].values()) < 1e-5
     near = np.add(solved.holes[0]["center"], [0.5, 0.6, 0.4])
     assert worst(solved, [(near, 0.02), ([2, 9, 5], 0.2)], "hamiltonian", "momentum") < 1e-6
 

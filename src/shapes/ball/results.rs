@@ -105,6 +105,12 @@ pub fn write(
     let orbit = orbit.map(|orbit| {
         orbit.summary(data, measures.bondi.zip(masses).map(|(bondi, masses)| bondi.mass - masses))
     });
+    if let Some(excess) = orbit.and_then(|orbit| orbit.binding_energy).filter(|&energy| energy > 0.0) {
+        journal.warn(format!(
+            "the binding energy is positive, {excess:.1e}, so the data hold more spurious radiation than binds the orbit; \
+             Kerr holes, lighter ones or a farther scri have less"
+        ));
+    }
     let (scri, sizes) = (with_mass_aspects(data, scri, &derived), derived.sizes());
     let left_out = obstacle(&scri);
     let findings = Findings {
