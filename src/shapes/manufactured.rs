@@ -106,7 +106,8 @@ fn error_on<T: Real>(team: &Team, text: &str, size: GridSize) -> f64 {
         return error::<T>(&[&slab::geometry::Patch::<T>::new(&data, &survey, 0, size).unwrap()], None);
     };
     let data = ball::inspect(team, &problem, input, None).unwrap().data;
-    let patches = data.patches(&vec![size; data.ball.patches.len()]);
+    let own = |patch: usize| GridSize { nw: size.nw + 2 * (patch % 2), ..size };
+    let patches = data.patches(&(0..data.ball.patches.len()).map(own).collect::<Vec<_>>());
     error::<T>(&patches.iter().map(|patch| patch as &dyn Charted<T>).collect::<Vec<_>>(), Some(&data.ball))
 }
 
@@ -130,10 +131,10 @@ fn three_coupled_unknowns_converge_spectrally() {
         format!("domain.shape = 'ball'\n{}{}", hole(0.1, 0.02), hole(-0.1, 0.02)),
     ];
     for text in &problems {
-        let size = |n: usize| GridSize { nu: n, nv: n, nw: n };
+        // Three shells converge half as fast in θ as one.
+        let size = |n: usize| GridSize { nu: if text == &problems[2] { 2 * n } else { n }, nv: n, nw: n };
         let errors = [error_on::<f64>(&team, text, size(8)), error_on::<Dd>(&team, text, size(16))];
-        // Differences of the second order would gain 4. Three shells converge more slowly in θ than one.
-        let gain = if text == &problems[2] { 16.0 } else { 100.0 };
-        assert!(errors[1] < 1e-2 / gain && errors[1] < errors[0] / gain, "{text}: {errors:?}");
+        // Differences of the second order would gain 4.
+        assert!(errors[1] < 1e-4 && errors[1] < errors[0] / 100.0, "{text}: {errors:?}");
     }
 }
