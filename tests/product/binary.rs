@@ -152,3 +152,14 @@ fn layouts_that_cannot_be_built_are_refused_by_name() {
         ball(&(hole(first) + &hole(second))).mpirun(2, "solve ball.toml").fails(2, words);
     }
 }
+
+#[test]
+fn the_first_grids_foretell_the_last_and_each_patch_takes_its_own_meridians() {
+    let scratch = Scratch::new();
+    let outcome = scratch.run("solve binary.toml -o out.h5 --tolerance 1e-8 --no-mesh --json");
+    assert_eq!(outcome.log.matches("so on to").count(), 1, "{}", outcome.log);
+    let summary = outcome.json();
+    let meridians = |patch: usize| number(&summary["patches"][patch]["nw"]);
+    assert!(summary["resolved"] == true && meridians(0) < meridians(2), "{summary}");
+    assert_eq!(scratch.format_version(), 2);
+}

@@ -17,12 +17,6 @@ fn pair(z: f64) -> String {
     on_axis([[z, 0.03, 0.045], [-z, 0.02, 0.03]])
 }
 
-fn format_version(scratch: &Scratch) -> i64 {
-    let file =
-        hdf5::File::with_options().with_fapl(|list| list.file_locking(false)).open(scratch.path("out.h5"));
-    file.unwrap().attr("format_version").unwrap().read_scalar().unwrap()
-}
-
 /// The Bondi mass, then the irreducible ones.
 fn masses(summary: &Value) -> [f64; 3] {
     let [first, second] = [0, 1].map(|hole| number(&summary["holes"][hole]["irreducible_mass"]));
@@ -42,16 +36,16 @@ fn ovals_agree_with_spheres_where_both_fit_and_either_starts_the_other() {
     let scratch = ball(&pair(0.12));
     scratch.write("wider.toml", format!("[domain]\nshape = 'ball'\n{}", pair(0.14)));
     let fresh = scratch.solve(1, "ball.toml --grid 24x24");
-    assert_eq!(format_version(&scratch), 2);
+    assert_eq!(scratch.format_version(), 2);
 
     let summary = scratch.solve(2, "wider.toml --tolerance 1e-9 --start out.h5");
-    assert_eq!((format_version(&scratch), &summary["resolved"]), (3, &true.into()));
+    assert_eq!((scratch.format_version(), &summary["resolved"]), (3, &true.into()));
     // From release 5a55d21, between spheres on 90x48x6 + 90x72x6 + 90x72x6, with the estimate 7e-12.
     let released = [0.2656190166848483, 0.15565607502847234, 0.13017081760127755];
     assert!(distance(&masses(&summary), &released) < 1e-10, "{summary}");
 
     let back = scratch.solve(1, "ball.toml --grid 24x24 --start out.h5");
-    assert!(format_version(&scratch) == 2 && (masses(&back)[0] - masses(&fresh)[0]).abs() < 1e-12, "{back}");
+    assert!(scratch.format_version() == 2 && (masses(&back)[0] - masses(&fresh)[0]).abs() < 1e-12, "{back}");
 }
 
 /// The holes at ±0.4, moved along z by the Möbius map that takes the origin to b. It takes the field
@@ -104,7 +98,7 @@ fn files_of_format_3_open() {
         std::fs::copy(project_file(&format!("tests/data/{name}")), scratch.path("out.h5")).unwrap()
     };
     copy("format-3.h5");
-    assert_eq!(format_version(&scratch), 3);
+    assert_eq!(scratch.format_version(), 3);
     // The nodes next to each sphere lie in one patch only, whose map must put them where the file has them.
     for patch in 0..3 {
         let read = |name: &str| scratch.dataset("out.h5", &format!("patches/{patch}/{name}"));

@@ -184,13 +184,18 @@ impl Scratch {
         if ranks == 1 { self.run(&arguments) } else { self.mpirun(ranks, &arguments) }.json()
     }
 
-    pub fn dataset(&self, file: &str, path: &str) -> Vec<f64> {
+    fn open(&self, file: &str) -> hdf5::File {
         // Other tests fork meanwhile, and their children must not inherit a lock.
-        let file = hdf5::File::with_options()
-            .with_fapl(|list| list.file_locking(false))
-            .open(self.path(file))
-            .unwrap();
-        file.dataset(path).unwrap().read_raw().unwrap()
+        hdf5::File::with_options().with_fapl(|list| list.file_locking(false)).open(self.path(file)).unwrap()
+    }
+
+    pub fn dataset(&self, file: &str, path: &str) -> Vec<f64> {
+        self.open(file).dataset(path).unwrap().read_raw().unwrap()
+    }
+
+    /// That of `out.h5`.
+    pub fn format_version(&self) -> i64 {
+        self.open("out.h5").attr("format_version").unwrap().read_scalar().unwrap()
     }
 
     pub fn field(&self, name: &str) -> Vec<f64> {

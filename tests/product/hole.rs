@@ -129,3 +129,13 @@ fn impossible_holes_are_named() {
         ball(keys).run("solve ball.toml").fails(2, words);
     }
 }
+
+#[test]
+fn a_nearly_singular_preconditioner_does_not_keep_float64_from_ending() {
+    let scratch = crate::sphere::ball("[[hole]]\nradius = 0.3\nboundary = 'horizon'");
+    let [double, extended] = ["double", "extended"].map(|precision| {
+        scratch.solve(1, &format!("ball.toml --grid 4x32x6 --precision {precision}"));
+        scratch.dataset("out.h5", "patches/0/Omega")
+    });
+    assert!(crate::harness::distance(&double, &extended) < 1e-11);
+}

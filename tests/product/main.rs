@@ -22,6 +22,7 @@ mod input;
 mod library;
 mod mistakes;
 mod moving_slab;
+mod narrow_waves;
 mod output;
 mod platform;
 mod published;

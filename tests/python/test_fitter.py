@@ -112,11 +112,3 @@ def test_holes_that_end_in_scri_far_from_the_outer_one(tmp_path, options, masses
     text = example("inspiral").read_text().replace("[[hole]]", '[[hole]]\nboundary = "scri"')
     solved = Solved(tmp_path, text, f"--tolerance 1e-5 {options}", ranks=2)
     assert [hole["mass"] for hole in solved.holes] == pytest.approx(masses, rel=1e-5)
-
-
-@SLOW
-def test_a_narrow_wave_in_a_wide_ball_passes_the_cap(tmp_path):
-    define = '[define]\nrho2 = "x^2 + y^2"\ng = "exp(16*rho2*exp(-r^2)) - 1"'
-    metric = 'h_xx = "1 + g*x^2/rho2"\nh_xy = "g*x*y/rho2"\nh_yy = "1 + g*y^2/rho2"\nh_zz = "1 + g"'
-    solved = Solved(tmp_path, ball(20, 0.03, data=metric, tables=define), "--tolerance 1e-5")
-    assert solved.bondi["mass"] == pytest.approx(13.079822, rel=1e-5)
