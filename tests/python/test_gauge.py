@@ -43,6 +43,12 @@ def test_flat_spacetime_in_a_curved_chart_does_not_change(tmp_path):
     assert motion_of_scri(solved, 1) < 1e-9
 
 
+def test_schwarzschild_gets_its_killing_vector_where_scri_is_not_round(tmp_path):
+    solved = Solved(tmp_path, stationary("twisted-hole"), "--tolerance 1e-8")
+    assert worst(solved, [([0.15, 0.02, 0.02], 0.002), ([0.3, -0.4, 0.2], 0.005)], "metric") < 1e-8
+    assert motion_of_scri(solved, 1) < 1e-9
+
+
 @pytest.mark.parametrize(
     ("tolerance", "allowed"), [(1e-3, 1e-5), pytest.param(1e-8, 1e-7, marks=pytest.mark.slow)]
 )

@@ -109,7 +109,7 @@ impl Scri {
                 };
                 let frame: Vec<(Vector, f64)> = (0..count).map(square).collect();
                 let excess = self.angles.mean(|p| frame[p].1 * self.spread[p] * self.stretch(p)[0]) - 1.0;
-                return (frame, size + excess.abs());
+                return (self.balanced(frame), size + excess.abs());
             }
             if size > 2e-2 {
                 anderson = Anderson::default();
@@ -117,6 +117,24 @@ impl Scri {
             n = anderson.advance(n.as_flattened(), moves).as_chunks().0.iter().map(|&x| unit(x)).collect();
         }
         unreachable!("the last step returns")
+    }
+
+    /// Any boost of a round frame is one too. This is the one in which the mean of n̂ over the coordinate
+    /// sphere vanishes, as it does where that sphere is the frame.
+    fn balanced(&self, mut frame: Vec<(Vector, f64)>) -> Vec<(Vector, f64)> {
+        for _ in 0..MOST_STEPS {
+            // Möbius's map n̂ → (1 − b²)(n̂ − b)/|n̂ − b|² − b lowers that mean by about 4b/3.
+            let b = [0, 1, 2].map(|a| 0.75 * self.angles.mean(|p| frame[p].0[a] * self.spread[p]));
+            if max_abs(&b) < 1e-15 {
+                break;
+            }
+            for (n, square) in &mut frame {
+                let factor = (1.0 - dot(b, b)) / dot(difference(*n, b), difference(*n, b));
+                (*n, *square) =
+                    (unit(difference(scaled(difference(*n, b), factor), b)), *square * factor * factor);
+            }
+        }
+        frame
     }
 
     fn is_conformal(&self) -> bool {
