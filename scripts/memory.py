@@ -23,6 +23,11 @@ CASES = [
     ("twisted-hole", "48x64x48"),
     ("head-on", "96x64"),
     ("binary", "56x48x48"),
+    ("binary+gauge", "48x48x24"),
+    ("twisted-hole+gauge", "48x48x36"),
+    ("gw150914", "32x36x24"),
+    ("equilibrium", "32x36x24"),
+    ("wobbly", "48x40x48"),
 ]
 MARGIN = 1.3
 
@@ -30,10 +35,12 @@ MARGIN = 1.3
 def measure(problem: str, grid: str, precision: str) -> list[float]:
     """In MB: the peak and its estimate, the file and its estimate."""
     options = ["--precision", precision]
-    foreseen = json.loads(run(binary(), "check", example(problem), "--grid", grid, "--json", *options))
+    name, _, gauge = problem.partition("+")
     with tempfile.TemporaryDirectory() as scratch:
-        result = Path(scratch) / "result.h5"
-        peak = solve(example(problem), grid, result, *options, ranks=1)["peak_memory_bytes"]
+        source, result = Path(scratch) / "problem.toml", Path(scratch) / "result.h5"
+        source.write_text(example(name).read_text() + '[gauge]\nkind = "stationary"\n' * bool(gauge))
+        foreseen = json.loads(run(binary(), "check", source, "--grid", grid, "--json", *options))
+        peak = solve(source, grid, result, *options, ranks=1)["peak_memory_bytes"]
         sizes = [peak, foreseen["memory_bytes"], result.stat().st_size, foreseen["file_bytes"]]
     return [size / 1e6 for size in sizes]
 

@@ -39,29 +39,40 @@ pub struct Load {
     /// Whether the data are other than those of Bowen and York.
     is_curved: bool,
     is_sandwich: bool,
+    is_stationary: bool,
+    /// Whether K varies, so that both constraints are one system.
+    is_coupled: bool,
+    has_source_fields: bool,
 }
 
 impl Load {
     pub fn of_slab(problem: &Problem, precision: Precision, method: Method) -> Self {
         let graph = Graph::default();
         let has_seed = problem.seed(&graph, |_| graph.coordinate(Axis::V)).iter().any(|term| !term.is(0.0));
+        Self::new(problem, precision, method, has_seed, true)
+    }
+
+    /// `has_seed` and `is_curved` count the holes too.
+    pub fn new(
+        problem: &Problem,
+        precision: Precision,
+        method: Method,
+        has_seed: bool,
+        is_curved: bool,
+    ) -> Self {
+        let (graph, ball, has_source_fields) =
+            (Graph::default(), problem.ball(), problem.has_source_fields());
+        let is_sandwich = ball.is_some_and(|ball| ball.sandwich.is_some());
         Self {
             precision,
             method,
-            has_curvature: has_seed || problem.has_source_fields(),
-            is_curved: true,
-            is_sandwich: false,
+            has_curvature: has_seed || has_source_fields || is_sandwich,
+            is_curved,
+            is_sandwich,
+            is_stationary: ball.is_some_and(|ball| ball.stationary.is_some()),
+            is_coupled: problem.sources(&graph, |_| graph.coordinate(Axis::V))[0].value().is_none(),
+            has_source_fields,
         }
-    }
-
-    pub fn of_ball(
-        precision: Precision,
-        method: Method,
-        has_curvature: bool,
-        is_curved: bool,
-        is_sandwich: bool,
-    ) -> Self {
-        Self { precision, method, has_curvature, is_curved, is_sandwich }
     }
 
     fn of_precision(self, extended: u64, double: u64) -> u64 {
@@ -70,20 +81,23 @@ impl Load {
     }
 
     fn unknowns(self) -> usize {
-        match self.has_curvature && self.is_curved {
-            true if self.is_sandwich => 5,
-            true => 4,
-            false => 1,
+        match () {
+            _ if self.is_sandwich => 5,
+            _ if self.is_stationary || (self.has_curvature && self.is_curved) => 4,
+            _ => 1,
         }
     }
 
     /// The datasets of a slab. A ball has x, y and z too.
     fn fields(self) -> u64 {
-        if self.has_curvature { 41 } else { 26 }
+        let of_gauge = if self.is_sandwich { 7 } else { 4 * u64::from(self.is_stationary) };
+        of_gauge + 3 * u64::from(self.has_source_fields) + if self.has_curvature { 41 } else { 26 }
     }
 
     pub fn on_slab(self, size: GridSize, regions: usize) -> Needs {
         let per_point = match (self.has_curvature, size.nw > 1) {
+            (_, false) if self.is_coupled => self.of_precision(4400, 2500),
+            (_, true) if self.is_coupled => self.of_precision(6000, 3200),
             (false, false) => self.of_precision(700, 450),
             (false, true) => self.of_precision(900, 600),
             (true, false) => self.of_precision(2400, 1500),
@@ -106,14 +120,14 @@ impl Load {
     pub fn on_ball(self, sizes: &[GridSize]) -> Needs {
         let [of_all, of_largest] = match (self.is_curved, self.has_curvature) {
             _ if self.is_sandwich => [self.of_precision(8000, 5200), 0],
+            _ if self.is_coupled => [self.of_precision(6000, 3200), 0],
+            (true, _) if self.is_stationary => [self.of_precision(3400, 2700), 0],
+            _ if self.is_stationary => [self.of_precision(2400, 2400), 0],
             (false, _) => [self.of_precision(600, 450), self.of_precision(700, 330)],
             (true, false) => [self.of_precision(1500, 800), 0],
             (true, true) => [self.of_precision(3400, 1900), 0],
         };
-        let (points, fields) = (
-            sizes.iter().map(|size| size.points() as u64),
-            self.fields() + if self.is_sandwich { 10 } else { 3 },
-        );
+        let (points, fields) = (sizes.iter().map(|size| size.points() as u64), self.fields() + 3);
         let disk = |&size: &GridSize| {
             8 * fields * size.points() as u64 + view_bytes(size, fields) + 2 * METADATA_BYTES
         };

@@ -67,3 +67,10 @@ def test_scaling_and_its_model(script, tmp_path):
     assert (tmp_path / "study" / "scaling.png").exists()
     assert "holds no" in script("scaling.py", "absent", status=2).stderr
     assert "| 1024 |" in script("scaling_model.py", "--measure", 16).stdout
+
+
+@pytest.mark.parametrize("case", ["binary+gauge", "wobbly"])
+def test_check_foresees_the_memory_and_the_file_of_a_system(script, case):
+    row = script("memory.py", "--only", case, "--precision", "double").stdout.splitlines()[2]
+    peak, foreseen = (float(cell) for cell in row.split("|")[3:5])
+    assert 0.5 < peak / foreseen < 1.1

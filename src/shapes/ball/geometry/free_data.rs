@@ -149,10 +149,8 @@ impl FreeData {
     /// What decides the memory and the disk that a solve takes.
     pub fn load(&self, precision: Precision, method: Method) -> Load {
         let graph = Graph::default();
-        let has_curvature = !(self.tensors(&graph)[1] + self.bowen_york(&graph)).is_zero()
-            || self.problem.has_source_fields()
-            || self.input.sandwich.is_some();
-        Load::of_ball(precision, method, has_curvature, !self.is_bowen_york(), self.input.sandwich.is_some())
+        let has_seed = !(self.tensors(&graph)[1] + self.bowen_york(&graph)).is_zero();
+        Load::new(&self.problem, precision, method, has_seed, !self.is_bowen_york())
     }
 
     /// x less a fixed point.
