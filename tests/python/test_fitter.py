@@ -112,3 +112,15 @@ def test_holes_that_end_in_scri_far_from_the_outer_one(tmp_path, options, masses
     text = example("inspiral").read_text().replace("[[hole]]", '[[hole]]\nboundary = "scri"')
     solved = Solved(tmp_path, text, f"--tolerance 1e-5 {options}", ranks=2)
     assert [hole["mass"] for hole in solved.holes] == pytest.approx(masses, rel=1e-5)
+
+
+def test_a_neighbour_s_result_spares_the_search_for_grids(tmp_path):
+    def pair(z, options=""):
+        holes = (f"mass = 0.05; center = [0, 0, {side * z}]" for side in (1, -1))
+        return Solved(tmp_path, ball(1, 3, *holes), f"--tolerance 1e-7 --no-mesh {options}")
+
+    fresh = pair(0.69)
+    pair(0.7)
+    started = pair(0.69, "--start out.h5")
+    assert started.log.count("so on to") == 1 < fresh.log.count("so on to")
+    assert started.bondi["mass"] == pytest.approx(fresh.bondi["mass"], rel=1e-7)

@@ -23,6 +23,8 @@ pub struct Inspection {
     pub scri: Vec<Scri>,
     /// The given grid for each patch, or the first automatic ones.
     pub sizes: Vec<GridSize>,
+    /// The least sizes of any grids after those.
+    pub(super) later: Vec<GridSize>,
     pub(super) wanted: Vec<Wanted>,
     pub(super) placement: Option<Placement>,
 }
@@ -93,7 +95,7 @@ impl Inspection {
             data.focus();
         }
         let sizes = size.map_or_else(|| grids::first(&data.ball, symmetry), |size| vec![size; count]);
-        Ok(Self { scri: data.survey(), data, symmetry, sizes, wanted, placement })
+        Ok(Self { scri: data.survey(), data, symmetry, later: sizes.clone(), sizes, wanted, placement })
     }
 
     /// Collective: takes the unknowns from the file of `--start`; and its throats and its grids, where they
@@ -128,10 +130,10 @@ impl Inspection {
         }
         let earlier: Option<Vec<GridSize>> =
             state.iter().map(|part| Some(part.get(checkpoint::PHI)?.0.size)).collect();
-        // Another pair is fitted on the first grids anyway, and those foretell the last.
-        if let Some(earlier) = earlier.filter(|_| is_automatic && (is_same || self.sizes.len() == 1)) {
-            let sizes = self.sizes.iter_mut().zip(earlier);
-            sizes.for_each(|(size, earlier)| *size = grids::largest(&[*size, earlier]));
+        // Another pair is best fitted on the first grids, and then goes on to the earlier ones.
+        let sizes = if is_same || self.sizes.len() == 1 { &mut self.sizes } else { &mut self.later };
+        for (size, earlier) in sizes.iter_mut().zip(earlier.into_iter().flatten()).filter(|_| is_automatic) {
+            *size = grids::largest(&[*size, earlier]);
         }
         run.latest.state = state;
         Ok(is_same)

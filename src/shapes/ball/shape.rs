@@ -46,6 +46,8 @@ pub struct BallShape {
     symmetry: Symmetry,
     fit: Fit,
     orbit: Option<Orbiting>,
+    /// The least sizes of any grids after the first.
+    later: Vec<GridSize>,
     /// The orbit's misfits on the last grid, which was not the final one.
     pending: Option<Vec<f64>>,
     /// As first surveyed.
@@ -192,7 +194,7 @@ impl Shape for BallShape {
         let mut inspection = Inspection::new(run.team, run.problem, &input, fixed, false)?;
         run.latest.provenance.is_provisional = input.orbit.is_some();
         let is_resumed = inspection.resume(run, fixed.is_none())?;
-        let Inspection { data, symmetry, scri, sizes, wanted, placement } = inspection;
+        let Inspection { data, symmetry, scri, sizes, later, wanted, placement } = inspection;
         let (mut fit, orbit) =
             (Fit::new(wanted, &data), placement.map(|placement| Orbiting::new(placement, &data)));
         fit.left *= f64::from(!is_resumed);
@@ -202,6 +204,7 @@ impl Shape for BallShape {
             symmetry,
             fit,
             orbit,
+            later,
             pending: None,
             scri,
             is_resumed,
@@ -275,7 +278,11 @@ impl Shape for BallShape {
         let [nu, nv, nw] = grids::SOFT_CAP;
         (attempt.relative_error() > tolerance).then(|| {
             match next((FAST_GAIN..f64::INFINITY).contains(&gain)) {
-                grown if grown != sizes => Ok(grown),
+                grown if grown != sizes => Ok(grown
+                    .iter()
+                    .zip(&self.later)
+                    .map(|(&own, &least)| grids::largest(&[own, least]))
+                    .collect()),
                 _ if next(true) != sizes => {
                     Err(Error::input(format!("the error falls slowly, and then the cap is {nu}x{nv}x{nw}")))
                 }
