@@ -37,12 +37,21 @@ MESSAGE_CALLS = ["MPI_Iallreduce", "MPI_Allgatherv", "MPI_Isend", "MPI_Irecv", "
     [
         ("MPI_Alltoallv", 20, 1, False),
         ("MPI_Bcast", 1, 0, True),
+        # These two are HDF5's, in the flush of a file.
+        ("MPI_Bcast", 24, 1, True),
+        ("MPI_File_write_at", 1, 0, False),
         ("MPI_Allreduce", 150, 0, True),
         ("MPI_Allreduce", 151, 0, False),
         ("MPI_File_write_at_all", 4, "all", False),
         *(slow(call, 2, 1, False) for call in [*MESSAGE_CALLS, *FILE_CALLS, "MPI_Comm_split_type"]),
-        *(slow("MPI_Allreduce", use, 0, False) for use in range(1, 300, 23)),
-        *(slow(call, use, 1, True) for call in ["MPI_Bcast", "MPI_Allgather"] for use in (1, 4, 12, 24)),
+        *(slow("MPI_Allreduce", use, 0, False) for use in range(1, 260, 23)),
+        *(slow("MPI_Allgather", use, 1, True) for use in (1, 4, 12)),
+        *(slow("MPI_Bcast", use, use % 2, use % 3 == 0) for use in range(1, 30, 3)),
+        *(slow("MPI_Barrier", use, use % 2, False) for use in range(1, 6)),
+        *(
+            slow(call, 2, 0, False)
+            for call in ["MPI_File_get_size", "MPI_File_read_at", "MPI_Type_commit", "MPI_Comm_free"]
+        ),
     ],
 )
 def test_the_job_ends_names_the_call_and_leaves_no_result(shim, tmp_path, call, use, rank, inside):
