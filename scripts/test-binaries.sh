@@ -9,4 +9,4 @@ need_build_tools
 cargo test --release --locked --test product -- --ignored --nocapture --test-threads 1 binary::
 need_python tests/python/requirements.txt
 cargo build --release --locked --bins --examples
-pytest -m slow --durations=0 --ignore=tests/python/test_{jobs,install,bindings}.py "$@"
+pytest -m slow --durations=0 -k "not (test_jobs or test_install or test_bindings or standalone)" "$@"

@@ -11,4 +11,4 @@ need_build_tools
 need_packages git gfortran
 need_python tests/python/requirements.txt
 cargo build --release --locked --bins --examples
-pytest -m slow tests/python/test_install.py tests/python/test_bindings.py "$@"
+pytest -m slow -k "test_install or test_bindings or standalone" "$@"

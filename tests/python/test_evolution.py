@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import pytest
 from conftest import BINARY, ROOT, example
-from test_bindings import STRICT, pkg_config, prefix  # noqa: F401
+from test_bindings import STRICT, pkg_config, prefix, standalone  # noqa: F401
 
 MASKED = """
 program masked
