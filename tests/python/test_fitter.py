@@ -40,14 +40,19 @@ def test_a_pair_with_the_critical_c_of_a_lone_hole_is_solved(tmp_path):
     )
 
 
-@SLOW
-def test_a_hole_with_no_horizon_of_its_own_is_not_told_to_change_c(tmp_path):
-    holes = "mass = 0.95; center = [0, 0, 0.03]; C = 1.22", "mass = 0.05; center = [0, 0, -0.57]"
-    assert "no C that was tried" in refusal(tmp_path, ball(100, 0.06, *holes), ROUGH)
-
-
 def stated_range(message):
     return [float(end) for end in re.search(r"take it between (\S+) and ([-0-9.e]+)", message).groups()]
+
+
+def test_a_crowded_hole_is_told_the_values_of_c_that_give_it_a_horizon(tmp_path):
+    def crowded(c):
+        large = f"mass = 0.95; center = [0, 0, 0.03]; C = {c}"
+        return ball(100, 0.06, large, "mass = 0.05; center = [0, 0, -0.57]")
+
+    message = refusal(tmp_path, crowded(1.22), ROUGH)
+    assert "the other hole is too close" in message
+    for inside in stated_range(message):
+        assert inside < 1.22 and Solved(tmp_path, crowded(inside), ROUGH).holes[0]["C"] == inside
 
 
 @pytest.mark.parametrize(

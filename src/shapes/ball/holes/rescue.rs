@@ -22,6 +22,8 @@ const WIDE: [f64; 2] = [-2.0, 0.1];
 /// the halvings of that interval, and the accuracy of each fit.
 const HALVINGS: usize = 5;
 const PROBE_GOAL: f64 = 1e-5;
+/// Those that are tried in turn if the narrowest throat has no horizon.
+const SHALLOW: [f64; 5] = [-0.3, -0.1, -0.6, -1.0, -1.5];
 /// A C this much above the model's surely has its horizon on the grid.
 const SAFE_STRENGTH: f64 = 1.1;
 /// A hole that spins faster than this is blamed for a fit that fails.
@@ -115,24 +117,41 @@ fn radius_for_given(
     like: GridSize,
     n: usize,
 ) -> Result<Option<Dd>> {
-    let (hole, mut found) = (&wanted[n], Vec::new());
-    let given = data.throats[hole.hole].strength.hi;
+    let (hole, given) = (&wanted[n], data.throats[wanted[n].hole].strength.hi);
     // Just short of the radius that counts as collapsed for a C near the critical one.
     let deepest =
         (hole.modelled(hole.strength_at(0.97))[0] / hole.modelled(hole.window[0])[0]).ln() - 0.9 * COLLAPSED;
-    found.extend(probe(run, wanted, data, like, (n, deepest))?);
-    let mut bounds = WIDE;
-    for _ in 0..if found.is_empty() { 0 } else { HALVINGS } {
-        let middle = (bounds[0] + bounds[1]) / 2.0;
-        let throat = probe(run, wanted, data, like, (n, middle))?;
-        bounds[usize::from(throat.is_none())] = middle;
+    let mut found = Vec::new();
+    let mut works = |depth: f64| {
+        let throat = probe(run, wanted, data, like, (n, depth))?;
         found.extend(throat);
+        Ok::<_, Error>(throat.is_some())
+    };
+    // Each search lies between a depth that works and one that does not.
+    let (is_critical, mut searches) = (works(deepest)?, Vec::new());
+    searches.extend(is_critical.then_some(WIDE));
+    for depth in SHALLOW {
+        if searches.is_empty() && works(depth)? {
+            searches = vec![[depth, WIDE[1]], [depth, WIDE[0]]];
+        }
+    }
+    for mut bounds in searches {
+        for _ in 0..HALVINGS {
+            let middle = (bounds[0] + bounds[1]) / 2.0;
+            bounds[usize::from(!works(middle)?)] = middle;
+        }
     }
     run.latest.forget();
-    let [critical, .., least] = found[..] else { return Ok(None) };
-    let range = [least.strength.hi, critical.strength.hi];
-    if !(range[0]..=range[1]).contains(&given) {
-        return Err(hole.refuse_strength(given < range[0], &format!(", or take it {}", between(range, 4))));
+    found.sort_by(|a, b| a.radius.hi.total_cmp(&b.radius.hi));
+    let [narrowest, .., widest] = found[..] else { return Ok(None) };
+    let range = [widest.strength.hi, narrowest.strength.hi];
+    let advice = format!(", or take it {}", between(range, 4));
+    if given > range[1] && !is_critical {
+        let message =
+            "with this C the other hole is too close for a horizon of this `mass` to form around this one";
+        return Err(hole.input.error("C", message, &format!("leave `C` out{advice}")));
+    } else if !(range[0]..=range[1]).contains(&given) {
+        return Err(hole.refuse_strength(given < range[0], &advice));
     }
     Ok(found.iter().rfind(|throat| throat.strength.hi >= given).map(|throat| throat.radius))
 }
