@@ -32,6 +32,8 @@ const OF_MASSES: f64 = 1e-7;
 const FROM_AFAR: f64 = 1e-2;
 /// The part of the tolerance that a linear system may leave in its unknowns.
 const LINEAR_SHARE: f64 = 1e-6;
+/// One patch costs little, and is solved for this part of the tolerance.
+const LONE_SHARE: f64 = 1e-3;
 /// No looser tolerance loosens the iteration.
 const LOOSEST: f64 = 1e-5;
 /// The first grids of a pair miss any smaller tolerance, and float64 is enough to tell by how much.
@@ -118,7 +120,8 @@ impl BallShape {
         if run.options.grid.fixed(run.problem).is_none() {
             // An automatic grid holds no digits far past the tolerance.
             let tolerance = run.options.tolerance.min(LOOSEST);
-            effort.target = effort.target.max(target_within::<T>(&self.data, sizes, tolerance));
+            let accuracy = if sizes.len() == 1 { LONE_SHARE * tolerance } else { tolerance };
+            effort.target = effort.target.max(target_within::<T>(&self.data, sizes, accuracy));
             effort.linear_target = effort.target.max(LINEAR_SHARE * tolerance);
         }
         let solution = Solution::<T>::new(run, &self.data, sizes, effort)?;

@@ -140,7 +140,10 @@ pub fn grown(
                 return n;
             }
             let is_free = is_gaining || (axis == Axis::V && error > 1e-2);
-            fitting(cover, axis, n + wanted(axis, n, estimate, rates[axis as usize], allowed).ceil() as usize)
+            let more = |rate: Option<f64>| wanted(axis, n, estimate, rate, allowed);
+            // One patch costs little, and may as well have the digits of the slower guess.
+            let least = if ball.patches.len() == 1 { more(None) } else { 0.0 };
+            fitting(cover, axis, n + more(rates[axis as usize]).max(least).ceil() as usize)
                 .min(if is_free { GridSize::LIMITS[axis as usize].1 } else { SOFT_CAP[axis as usize] })
                 .max(n)
         }))
