@@ -3,8 +3,8 @@
 
 With P ranks and N points, each rank sends a(P - 1) + b messages: the transposes reach every other
 rank, the halos only neighbours. All ranks together send cN(1 - 1/P) bytes in transposes and dPS
-in halos and between patches, where S is the number of points that share one u. Every rank repeats
-the search for horizons, so its time is kept as measured. The network's figures are assumed.
+in halos and between patches, where S is the number of points that share one u. The search for
+horizons gains little from ranks, so its time is kept as measured. The network's figures are assumed.
 With --threads T, a rank's computing shrinks by Amdahl's law, to s + (1 - s)/T. The serial share s
 comes from a run on two threads.
 
