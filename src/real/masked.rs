@@ -10,7 +10,7 @@ static MASKS: [i64; 16] = [-1, -1, -1, -1, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 
 
 /// Up to eight values, with zeros after them.
 #[inline(always)]
-pub fn read<S: Simd>(simd: S, values: &[f64]) -> f64x8<S> {
+pub fn read_first<S: Simd>(simd: S, values: &[f64]) -> f64x8<S> {
     let (len, start, mut lanes) = (values.len().min(8), values.as_ptr(), [0.0; 8]);
     match simd.level() {
         // SAFETY: the token proves the instructions, and the mask keeps them within `values`.
@@ -36,7 +36,7 @@ pub fn read<S: Simd>(simd: S, values: &[f64]) -> f64x8<S> {
 
 /// Into up to eight values.
 #[inline(always)]
-pub fn write<S: Simd>(vector: f64x8<S>, values: &mut [f64]) {
+pub fn write_first<S: Simd>(vector: f64x8<S>, values: &mut [f64]) {
     let (len, start, lanes) = (values.len().min(8), values.as_mut_ptr(), vector.to_array());
     match vector.simd.level() {
         // SAFETY: the token proves the instructions, and the mask keeps them within `values`.
@@ -56,16 +56,17 @@ pub fn write<S: Simd>(vector: f64x8<S>, values: &mut [f64]) {
     }
 }
 
-#[cfg(all(test, target_arch = "x86_64"))]
+#[cfg(target_arch = "x86_64")]
+#[cfg(test)]
 mod tests {
     use super::*;
 
     fn check<S: Simd>(simd: S) {
         let values: [f64; 10] = std::array::from_fn(|n| n as f64 + 1.0);
         for len in 0..=10 {
-            let (vector, mut copy) = (read(simd, &values[..len]), [-1.0; 10]);
+            let (vector, mut copy) = (read_first(simd, &values[..len]), [-1.0; 10]);
             assert_eq!(vector.to_array(), std::array::from_fn(|n| if n < len { values[n] } else { 0.0 }));
-            write(vector, &mut copy[..len]);
+            write_first(vector, &mut copy[..len]);
             assert_eq!(copy, std::array::from_fn(|n| if n < len.min(8) { values[n] } else { -1.0 }));
         }
     }

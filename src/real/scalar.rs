@@ -1,6 +1,6 @@
 //! The two scalar types of fields, and how they move in and out of vector registers.
 
-use super::masked;
+use super::masked::{read_first, write_first};
 use super::number::Number;
 use super::pair::Dd;
 use bytemuck::{Pod, Zeroable};
@@ -79,11 +79,11 @@ impl Real for f64 {
     }
     #[inline(always)]
     fn read_some<S: Simd>(simd: S, values: &[f64]) -> f64x8<S> {
-        if values.len() >= LANES { Self::read(simd, values) } else { masked::read(simd, values) }
+        if values.len() >= LANES { Self::read(simd, values) } else { read_first(simd, values) }
     }
     #[inline(always)]
     fn write_some<S: Simd>(vector: f64x8<S>, values: &mut [f64]) {
-        if values.len() >= LANES { Self::write(vector, values) } else { masked::write(vector, values) }
+        if values.len() >= LANES { Self::write(vector, values) } else { write_first(vector, values) }
     }
     #[inline(always)]
     fn transpose<S: Simd>(mut block: [f64x8<S>; LANES]) -> [f64x8<S>; LANES] {
