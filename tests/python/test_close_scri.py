@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from physics import Solved, ball, worst
+from physics import PAIRS, Solved, ball, worst
 
 pytestmark = pytest.mark.slow
 
@@ -65,3 +65,33 @@ def test_operator_applications_do_not_grow_with_the_grid(tmp_path, z):
         counts.append(solved.summary["operator_applications"])
     print(counts)
     assert counts[-1] <= 1.2 * counts[1] + 2 and max(counts) < 60
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_resolved_pair_is_within_its_tolerance_of_a_far_finer_one(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    centers = random.uniform(-0.1, 0.1, (2, 3)) + np.outer([1, -1], [0, 0, 0.15]) * (1 + seed % 3)
+    centers *= 0.4 if seed < 2 else 1
+    holes = [
+        f"radius = {size}; C = {60 * size**2}; center = {center.tolist()}; "
+        f"spin = {(random.normal(size=3) * 8 * size**2).tolist()}; "
+        f"momentum = {(random.normal(size=3) * size).tolist()}"
+        for center, size in zip(centers, random.uniform(0.002, 0.01, 2), strict=True)
+    ]
+    directions = random.normal(size=(300, 3))
+    directions /= np.linalg.norm(directions, axis=1)[:, None]
+    near = centers[np.arange(200) % 2] + directions[:200] * np.geomspace(0.011, 0.3, 200)[:, None]
+    near = near[np.linalg.norm(near[:, None] - centers, axis=2).min(1) > 0.0105]
+    points = np.concatenate([near, directions[200:250] * 0.9, directions[250:]])
+
+    def weyl(tolerance):
+        solved = Solved(tmp_path, ball(1, 3, *holes), f"--tolerance {tolerance} --no-mesh", ranks=2)
+        names = [f"{stem}_{pair}" for stem in "EB" for pair in PAIRS]
+        values = solved.fields(points, names)
+        return np.stack([values[name] for name in names], 1)
+
+    exact = weyl(1e-10)
+    for tolerance in (1e-3, 1e-5, 1e-7):
+        error = (np.abs(weyl(tolerance) - exact).max(1) / np.abs(exact).max(1)).max()
+        print(f"{error / tolerance:.0e} of the tolerance")
+        assert error < tolerance
