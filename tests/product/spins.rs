@@ -1,7 +1,8 @@
 //! The spin that is measured on a horizon.
 
 use crate::harness::{Scratch, distance, number};
-use crate::sphere::{PAIRS, Point, assert_near, ball, norm};
+use crate::sphere::{PAIRS, Point, assert_near, ball, components, norm};
+use nalgebra::{Matrix3, Vector3};
 use serde_json::Value;
 
 fn vector(value: &Value) -> Point {
@@ -51,9 +52,29 @@ fn a_fast_kerr_hole_has_the_angular_momentum_of_scri() {
     assert!(spin > 0.99, "{summary}");
 }
 
+/// The size of −(1/8π) ∮ A_ab ξᵃnᵇ dA over the sphere of this radius, for the rotations ξ of the coordinates.
+fn coordinate_spin(scratch: &Scratch, radius: f64) -> f64 {
+    const COUNT: usize = 2000;
+    let on_lattice = |n: usize| {
+        let (z, angle) = (1.0 - (2 * n + 1) as f64 / COUNT as f64, 2.399963229728653 * n as f64);
+        [(1.0 - z * z).sqrt() * angle.cos(), (1.0 - z * z).sqrt() * angle.sin(), z].map(|x| x * radius)
+    };
+    let points: Vec<Point> = (0..COUNT).map(on_lattice).collect();
+    let values = scratch.eval(&points, &format!("--fields {},{}", components("h"), components("A")));
+    let torque = |n: usize| {
+        let name = |stem: &str, a: usize, b: usize| format!("{stem}_{}{}", &"xyz"[a..=a], &"xyz"[b..=b]);
+        let [h, a] =
+            ["h", "A"].map(|stem| Matrix3::from_fn(|a, b| values[&name(stem, a.min(b), a.max(b))][n]));
+        let x = Vector3::from(points[n]);
+        x.cross(&(a * h.try_inverse().unwrap() * x)) * radius * h.determinant().sqrt()
+    };
+    (0..COUNT).map(torque).sum::<Vector3<f64>>().norm() / (2 * COUNT) as f64
+}
+
 #[test]
 fn the_spin_does_not_depend_on_the_coordinates() {
-    let plain = kerr(0.6, PLAIN).solve(1, "ball.toml --grid 20x30x6 --precision double");
+    let straight = kerr(0.6, PLAIN);
+    let plain = straight.solve(1, "ball.toml --grid 20x30x6 --precision double");
     let size = number(&plain["holes"][0]["spin"][2]);
     let solve = |chart: &str| kerr(0.6, chart).solve(2, "ball.toml --grid 24x30x32 --precision double");
     let skew = solve("X = '(2*x + y - 2*z)/3'\nY = '(-2*x + 2*y - z)/3'\nZ = '(x + 2*y + 2*z)/3'");
@@ -61,7 +82,10 @@ fn the_spin_does_not_depend_on_the_coordinates() {
         distance(&vector(&skew["holes"][0]["spin"]), &[1.0, 2.0, 2.0].map(|n| n * size / 3.0)) < 1e-8,
         "{skew}"
     );
-    let twisted = solve("X = 'x'\nt = '0.5*x/r'\nY = 'y*cos(t) - z*sin(t)'\nZ = 'y*sin(t) + z*cos(t)'");
+    let scratch = kerr(0.6, "X = 'x'\nt = '0.5*x/r'\nY = 'y*cos(t) - z*sin(t)'\nZ = 'y*sin(t) + z*cos(t)'");
+    let twisted = scratch.solve(2, "ball.toml --grid 24x30x32 --precision double");
+    let ratios = [&straight, &scratch].map(|scratch| coordinate_spin(scratch, 0.4) / size);
+    assert!((ratios[0] - 1.0).abs() < 1e-5 && (ratios[1] - 1.0).abs() > 1e-3, "{ratios:?}");
     assert!((norm(vector(&twisted["holes"][0]["spin"])) - size).abs() < 1e-8, "{size} {twisted}");
     assert_near(&twisted["holes"][0]["mass"], number(&plain["holes"][0]["mass"]), 1e-8);
 }
