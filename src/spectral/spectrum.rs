@@ -37,6 +37,12 @@ impl Envelope {
         max_abs(&self.0)
     }
 
+    /// The last mode that is larger than this share of the peak, or 0.
+    pub fn last_above(&self, share: f64) -> usize {
+        let least = share * self.peak();
+        self.0.iter().rposition(|&size| size > least).unwrap_or(0)
+    }
+
     /// The largest of the `count` modes that end at `last`.
     pub fn before(&self, last: usize, count: usize) -> f64 {
         let end = last.min(self.0.len() - 1) + 1;

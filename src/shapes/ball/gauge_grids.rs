@@ -26,8 +26,7 @@ pub fn enough(data: &FreeData, patches: &[PatchData], accuracy: f64) -> Vec<Grid
         GridSize::from_array(Axis::ALL.map(|axis| {
             let (n, envelope) =
                 (grid.size.along(axis), grid.envelope(Known(fields).values("phi").unwrap_or_default(), axis));
-            let least = accuracy / TAIL[axis as usize] * envelope.peak();
-            let band = envelope.0.iter().rposition(|&size| size > least).unwrap_or(0);
+            let band = envelope.last_above(accuracy / TAIL[axis as usize]);
             let points = band * n / (envelope.0.len() - 1) + MARGIN[axis as usize];
             let is_kept = axis == Axis::V && cover.ends.contains(&End::Scri);
             if is_kept { n } else { fitting(cover, axis, points.max(LEAST[axis as usize])).min(n) }

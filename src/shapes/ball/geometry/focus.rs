@@ -23,11 +23,7 @@ impl FreeData {
         let mut terms: Vec<Term<'_>> = self.own_tensors(&graph).map(|tensor| tensor.0).concat();
         terms.extend(self.sources(&graph));
         terms.retain(|term| term.value().is_none());
-        let degree = |field: &[f64]| {
-            let envelope = patch.grid.envelope(field, Axis::V);
-            let least = FAINT * envelope.peak();
-            envelope.0.iter().rposition(|&size| size > least).unwrap_or(0)
-        };
+        let degree = |field: &[f64]| patch.grid.envelope(field, Axis::V).last_above(FAINT);
         Charted::<f64>::formulas(&patch, &graph)
             .evaluate(&terms)
             .iter()

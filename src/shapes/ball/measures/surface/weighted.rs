@@ -40,7 +40,7 @@ impl Part {
         }
         GridSize::from_array(Axis::ALL.map(|axis| {
             let envelope = grid.envelope(&blend, axis);
-            let band = envelope.0.iter().rposition(|&size| size > ROUGHNESS * envelope.peak()).unwrap_or(0);
+            let band = envelope.last_above(ROUGHNESS);
             let enough = match axis {
                 Axis::V if grid.topology == Topology::Core => band / 2 + 4,
                 Axis::W => 2 * band.max(2) + 2,
