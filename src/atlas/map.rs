@@ -51,6 +51,11 @@ fn bent<A: Arithmetic>(xi: Vector<A>, square: A, bend: Vector<A>, one: A) -> (Ve
     (scaled(sum(xi, scaled(bend, square)), one / divisor), divisor)
 }
 
+/// pa + qb.
+fn mix<A: Arithmetic>(a: Vector<A>, p: A, b: Vector<A>, q: A) -> Vector<A> {
+    sum(scaled(a, p), scaled(b, q))
+}
+
 impl Map {
     /// The shell that begins on the sphere at `outer`, and lies inside it or, for a hole, outside.
     pub(super) fn into_shell(self, is_of_hole: bool, depth: Dd, stretch: f64) -> Self {
@@ -83,21 +88,31 @@ impl Map {
             .map(|value| value.times(sphere))
     }
 
-    /// x and D at the radius ρ, given (sin, cos) of θ and of φ.
-    pub fn image<A: Arithmetic>(
+    /// ξ and |ξ|² at the radius ρ, given (sin, cos) of θ and of φ.
+    fn xi<A: Arithmetic>(
         &self,
         radius: A,
         [theta, phi]: [(A, A); 2],
         lift: impl Fn(Dd) -> A,
     ) -> (Vector<A>, A) {
         let [first, second, axis] = self.frame.map(|direction| direction.map(&lift));
-        let across = sum(scaled(first, phi.1), scaled(second, phi.0));
-        let (xi, square) = if self.oval.is_some() {
+        let across = mix(first, phi.1, second, phi.0);
+        if self.oval.is_some() {
             let [xi, _] = self.in_plane(radius, theta, &lift);
-            (sum(scaled(across, xi.im), scaled(axis, xi.re)), xi.square())
+            (mix(across, xi.im, axis, xi.re), xi.square())
         } else {
-            (scaled(sum(scaled(across, theta.0), scaled(axis, theta.1)), radius), radius * radius)
-        };
+            (scaled(mix(across, theta.0, axis, theta.1), radius), radius * radius)
+        }
+    }
+
+    /// x and D there.
+    pub fn image<A: Arithmetic>(
+        &self,
+        radius: A,
+        angles: [(A, A); 2],
+        lift: impl Fn(Dd) -> A,
+    ) -> (Vector<A>, A) {
+        let (xi, square) = self.xi(radius, angles, &lift);
         let (offset, divisor) = bent(xi, square, self.bend.map(&lift), lift(Dd::new(1.0)));
         (sum(self.pole.map(&lift), offset), divisor)
     }
@@ -177,23 +192,51 @@ impl Map {
             / self.image(radius, angles, |value| value.hi).1.powi(2)
     }
 
-    /// The gradients by ξ of θ, log ρ and φ, given (sin, cos) of θ and of φ.
-    pub fn gradients_by_xi<A: Arithmetic>(
+    /// The gradients by ξ of θ, v and φ, and their squares, given ρ with dρ/dv.
+    fn gradients_by_xi<A: Arithmetic>(
         &self,
-        radius: A,
+        [radius, rate]: [A; 2],
         [theta, (sin, cos)]: [(A, A); 2],
         lift: impl Fn(Dd) -> A,
-    ) -> [Vector<A>; 3] {
+    ) -> ([Vector<A>; 3], [A; 3]) {
         let [first, second, axis] = self.frame.map(|direction| direction.map(&lift));
-        let mix = |a: Vector<A>, p: A, b: Vector<A>, q: A| sum(scaled(a, p), scaled(b, q));
-        let ([xi, slope], one) = (self.in_plane(radius, theta, &lift), lift(Dd::new(1.0)));
-        let (outward, inverse) = (mix(first, cos, second, sin), slope.under(one));
-        let polar = inverse.times(self.oval.map_or(one, |oval| oval.crowding(theta.1, &lift)));
-        [
+        let (outward, around, one) =
+            (mix(first, cos, second, sin), mix(first, -sin, second, cos), lift(Dd::new(1.0)));
+        let Some(oval) = self.oval else {
+            // Each factor depends on v alone or not on v, which makes these cheaper.
+            let (inverse, cosecant) = (one / radius, one / theta.0);
+            let gradients = [
+                scaled(mix(outward, theta.1, axis, -theta.0), inverse),
+                scaled(mix(outward, theta.0, axis, theta.1), one / rate),
+                scaled(scaled(around, cosecant), inverse),
+            ];
+            return (gradients, [inverse, one / rate, inverse * cosecant].map(|length| length * length));
+        };
+        let [xi, slope] = self.in_plane(radius, theta, &lift);
+        let [polar, radial] =
+            [oval.crowding(theta.1, &lift), radius / rate].map(|factor| slope.under(factor));
+        let gradients = [
             mix(outward, polar.re, axis, polar.im),
-            mix(outward, -inverse.im, axis, inverse.re),
-            scaled(mix(first, -sin, second, cos), one / xi.im),
-        ]
+            mix(outward, -radial.im, axis, radial.re),
+            scaled(around, one / xi.im),
+        ];
+        (gradients, [polar.square(), radial.square(), (one / xi.im) * (one / xi.im)])
+    }
+
+    /// The gradients by x of θ, v and φ, and their squares over D². With y = x − pole, the Möbius map turns a
+    /// gradient g by ξ into D (g + 2b ξ·g − 2y (b + |b|²ξ)·g).
+    pub fn gradients<A: Arithmetic>(
+        &self,
+        radii: [A; 2],
+        angles: [(A, A); 2],
+        lift: impl Fn(Dd) -> A,
+    ) -> ([Vector<A>; 3], [A; 3]) {
+        let ((xi, square), bend) = (self.xi(radii[0], angles, &lift), self.bend.map(&lift));
+        let ((offset, divisor), two) = (bent(xi, square, bend, lift(Dd::new(1.0))), lift(Dd::new(2.0)));
+        let (gradients, squares) = self.gradients_by_xi(radii, angles, &lift);
+        let (twice, tilt) = (scaled(bend, two), mix(bend, two, xi, two * dot(bend, bend)));
+        let turned = |g: Vector<A>| scaled(sum(g, mix(twice, dot(xi, g), offset, -dot(tilt, g))), divisor);
+        (gradients.map(turned), squares)
     }
 
     /// ρ on the inner sphere; 0 for a core.

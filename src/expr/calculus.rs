@@ -71,6 +71,20 @@ impl<'g> Term<'g> {
         self.differentiate(Variable::Leaf(leaf.id))
     }
 
+    /// The whole derivative by a position, along which the grid's coordinates change at these `rates`.
+    pub fn along(self, position: usize, rates: [Self; 3]) -> Self {
+        self.differentiate(Variable::Cartesian(position, rates.map(|rate| rate.id)))
+    }
+
+    /// Gives [`Self::along`] a shorter form of its result for this term.
+    pub fn declare_along(self, position: usize, rates: [Self; 3], slope: Self) {
+        let (term, slope) = self.negated().map_or((self, slope), |inner| (inner, -slope));
+        if term.value().is_none() {
+            let variable = Variable::Cartesian(position, rates.map(|rate| rate.id));
+            self.graph.derivatives.borrow_mut().insert((term.id, variable), slope.id);
+        }
+    }
+
     /// What `diff` means: the derivative by a [coordinate](Term::is_coordinate). It is not a number
     /// for any other variable, and once the graph [is full](Graph::is_full).
     pub(super) fn diff(self, variable: Self) -> Self {
@@ -89,6 +103,7 @@ impl<'g> Term<'g> {
         let may_vary = |term: Term<'_>| match variable {
             Variable::Axis(axis) => term.axes()[axis as usize],
             Variable::Leaf(leaf) => term.id >= leaf,
+            Variable::Cartesian(..) => term.value().is_none(),
         };
         for id in graph.reached(&[self], |term| may_vary(term) && known(term.id).is_none()) {
             let term = graph.term(id);
@@ -109,6 +124,14 @@ impl<'g> Term<'g> {
                     }
                 }
                 (_, Variable::Leaf(leaf)) => graph.number(f64::from(id == leaf)),
+                (Node::Position(own), Variable::Cartesian(position, _)) => {
+                    graph.number(f64::from(own == position))
+                }
+                (_, Variable::Cartesian(_, rates)) => {
+                    let [u, v, w] =
+                        Axis::ALL.map(|axis| graph.term(rates[axis as usize]) * term.derivative(axis));
+                    u + v + w
+                }
                 (Node::Input { field, mut orders, axes }, Variable::Axis(axis)) => {
                     orders[axis as usize] = orders[axis as usize].saturating_add(1);
                     graph.insert(Node::Input { field, orders, axes })

@@ -72,6 +72,8 @@ pub(super) enum Variable {
     Axis(Axis),
     /// One leaf, with all others fixed.
     Leaf(Id),
+    /// A position, along which the grid's coordinates change at these rates.
+    Cartesian(usize, [Id; 3]),
 }
 
 #[derive(Default)]
@@ -194,7 +196,7 @@ impl<'g> Term<'g> {
     }
 
     /// x, if the term is −x.
-    fn negated(self) -> Option<Self> {
+    pub(super) fn negated(self) -> Option<Self> {
         match self.node() {
             Node::Unary(Unary::Neg, inner) => Some(self.graph.term(inner)),
             _ => None,

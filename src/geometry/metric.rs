@@ -65,7 +65,13 @@ impl<'g> Metric<'g> {
     /// Δf = hᵃᵇ ∂_a∂_b f − hᵃᵇ Γᶜ_ab ∂_c f.
     pub fn laplacian(&self, f: Term<'g>) -> Term<'g> {
         let contracted = self.raise(self.lowered.map(|lowered| self.trace(lowered)));
-        self.trace(Symmetric::from_fn(|a, b| self.chart.second(f, a, b))) - dot(contracted, self.gradient(f))
+        let [xx, xy, xz, yy, yz, zz] = self.h.0;
+        let principal = match [xy, xz, yz].iter().all(|part| part.is(0.0)) && xx.id == yy.id && xx.id == zz.id
+        {
+            true => self.chart.flat_laplacian(f) / xx,
+            false => self.trace(Symmetric::from_fn(|a, b| self.chart.second(f, a, b))),
+        };
+        principal - dot(contracted, self.gradient(f))
     }
 
     /// ∇_c t_ab, indexed by c.

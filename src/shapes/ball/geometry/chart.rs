@@ -1,34 +1,58 @@
 //! The map of a patch, as terms.
 
 use crate::atlas::Map;
-use crate::atlas::vector::{dot, scaled, sum};
 use crate::expr::{Graph, Term};
 use crate::geometry::Vector;
+use crate::geometry::chart::Chart;
 use crate::spectral::Axis;
 
-/// The position in the grid's coordinates, and the gradients of those.
-pub fn mapped<'g>(map: &Map, graph: &'g Graph) -> (Vector<'g>, [Vector<'g>; 3]) {
+/// The position in the grid's coordinates, and the chart of those.
+pub fn mapped<'g>(map: &Map, graph: &'g Graph) -> (Vector<'g>, Chart<'g>) {
     let lift = |value| graph.constant(value);
-    let angles @ [(sin_u, cos_u), (sin_w, cos_w)] =
-        [Axis::U, Axis::W].map(|axis| graph.coordinate(axis).sin_cos());
+    let angles = [Axis::U, Axis::W].map(|axis| graph.coordinate(axis).sin_cos());
     let radius = map.radius(graph.coordinate(Axis::V), lift, Term::exp);
-    let [first, second, axis] = map.frame.map(|direction| direction.map(lift));
-    let mix = |a: Vector<'g>, p: Term<'g>, b: Vector<'g>, q: Term<'g>| sum(scaled(a, p), scaled(b, q));
-    let outward = mix(first, cos_w, second, sin_w);
-    let by_xi = if map.oval.is_some() {
-        let [of_u, of_log, of_w] = map.gradients_by_xi(radius, angles, lift);
-        [of_u, scaled(of_log, radius / radius.derivative(Axis::V)), of_w]
-    } else {
-        // Each factor depends on one coordinate, which makes these cheaper.
-        [
-            scaled(mix(outward, cos_u, axis, -sin_u), 1.0 / radius),
-            scaled(mix(outward, sin_u, axis, cos_u), 1.0 / radius.derivative(Axis::V)),
-            scaled(mix(first, -sin_w / sin_u, second, cos_w / sin_u), 1.0 / radius),
-        ]
-    };
-    let xi = map.preimage([0, 1, 2].map(|index| graph.position(index)), lift);
-    let chained = |gradient: Vector<'g>| {
-        [0, 1, 2].map(|a| dot(gradient, xi.map(|xi| xi.derivative_by(graph.position(a)))))
-    };
-    (map.image(radius, angles, lift).0, by_xi.map(chained))
+    let (position, divisor) = map.image(radius, angles, lift);
+    let (gradients, squares) = map.gradients([radius, radius.derivative(Axis::V)], angles, lift);
+    (position, Chart::orthogonal(gradients, divisor, squares))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::atlas::{Ball, Boundary, Sphere};
+    use crate::expr::evaluate;
+    use crate::geometry::dot;
+    use crate::real::Dd;
+
+    #[test]
+    fn a_polynomial_in_the_mapped_position_has_its_own_derivatives() {
+        let hole = |center: [f64; 3], radius: f64| {
+            (Sphere { center: center.map(Dd::new), radius: Dd::new(radius) }, Boundary::Minimal)
+        };
+        let (scri, pair) = (Dd::new(9.0), [hole([2.0, 0.5, -1.0], 0.3), hole([-2.0, 1.0, 0.5], 0.2)]);
+        let balls = [0, 1, 2].map(|count| Ball::arrange(scri, &pair[..count]).unwrap());
+        let ovals = Ball::arrange_in_ovals(scri, &pair).unwrap();
+        assert!(ovals.has_ovals());
+        for cover in balls.iter().chain([&ovals]).flat_map(|ball| &ball.patches) {
+            let graph = Graph::default();
+            let (x, chart) = mapped(&cover.map, &graph);
+            // z is the position as a variable, so both ways of depending on it meet.
+            let f = dot(x, x) * graph.position(2);
+            let [u, v, w] = [0.9, 0.4, 2.2].map(|value| [Dd::new(value)]);
+            let misses = [
+                chart.partial(f, 0) - 2.0 * x[0] * x[2],
+                chart.second(f, 0, 0) - 2.0 * x[2],
+                chart.second(f, 0, 1),
+                chart.second(f, 1, 2) - 2.0 * x[1],
+                chart.second(f, 2, 2) - 6.0 * x[2],
+                chart.partial(chart.second(f, 0, 0), 2) - 2.0,
+                chart.flat_laplacian(f) - 10.0 * x[2],
+            ];
+            let placed = |leaf| if let crate::expr::Node::Position(a) = leaf { Some(x[a]) } else { None };
+            let ids: Vec<_> = graph.rewrite(&misses, placed).iter().map(|term| term.id).collect();
+            for (number, miss) in evaluate(&graph, &ids, [&u, &v, &w]).iter().enumerate() {
+                assert!(miss[0].hi.abs() < 1e-26, "{number} is off by {:e} in {:?}", miss[0].hi, cover.map);
+            }
+        }
+    }
 }

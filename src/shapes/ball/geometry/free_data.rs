@@ -133,7 +133,7 @@ impl FreeData {
 
     /// h for terms that hold no field.
     pub fn metric<'g>(&self, graph: &'g Graph) -> Metric<'g> {
-        Metric::new(self.tensors(graph)[0], Chart::Ball { gradients: [[graph.number(0.0); 3]; 3] })
+        Metric::new(self.tensors(graph)[0], Chart::gridless(graph))
     }
 
     /// Whether h is flat and only Bowen–York holes have a seed, whose divergence then vanishes.

@@ -6,7 +6,6 @@ use crate::atlas::ball::describe;
 use crate::atlas::vector::dot;
 use crate::atlas::{Cover, End};
 use crate::expr::{Graph, Term};
-use crate::geometry::chart::Chart;
 use crate::geometry::{Charted, Formulas, Metric, Sources};
 use crate::grid::Grid;
 use crate::problem::Domain;
@@ -52,12 +51,12 @@ impl<T: Real> Charted<T> for Patch<'_> {
     }
 
     fn formulas<'a>(&'a self, graph: &'a Graph) -> Formulas<'a, T> {
-        let ((position, gradients), [h, seed]) = (mapped(&self.cover.map, graph), self.data.tensors(graph));
+        let ((position, chart), [h, seed]) = (mapped(&self.cover.map, graph), self.data.tensors(graph));
         let offset = FreeData::offset(graph, self.cover.map.pole);
         let [curvature, scalar, momentum] = self.data.sources(graph);
         Formulas {
             omega: self.data.omega(graph),
-            metric: Metric::new(h, Chart::Ball { gradients }),
+            metric: Metric::new(h, chart),
             seed: seed + self.data.bowen_york(graph),
             k: curvature / 3.0,
             sources: Sources::new(&self.data.problem, scalar, momentum),
