@@ -10,9 +10,10 @@
 use super::unknown::{Sign, Unknown};
 use crate::atlas::End;
 use crate::error::{Error, Result};
-use crate::expr::{Graph, Node, Term, separate};
+use crate::expr::{Graph, Node, Target, Term, separate};
 use crate::geometry::{Charted, Formulas};
 use crate::grid::{Grid, Program};
+use crate::real::threads::{Disjoint, share};
 use crate::real::{Buffer, Real, max_abs};
 use std::cell::RefCell;
 
@@ -25,8 +26,8 @@ pub type Coefficients<'a> = Vec<(Orders, &'a [f64])>;
 /// The residuals on one end of the rows, or `None` where the equations hold there too.
 pub type Condition<'g> = Option<Vec<Term<'g>>>;
 
-/// The terms of each row that are evaluated before its varying a_ijα: E, D, and G = Jx + E.
-const ROW_TERMS: usize = 3;
+/// The points in one item of a thread's work.
+const PIECE: usize = 2048;
 
 #[derive(Clone, Copy)]
 enum Value {
@@ -62,6 +63,7 @@ pub struct Equation<T: Real> {
     fields: Vec<Buffer<T>>,
     /// Those that are an a_ijα in float64, unless they are that already.
     rounded: Vec<Option<Buffer<f64>>>,
+    /// For each row E, D, and G = Jx + E if its unknown is positive; then the varying a_ijα.
     program: RefCell<Program<T>>,
 }
 
@@ -151,16 +153,15 @@ impl<T: Real> Equation<T> {
                 }
             }
             // Atom by atom, so that the linear ones cancel exactly.
-            let gain = sum.iter().filter(|_| unknowns[row].is_positive()).fold(
-                zero,
-                |total, &[coefficient, atom]| {
+            let gain = || {
+                sum.iter().fold(zero, |total, &[coefficient, atom]| {
                     let own = leaves(atom, count).filter(|&(_, column, _)| column == row);
                     total
                         + coefficient
                             * own.fold(atom, |rest, (leaf, ..)| rest - atom.derivative_by(leaf) * leaf)
-                },
-            );
-            terms.extend([residual, diagonal, gain]);
+                })
+            };
+            terms.extend([residual, diagonal].into_iter().chain(unknowns[row].is_positive().then(gain)));
         }
         terms.extend(varying);
         let program = RefCell::new(Program::new(&grid, &terms, &[]));
@@ -206,33 +207,35 @@ impl<T: Real> Equation<T> {
         let unknowns = (0..count).map(|unknown| &x[unknown * len..][..len]);
         let inputs: Vec<&[T]> = unknowns.chain(self.fields.iter().map(|field| &field[..])).collect();
         let Linearised { diagonal, images, varying } = linearised;
-        self.program.borrow_mut().visit(&inputs, |points, terms| {
-            let round = |term: usize, target: &mut [f64]| {
-                target
-                    .iter_mut()
-                    .zip(terms[term].iter())
-                    .for_each(|(rounded, value)| *rounded = value.lead());
+        let (mut fields, mut rest) = (Vec::new(), [&mut *defect, &mut diagonal[..]]);
+        for image in images.iter_mut() {
+            fields.extend(
+                rest.iter_mut().filter_map(|all| all.split_off_mut(..len)).chain(image.as_deref_mut()),
+            );
+        }
+        fields.extend(varying.iter_mut().map(|field| &mut field[..]));
+        let targets = fields.into_iter().map(|field| Target::Double(Disjoint::new(field))).collect();
+        self.program.borrow_mut().fill(&inputs, targets);
+        for (row, (unknown, image)) in self.unknowns.iter().zip(images).enumerate() {
+            let (Some(gains), sign, own) = (image, unknown.sign, row * len..(row + 1) * len) else {
+                continue;
             };
-            for (row, unknown) in self.unknowns.iter().enumerate() {
-                let span = row * len + points.start..row * len + points.end;
-                round(ROW_TERMS * row, &mut defect[span.clone()]);
-                round(ROW_TERMS * row + 1, &mut diagonal[span.clone()]);
-                let Some(image) = &mut images[row] else { continue };
-                for ((point, image), gain) in
-                    span.zip(&mut image[points.clone()]).zip(&*terms[ROW_TERMS * row + 2])
-                {
-                    *image = gain.lead().max(0.0);
-                    if unknown.sign == Sign::Guarded {
-                        // Far from the solution, Jx = G − E is raised to G − |G|/2, so that J stays definite.
-                        let raise = (defect[point] - 0.5 * gain.lead().abs()).max(0.0);
-                        diagonal[point] += raise / x[point].lead();
-                        *image = gain.lead() + raise - defect[point];
-                    }
-                }
-            }
-            for (number, field) in varying.iter_mut().enumerate() {
-                round(ROW_TERMS * count + number, &mut field[points.clone()]);
-            }
-        });
+            let pieces = gains.chunks_mut(PIECE).zip(diagonal[own.clone()].chunks_mut(PIECE));
+            share(len, pieces.zip(own.step_by(PIECE)), |((gains, diagonal), start)| {
+                make_images(sign, gains, diagonal, &defect[start..], &x[start..]);
+            });
+        }
+    }
+}
+
+/// Turns G into Jx. Far from the solution, a guarded Jx = G − E is raised to G − |G|/2, so that J stays definite.
+fn make_images<T: Real>(sign: Sign, gains: &mut [f64], diagonal: &mut [f64], defect: &[f64], x: &[T]) {
+    if sign != Sign::Guarded {
+        return gains.iter_mut().for_each(|gain| *gain = gain.max(0.0));
+    }
+    for (((gain, diagonal), defect), x) in gains.iter_mut().zip(diagonal).zip(defect).zip(x) {
+        let raise = (defect - 0.5 * gain.abs()).max(0.0);
+        *diagonal += raise / x.lead();
+        *gain = *gain + raise - defect;
     }
 }

@@ -7,25 +7,29 @@ use foldhash::HashMap;
 /// Registers hold this many vectors, unless that would take more than [`REGISTER_BYTES`].
 pub(super) const BLOCK: usize = 16;
 const REGISTER_BYTES: usize = 8 << 20;
+/// The operands of a sum are all alive at once.
+const MOST_SUMMANDS: usize = 9;
+
+/// The vectors whose sums stay in the processor's registers together.
+pub(super) const fn group<T: Real>() -> usize {
+    if T::EXTENDED { 4 } else { 8 }
+}
 
 pub(super) enum Instruction {
     Load { leaf: usize, to: usize },
     Unary { operation: Unary, a: usize, to: usize },
     Binary { operation: Binary, a: usize, b: usize, to: usize },
     SinCos { a: usize, sin: usize, cos: usize },
-    Fused { form: Fusion, a: usize, b: usize, c: usize, to: usize },
+    Sum { summands: Box<[Summand]>, to: usize },
     Store { a: usize, output: usize },
 }
 
-/// A sum or difference together with a product that nothing else uses.
+/// ±a or ±ab. Its numbers are those of nodes in a [`Plan`], and of registers in a program.
 #[derive(Clone, Copy)]
-pub(super) enum Fusion {
-    /// ab + c
-    Plus,
-    /// ab − c
-    Minus,
-    /// c − ab
-    From,
+pub(super) struct Summand {
+    pub a: usize,
+    pub b: Option<usize>,
+    pub is_negative: bool,
 }
 
 /// Evaluates terms along a row of points, a block of vectors at a time.
@@ -47,28 +51,31 @@ impl<T: Real> Tape<T> {
         let constants: Vec<Id> =
             order.iter().copied().filter(|&id| graph.term(id).value().is_some()).collect();
         let Code { leaves, instructions, registers, .. } = Code::write(&plan, &order, uses, &constants);
-        let block = (REGISTER_BYTES / (registers.count.max(1) * size_of::<T::Pack>())).clamp(1, BLOCK);
+        let room = REGISTER_BYTES / (registers.count.max(1) * size_of::<T::Pack>());
+        let block = room.clamp(1, BLOCK).next_multiple_of(group::<T>());
         let constants = constants.iter().filter_map(|&id| graph.term(id).value()).map(T::narrow).collect();
         Self { leaves, instructions, constants, registers: registers.count, block }
     }
 }
 
-/// Which nodes are leaves, which are stored, and which sums take in a product.
+/// Which nodes are leaves, which are stored, and which sums take in the products and sums that only they use.
 struct Plan<'a> {
     graph: &'a Graph,
     given: &'a dyn Fn(Term<'_>) -> bool,
     stores: HashMap<Id, Vec<usize>>,
-    /// The form, and the operands c, a and b.
-    fused: Vec<Option<(Fusion, [Id; 3])>>,
+    /// Empty for a node that is no sum, or is part of another.
+    sums: Vec<Vec<Summand>>,
 }
 
 impl<'a> Plan<'a> {
     fn new(graph: &'a Graph, outputs: &[Id], given: &'a dyn Fn(Term<'_>) -> bool) -> Self {
-        let mut plan = Self { graph, given, stores: HashMap::default(), fused: vec![None; graph.size()] };
+        let mut plan =
+            Self { graph, given, stores: HashMap::default(), sums: vec![Vec::new(); graph.size()] };
         outputs.iter().enumerate().for_each(|(output, &id)| plan.stores.entry(id).or_default().push(output));
-        let (order, uses) = depth_first(graph.size(), outputs, |id| plan.operands(id));
+        let (order, mut uses) = depth_first(graph.size(), outputs, |id| plan.operands(id));
+        outputs.iter().for_each(|&id| uses[id] += 1);
         for id in order {
-            plan.fused[id] = plan.fusion(id, &uses);
+            plan.sums[id] = plan.summands(id, &uses);
         }
         plan
     }
@@ -79,26 +86,37 @@ impl<'a> Plan<'a> {
         Some(term.node()).filter(|node| node.operands().next().is_some() && !(self.given)(term))
     }
 
-    fn operands(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> + use<> {
-        let parts = self.fused[id].map(|(_, parts)| parts);
-        let plain = self.operation(id).filter(|_| parts.is_none());
-        parts.into_iter().flatten().chain(plain.into_iter().flat_map(Node::operands))
+    fn operands(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> {
+        let parts = self.sums[id].iter().flat_map(|summand| [Some(summand.a), summand.b]).flatten();
+        let plain = self.sums[id].is_empty().then(|| self.operation(id)).flatten();
+        parts.chain(plain.into_iter().flat_map(Node::operands))
     }
 
-    fn fusion(&self, id: Id, uses: &[usize]) -> Option<(Fusion, [Id; 3])> {
-        let (forms, x, y) = match self.operation(id)? {
-            Node::Binary(Binary::Add, x, y) => ([Fusion::Plus; 2], x, y),
-            Node::Binary(Binary::Sub, x, y) => ([Fusion::From, Fusion::Minus], x, y),
-            _ => return None,
+    /// A sum continues at most one of its operands, so its terms are added in the order that was written.
+    fn summands(&mut self, id: Id, uses: &[usize]) -> Vec<Summand> {
+        let Some(Node::Binary(operation @ (Binary::Add | Binary::Sub), x, y)) = self.operation(id) else {
+            return Vec::new();
         };
-        let product = |id: Id| match self.operation(id)? {
-            Node::Binary(Binary::Mul, a, b) if uses[id] == 1 && !self.stores.contains_key(&id) => {
-                Some((a, b))
-            }
-            _ => None,
-        };
-        let second = product(y).map(|(a, b)| (forms[0], [x, a, b]));
-        second.or(product(x).map(|(a, b)| (forms[1], [y, a, b])))
+        let mut parts = [(x, false), (y, operation == Binary::Sub)];
+        let run = |id: Id| Some(self.sums[id].len()).filter(|&len| uses[id] == 1 && len < MOST_SUMMANDS);
+        if run(y) > run(x) {
+            parts.swap(0, 1);
+        }
+        let [first, second] = parts.map(|(id, is_negative)| match self.operation(id) {
+            Some(Node::Binary(Binary::Mul, a, b)) if uses[id] == 1 => Summand { a, b: Some(b), is_negative },
+            _ => Summand { a: id, b: None, is_negative },
+        });
+        let mut summands = vec![first];
+        if run(parts[0].0) > Some(0) {
+            summands = std::mem::take(&mut self.sums[first.a]);
+            summands.iter_mut().for_each(|summand| summand.is_negative ^= first.is_negative);
+        }
+        summands.push(second);
+        // A product that comes second is not rounded by itself.
+        if summands[0].b.is_some() && summands[1].b.is_none() {
+            summands.swap(0, 1);
+        }
+        summands
     }
 }
 
@@ -143,15 +161,19 @@ impl Code {
     fn instruction(&mut self, plan: &Plan<'_>, id: Id) -> Instruction {
         let to = self.registers.assign(id);
         let register = |id: Id| self.registers.get(id);
-        match (plan.fused[id], plan.operation(id)) {
-            (Some((form, parts)), _) => {
-                let [c, a, b] = parts.map(register);
-                Instruction::Fused { form, a, b, c, to }
+        match plan.operation(id) {
+            _ if !plan.sums[id].is_empty() => {
+                let placed = |&Summand { a, b, is_negative }| Summand {
+                    a: register(a),
+                    b: b.map(register),
+                    is_negative,
+                };
+                Instruction::Sum { summands: plan.sums[id].iter().map(placed).collect(), to }
             }
-            (_, Some(Node::Binary(operation, a, b))) => {
+            Some(Node::Binary(operation, a, b)) => {
                 Instruction::Binary { operation, a: register(a), b: register(b), to }
             }
-            (_, Some(Node::Unary(operation, a))) => self.unary(operation, a, to),
+            Some(Node::Unary(operation, a)) => self.unary(operation, a, to),
             _ => {
                 self.leaves.push(id);
                 Instruction::Load { leaf: self.leaves.len() - 1, to }

@@ -1,25 +1,13 @@
 //! The vectorised interpreter of a [`Tape`].
 
 use super::graph::{Binary, Graph, Id, Node, Unary};
-use super::tape::{BLOCK, Fusion, Instruction, Tape};
+use super::ports::{Block, Source, Target};
+use super::tape::{BLOCK, Instruction, Summand, Tape, group};
 use crate::real::threads::{self, Disjoint, Locals, share_with};
-use crate::real::{LANES, Number, Real, elementary, prefetch, special, vectorised};
+use crate::real::{LANES, Number, Real, elementary, special, vectorised};
 use fearless_simd::Simd;
 use std::cell::Cell;
-
-/// The scattered points in one item of a thread's work.
-const POINTS_AT_ONCE: usize = 768;
-
-/// Where a leaf's values are, for rows of equal length.
-#[derive(Clone, Copy)]
-pub enum Source<'a, T> {
-    /// A value for each point, row after row.
-    Points(&'a [T]),
-    /// One row that serves for all.
-    EveryRow(&'a [T]),
-    /// One value for each row.
-    PerRow(&'a [T]),
-}
+use std::ops::Range;
 
 /// Terms without inputs at scattered points, given as their u, v and w.
 pub fn evaluate<T: Real>(graph: &Graph, terms: &[Id], points: [&[T]; 3]) -> Vec<Vec<T>> {
@@ -32,15 +20,8 @@ pub fn evaluate<T: Real>(graph: &Graph, terms: &[Id], points: [&[T]; 3]) -> Vec<
         })
         .collect();
     let mut values = vec![vec![T::default(); len]; terms.len()];
-    let outputs: Vec<Disjoint<'_, T>> = values.iter_mut().map(|row| Disjoint::new(row)).collect();
-    let (starts, make) = ((0..len).step_by(POINTS_AT_ONCE), || tape.new_registers());
-    share_with(len * tape.passes(), starts, &mut Locals::default(), make, |registers, start| {
-        let count = POINTS_AT_ONCE.min(len - start);
-        let sources: Vec<_> = axes.iter().map(|&axis| Source::Points(&points[axis][start..])).collect();
-        // SAFETY: these points belong to this item alone.
-        let mut outputs: Vec<_> = outputs.iter().map(|all| unsafe { all.part(start, count) }).collect();
-        tape.run_rows(registers, 1, count, &sources, &mut outputs);
-    });
+    let sources: Vec<_> = axes.iter().map(|&axis| Source::Points(points[axis])).collect();
+    tape.run(1, len, &sources, &mut values.iter_mut().map(|row| &mut row[..]).collect::<Vec<_>>());
     values
 }
 
@@ -55,83 +36,71 @@ impl<T: Real> Tape<T> {
 
     /// About how many pointwise passes over memory would take as long.
     pub fn passes(&self) -> usize {
-        1 + self.instructions.len() / if T::EXTENDED { 2 } else { 8 }
+        1 + self.instructions.len() / if T::EXTENDED { 1 } else { 4 }
     }
 
     /// Evaluates `rows` rows of `len` points into `outputs`.
     pub fn run(&self, rows: usize, len: usize, sources: &[Source<'_, T>], outputs: &mut [&mut [T]]) {
-        self.run_in(&mut Locals::default(), rows, len, sources, outputs);
+        let targets: Vec<_> = Disjoint::each(outputs).into_iter().map(Target::Whole).collect();
+        // SAFETY: all of the outputs is borrowed here.
+        unsafe { self.run_in(&mut Locals::default(), [rows, len], sources, &targets, 0) };
     }
 
-    /// The same, with registers that serve again for the next rows.
-    pub fn run_in(
+    /// The same from the point `offset` of the targets on, with registers that serve again for the next rows.
+    ///
+    /// # Safety
+    /// No other thread may use those points of the targets.
+    pub unsafe fn run_in(
         &self,
         memory: &mut Locals<Vec<T::Pack>>,
-        rows: usize,
-        len: usize,
+        [rows, len]: [usize; 2],
         sources: &[Source<'_, T>],
-        outputs: &mut [&mut [T]],
+        targets: &[Target<'_, T>],
+        offset: usize,
     ) {
-        let make = || self.new_registers();
-        if threads::count() == 1 {
-            return self.run_rows(memory.own(make), rows, len, sources, outputs);
-        }
-        let (outputs, step) = (Disjoint::each(outputs), rows.div_ceil(8 * threads::count()).max(1));
-        share_with(rows * len * self.passes(), (0..rows).step_by(step), memory, make, |registers, first| {
-            let count = step.min(rows - first);
-            let later = |source: &_| match *source {
-                Source::Points(values) => Source::Points(&values[first * len..]),
-                Source::EveryRow(values) => Source::EveryRow(values),
-                Source::PerRow(values) => Source::PerRow(&values[first..]),
+        let (points, make) = (rows * len, || self.new_registers());
+        let step = points.div_ceil(8 * threads::count()).max(1).next_multiple_of(self.block * LANES);
+        share_with(points * self.passes(), (0..points).step_by(step), memory, make, |registers, first| {
+            // SAFETY: by the contract, and these points belong to this item alone.
+            unsafe {
+                self.run_points(registers, (first..points.min(first + step), len), sources, (targets, offset))
             };
-            // SAFETY: these rows belong to this item alone.
-            let mut outputs: Vec<_> =
-                outputs.iter().map(|all| unsafe { all.part(first * len, count * len) }).collect();
-            self.run_rows(
-                registers,
-                count,
-                len,
-                &sources.iter().map(later).collect::<Vec<_>>(),
-                &mut outputs,
-            );
         });
     }
 
-    fn run_rows(
+    /// # Safety
+    /// As for [`Self::run_in`].
+    unsafe fn run_points(
         &self,
         registers: &mut [T::Pack],
-        rows: usize,
-        len: usize,
+        (points, len): (Range<usize>, usize),
         sources: &[Source<'_, T>],
-        outputs: &mut [&mut [T]],
+        targets: (&[Target<'_, T>], usize),
     ) {
-        // The last vector of a row overlaps the one before it, so that it needs no padding.
-        let starts = (0..len).step_by(LANES).map(|start| start.min(len.saturating_sub(LANES)));
-        let mut places = (0..rows)
-            .flat_map(|row| starts.clone().map(move |start| Place { row, start, point: row * len + start }));
-        let vectors = rows * len.div_ceil(LANES);
-        let step = vectors.div_ceil(vectors.div_ceil(self.block).max(1)).max(1);
-        let mut block = [Place::default(); BLOCK];
-        for first in (0..vectors).step_by(step) {
-            let block = &mut block[..step.min(vectors - first)];
-            block.iter_mut().zip(&mut places).for_each(|(slot, place)| *slot = place);
-            vectorised!(simd => self.run_block(simd, registers, (block, len.min(LANES)), sources, outputs));
+        for start in points.clone().step_by(self.block * LANES) {
+            let places: [_; BLOCK] =
+                std::array::from_fn(|n| [(start + n * LANES) / len, (start + n * LANES) % len]);
+            let points = (points.end - start).min(self.block * LANES);
+            let block = Block { start, points, len, places: &places[..points.div_ceil(LANES)] };
+            // SAFETY: by the contract.
+            vectorised!(simd => unsafe { self.run_block(simd, registers, &block, sources, targets) });
         }
     }
 
-    /// Each vector of the `block` has `width` points.
+    /// # Safety
+    /// As for [`Self::run_in`].
     #[inline(always)]
-    fn run_block<S: Simd>(
+    unsafe fn run_block<S: Simd>(
         &self,
         simd: S,
         registers: &mut [T::Pack],
-        (block, width): (&[Place], usize),
+        block: &Block<'_>,
         sources: &[Source<'_, T>],
-        outputs: &mut [&mut [T]],
+        (targets, offset): (&[Target<'_, T>], usize),
     ) {
         // Cells, so that one instruction can name several registers without a check for each vector.
         let (cells, size) = (Cell::from_mut(registers).as_slice_of_cells(), self.block);
-        let count = block.len();
+        let count = block.places.len();
         let register = |number: usize| &cells[number * size..][..count];
         macro_rules! each {
             ($to:ident = |$($operand:ident),*| $value:expr) => {{
@@ -145,48 +114,23 @@ impl<T: Real> Tape<T> {
         }
         for instruction in &self.instructions {
             match *instruction {
-                Instruction::Load { leaf, to } => {
-                    let packs = register(to).iter().zip(block);
-                    match sources[leaf] {
-                        Source::Points(values) => {
-                            for (pack, place) in packs {
-                                prefetch(values, place.point + count * LANES, LANES);
-                                pack.set(T::pack(T::read_some(simd, &values[place.point..][..width])));
-                            }
-                        }
-                        Source::EveryRow(values) => {
-                            for (pack, place) in packs {
-                                pack.set(T::pack(T::read_some(simd, &values[place.start..][..width])));
-                            }
-                        }
-                        Source::PerRow(values) => {
-                            for (pack, place) in packs {
-                                pack.set(T::pack(values[place.row].splat(simd)));
-                            }
-                        }
-                    }
-                }
-                Instruction::Store { a, output } => {
-                    let values = &mut *outputs[output];
-                    for (pack, place) in register(a).iter().zip(block) {
-                        prefetch(values, place.point + count * LANES, LANES);
-                        let value = Number::tight(T::load(simd, &pack.get()).loose());
-                        T::write_some(value, &mut values[place.point..][..width]);
+                Instruction::Load { leaf, to } => sources[leaf].load(simd, block, register(to)),
+                // SAFETY: by the contract.
+                Instruction::Store { a, output } => unsafe {
+                    targets[output].store(simd, block, offset, register(a))
+                },
+                Instruction::Sum { ref summands, to } => {
+                    for first in (0..count).step_by(group::<T>()) {
+                        add_up::<T, S>(simd, summands, to, (&cells[first..], size));
                     }
                 }
                 Instruction::Binary { operation, a, b, to } => match operation {
-                    Binary::Add => each!(to = |a, b| a + b),
-                    Binary::Sub => each!(to = |a, b| a - b),
+                    Binary::Add | Binary::Sub => unreachable!("each is a sum"),
                     // Squares are rounded, or the slack would double with each on the way to a high power.
                     Binary::Mul if a == b => each!(to = |a| a * a),
                     Binary::Mul => each!(to = |a, b| a.loose_product(b)),
                     Binary::Div => each!(to = |a, b| a / b),
                     Binary::ZeroWith => each!(to = |a, b| elementary::zero_with(a, b)),
-                },
-                Instruction::Fused { form, a, b, c, to } => match form {
-                    Fusion::Plus => each!(to = |a, b, c| a.times_plus(b, c)),
-                    Fusion::Minus => each!(to = |a, b, c| a.times_plus(b, -c)),
-                    Fusion::From => each!(to = |a, b, c| (-a).times_plus(b, c)),
                 },
                 Instruction::Unary { operation, a, to } => match operation {
                     Unary::Neg => each!(to = |a| -a),
@@ -214,10 +158,44 @@ impl<T: Real> Tape<T> {
     }
 }
 
-/// Where a vector begins: in its row, and among all points.
-#[derive(Clone, Copy, Default)]
-struct Place {
-    row: usize,
-    start: usize,
-    point: usize,
+/// One [`group`] of vectors of a sum. Registers lie `size` cells apart.
+#[inline(always)]
+fn add_up<T: Real, S: Simd>(
+    simd: S,
+    summands: &[Summand],
+    to: usize,
+    (cells, size): (&[Cell<T::Pack>], usize),
+) {
+    let register = |number: usize| &cells[number * size..][..group::<T>()];
+    let mut sums = [T::default().splat(simd).loose(); group::<f64>()];
+    macro_rules! each {
+        (|$($operand:ident),*| $sum:ident = $value:expr) => {{
+            $(let $operand = register($operand);)*
+            for (i, $sum) in sums[..group::<T>()].iter_mut().enumerate() {
+                $(let $operand = T::load(simd, &$operand[i].get()).loose();)*
+                *$sum = $value;
+            }
+        }};
+    }
+    let Summand { a, b, is_negative } = summands[0];
+    match b {
+        Some(b) => each!(|a, b| sum = a * b),
+        None => each!(|a| sum = a),
+    }
+    if is_negative {
+        for sum in &mut sums[..group::<T>()] {
+            *sum = -*sum;
+        }
+    }
+    for &Summand { a, b, is_negative } in &summands[1..] {
+        match (b, is_negative) {
+            (Some(b), false) => each!(|a, b| sum = a.times_plus(b, *sum)),
+            (Some(b), true) => each!(|a, b| sum = (-a).times_plus(b, *sum)),
+            (None, false) => each!(|a| sum = *sum + a),
+            (None, true) => each!(|a| sum = *sum - a),
+        }
+    }
+    for (cell, &sum) in register(to).iter().zip(&sums) {
+        cell.set(T::pack(Number::tight(sum)));
+    }
 }

@@ -226,3 +226,47 @@ fn diff_takes_positions_and_inputs_and_tells_its_variables_apart() {
     assert!(parse("diff(f, u)").same_as(&parse("diff( f,u )")));
     assert!(!parse("diff(f, u)").same_as(&parse("diff(f, v)")));
 }
+
+#[test]
+fn long_sums_keep_their_signs_and_their_order() {
+    let graph = Graph::default();
+    let text = "u*v - (w - (u - (v*w + (u*u - (v + (w*w - (u*w - (v*v - (7 - (2*u - 3*v*u))))))))))";
+    assert_eq!(at(build(&graph, text), [3.0, 5.0, 13.0]), 45.0);
+    assert_eq!(at(build(&graph, "(u + v) - u + w"), [1e30, 1.0, 2.0]), 2.0);
+    assert_eq!(at(build(&graph, "(u + v) - u + w"), [1e30, 1.0, 2.0].map(Dd::new)), Dd::new(3.0));
+}
+
+#[test]
+fn rows_of_any_length_meet_their_own_leaves_and_reach_each_kind_of_target() {
+    use crate::real::LANES;
+    use crate::real::threads::{Disjoint, Locals};
+    let graph = Graph::default();
+    let (sum, inverse) = (build(&graph, "1000*u + v - w/4"), build(&graph, "1/w"));
+    let tape = Tape::<f64>::compile(&graph, &[sum.id, sum.id, sum.id, inverse.id], |_| false);
+    for (rows, len) in [(1, 1), (50, 3), (9, 8), (31, 9), (3, 131)] {
+        let count = |n: usize| (1..=n).map(|value| value as f64).collect::<Vec<_>>();
+        let (u, w) = (count(rows), count(rows * len));
+        let v: Vec<f64> = count(len).into_iter().cycle().take(len + LANES).collect();
+        let source = |&id: &Id| match graph.term(id).node() {
+            Node::Coordinate(Axis::U) => Source::PerRow(&u[..]),
+            Node::Coordinate(Axis::V) => Source::EveryRow(&v[..]),
+            _ => Source::Points(&w[..]),
+        };
+        let (mut wide, mut narrow, peaks) =
+            (w.clone(), vec![0.0; w.len()], [(); 2].map(|()| Peak::default()));
+        let targets = [
+            Target::Double(Disjoint::new(&mut wide)),
+            Target::Single(Disjoint::new(&mut narrow)),
+            Target::Peak(&peaks[0]),
+            Target::Peak(&peaks[1]),
+        ];
+        let sources: Vec<_> = tape.leaves.iter().map(source).collect();
+        // SAFETY: there is no other thread.
+        unsafe { tape.run_in(&mut Locals::default(), [rows, len], &sources, &targets, 0) };
+        let exact: Vec<f64> = (0..w.len()).map(|n| 1000.0 * u[n / len] + v[n % len] - w[n] / 4.0).collect();
+        assert_eq!(wide, exact);
+        assert!(narrow.iter().zip(&exact).all(|(&narrow, &exact)| f64::from(narrow) == exact));
+        // The spare lanes of the last vector divide by zero, and must not count.
+        assert_eq!(peaks.map(|peak| peak.get()), [exact[w.len() - 1], 1.0]);
+    }
+}

@@ -115,6 +115,20 @@ impl<'a, T: Real> Formulas<'a, T> {
         if terms.is_empty() { Vec::new() } else { self.program(terms).fields(&self.inputs) }
     }
 
+    /// Each term in float64, unless it vanishes.
+    pub fn rounded(&self, terms: &[Term<'a>]) -> Vec<Field<f64>> {
+        let present: Vec<Term<'a>> = terms.iter().copied().filter(|term| !term.is(0.0)).collect();
+        let mut fields = self.program(&present).rounded(&self.inputs).into_iter();
+        terms.iter().map(|term| (!term.is(0.0)).then(|| fields.next()).flatten()).collect()
+    }
+
+    /// The largest magnitude of each term on all ranks; infinite if it is NaN anywhere.
+    pub fn peaks(&self, terms: &[Term<'a>]) -> Vec<f64> {
+        let mut peaks = self.program(terms).peaks(&self.inputs);
+        self.grid.team.all_max_each(&mut peaks);
+        peaks
+    }
+
     /// Shows `visitor` the terms on one range of points after another.
     pub fn visit(&self, terms: &[Term<'a>], visitor: impl FnMut(std::ops::Range<usize>, &[&mut [T]])) {
         self.program(terms).visit(&self.inputs, visitor);

@@ -3,9 +3,9 @@
 use super::block::Grid;
 use super::derivatives::{Chunk, Derivatives};
 use super::partials::Partial;
-use crate::expr::{Id, Node, Source, Tape, Term, evaluate};
-use crate::real::threads::Locals;
-use crate::real::{Buffer, Real};
+use crate::expr::{Id, Node, Peak, Source, Tape, Target, Term, evaluate};
+use crate::real::threads::{Disjoint, Locals};
+use crate::real::{Buffer, LANES, Real};
 use crate::spectral::{Axis, Band};
 use std::ops::Range;
 
@@ -24,7 +24,15 @@ struct Code<T: Real> {
 }
 
 impl<T: Real> Code<T> {
-    fn run(&self, registers: &mut Locals<Vec<T::Pack>>, chunk: &Chunk<'_, T>, outputs: &mut [&mut [T]]) {
+    /// # Safety
+    /// No other thread may use the chunk's points of the targets, which begin at `offset`.
+    unsafe fn run(
+        &self,
+        registers: &mut Locals<Vec<T::Pack>>,
+        chunk: &Chunk<'_, T>,
+        targets: &[Target<'_, T>],
+        offset: usize,
+    ) {
         let sources: Vec<Source<'_, T>> = (self.leaves.iter())
             .map(|leaf| match leaf {
                 Leaf::Field(partial) => Source::Points(chunk.get(*partial)),
@@ -32,7 +40,10 @@ impl<T: Real> Code<T> {
                 Leaf::PerRow(values) => Source::PerRow(&values[chunk.points.start / self.row..]),
             })
             .collect();
-        self.tape.run_in(registers, chunk.points.len() / self.row, self.row, &sources, outputs);
+        // SAFETY: by the contract.
+        unsafe {
+            self.tape.run_in(registers, [chunk.points.len() / self.row, self.row], &sources, targets, offset)
+        };
     }
 }
 
@@ -59,7 +70,8 @@ impl<T: Real> Program<T> {
         };
         let [u, w] = grid.row_coordinates::<T>();
         let mut per_row = evaluate(graph, &fixed(false), [&u, &[], &w]).into_iter();
-        let mut every_row = evaluate(graph, &fixed(true), [&[], &grid.nodes(Axis::V), &[]]).into_iter();
+        let v: Vec<T> = grid.nodes(Axis::V).into_iter().cycle().take(grid.size.row() + LANES).collect();
+        let mut every_row = evaluate(graph, &fixed(true), [&[], &v, &[]]).into_iter();
         let mut wanted = Vec::new();
         let leaves = (tape.leaves.iter().map(|&id| graph.term(id)))
             .map(|term| match term.node() {
@@ -76,19 +88,34 @@ impl<T: Real> Program<T> {
         Self { points: grid.points(), code, derivatives, outputs: outputs.len() }
     }
 
-    /// Each term into its own field.
-    pub fn fill(&mut self, inputs: &[&[T]], fields: &mut [&mut [T]]) {
+    /// Each term into its own target.
+    pub fn fill(&mut self, inputs: &[&[T]], targets: Vec<Target<'_, T>>) {
         let (code, passes) = (&self.code, self.code.tape.passes());
-        self.derivatives.each_chunk(inputs, fields, passes, |registers, chunk, outputs| {
-            code.run(registers, chunk, outputs)
+        self.derivatives.each_chunk::<(), _>(inputs, &mut [], passes, |registers, chunk, _| {
+            // SAFETY: the targets are ours, and each chunk has its own points.
+            unsafe { code.run(registers, chunk, &targets, chunk.points.start) }
         });
     }
 
     /// Each term as a new field.
     pub fn fields(mut self, inputs: &[&[T]]) -> Vec<Buffer<T>> {
         let mut fields: Vec<Buffer<T>> = (0..self.outputs).map(|_| Buffer::blank(self.points)).collect();
-        self.fill(inputs, &mut fields.iter_mut().map(|field| &mut field[..]).collect::<Vec<_>>());
+        self.fill(inputs, fields.iter_mut().map(|field| Target::Whole(Disjoint::new(field))).collect());
         fields
+    }
+
+    /// The same in float64.
+    pub fn rounded(mut self, inputs: &[&[T]]) -> Vec<Buffer<f64>> {
+        let mut fields: Vec<Buffer<f64>> = (0..self.outputs).map(|_| Buffer::blank(self.points)).collect();
+        self.fill(inputs, fields.iter_mut().map(|field| Target::Double(Disjoint::new(field))).collect());
+        fields
+    }
+
+    /// The largest magnitude of each term on this rank; infinite if it is NaN anywhere.
+    pub fn peaks(mut self, inputs: &[&[T]]) -> Vec<f64> {
+        let peaks: Vec<Peak> = (0..self.outputs).map(|_| Peak::default()).collect();
+        self.fill(inputs, peaks.iter().map(Target::Peak).collect());
+        peaks.iter().map(Peak::get).collect()
     }
 
     /// Shows `visitor` the terms chunk by chunk, in order and on this thread, with the points that the chunk covers.
@@ -98,17 +125,17 @@ impl<T: Real> Program<T> {
 
     /// Not generic, so that it is compiled once.
     fn visit_any(&mut self, inputs: &[&[T]], visitor: &mut Visitor<'_, T>) {
-        fn parts<T>(tray: &mut [Vec<T>]) -> Vec<&mut [T]> {
-            tray.iter_mut().map(|values| &mut values[..]).collect()
-        }
         let (code, outputs) = (&self.code, self.outputs);
         let work = |registers: &mut _, chunk: &Chunk<'_, T>, tray: &mut Vec<Vec<T>>| {
             tray.resize(outputs, Vec::new());
             tray.iter_mut().for_each(|values| values.resize(chunk.points.len(), T::default()));
-            code.run(registers, chunk, &mut parts(tray));
+            let targets: Vec<_> =
+                tray.iter_mut().map(|values| Target::Whole(Disjoint::new(values))).collect();
+            // SAFETY: the tray is this thread's.
+            unsafe { code.run(registers, chunk, &targets, 0) };
         };
         self.derivatives.each_in_order(inputs, code.tape.passes(), work, &mut |points, tray| {
-            visitor(points, &parts(tray))
+            visitor(points, &tray.iter_mut().map(|values| &mut values[..]).collect::<Vec<_>>())
         });
     }
 }

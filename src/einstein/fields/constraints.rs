@@ -6,7 +6,7 @@ use super::matter::{Currents, Matter};
 use crate::atlas::End;
 use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot, sum};
-use crate::real::{Real, larger, max_abs};
+use crate::real::{Buffer, Real, larger};
 use crate::schema::Constraints;
 use crate::spectral::Axis;
 use std::array::from_ref;
@@ -193,9 +193,10 @@ impl Constraints {
         fields: &Fields<T>,
         sizes: Option<&[f64]>,
     ) -> (Self, f64) {
-        let graph = Graph::default();
+        let (graph, sizes) = (Graph::default(), sizes.map(|sizes| Buffer::mapped(sizes, T::of)));
         let mut formulas = patch.formulas(&graph);
         let data = Data::bind(&mut formulas, fields, patch.ends());
+        let size = sizes.as_ref().map_or(graph.number(1.0), |sizes| formulas.field(sizes));
         let groups = data.constraints(fields.tensors.is_some());
         let leading = data.leading_terms().into_iter().zip(&groups);
         let lists: Vec<Vec<Term<'_>>> = (groups.iter().map(|terms| terms.clone().unwrap_or_default()))
@@ -206,26 +207,11 @@ impl Constraints {
             lists.iter().enumerate().flat_map(|(list, terms)| terms.iter().map(move |&term| (list, term)));
         let (owners, mut terms): (Vec<usize>, Vec<Term<'_>>) =
             numbered.filter(|(_, term)| !term.is(0.0)).unzip();
-        terms.push(data.divergence_squared() * formulas.scale.powi(2 * WEYL_POWER));
+        terms.push(data.divergence_squared() * (formulas.scale.powi(WEYL_POWER) / size).powi(2));
         let mut norms = [0.0; 22];
-        formulas.visit(&terms, |points, terms| {
-            owners
-                .iter()
-                .zip(terms)
-                .for_each(|(&list, values)| norms[list] = larger(norms[list], max_abs(values)));
-            let squares = &terms[owners.len()];
-            let worst = sizes.map_or_else(
-                || max_abs(squares),
-                |sizes| {
-                    squares
-                        .iter()
-                        .zip(&sizes[points])
-                        .fold(0.0, |most, (square, size)| larger(most, square.lead() / (size * size)))
-                },
-            );
-            norms[21] = larger(norms[21], worst);
-        });
-        patch.grid().team.all_max_each(&mut norms);
+        for (list, peak) in owners.into_iter().chain([21]).zip(formulas.peaks(&terms)) {
+            norms[list] = larger(norms[list], peak);
+        }
         let [ref residuals_and_terms @ .., factor, slope, unit, divergence] = norms;
         let (residuals, terms) = residuals_and_terms.split_at(9);
         let absolute = std::array::from_fn(|n| groups[n].as_ref().map(|_| residuals[n]));

@@ -9,23 +9,6 @@ use crate::real::{Buffer, Real};
 
 pub type NamedField = (String, Field<f64>);
 
-/// Collective: each term in float64.
-fn rounded<'a, T: Real>(
-    formulas: &crate::geometry::Formulas<'a, T>,
-    terms: &[Term<'a>],
-    points: usize,
-) -> Vec<Field<f64>> {
-    let mut fields: Vec<Field<f64>> =
-        terms.iter().map(|term| (!term.is(0.0)).then(|| Buffer::blank(points))).collect();
-    formulas.visit(terms, |points, terms| {
-        for (field, values) in fields.iter_mut().zip(terms) {
-            let rounded = field.iter_mut().flat_map(|field| &mut field[points.clone()]);
-            rounded.zip(values.iter()).for_each(|(rounded, value)| *rounded = value.lead());
-        }
-    });
-    fields
-}
-
 /// Those of a scalar, a vector or a symmetric tensor, by its number of components.
 fn names(domain: Domain, stem: &str, components: usize) -> Vec<String> {
     match components {
@@ -62,7 +45,7 @@ impl<T: Real> Fields<T> {
             let along_normal = dot(Symmetric(formulas.bind(weyl, WEYL_POWER)).apply(normal), normal);
             -0.5 * along_normal / dot(normal, metric.gradient(omega))
         }));
-        let mut free = rounded(&formulas, &terms, grid.points());
+        let mut free = formulas.rounded(&terms);
         let [aspect, scale] = [(); 2].map(|()| free.pop().flatten());
         let on_end = |k: usize| {
             (0..grid.rows())

@@ -14,7 +14,7 @@ use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
 use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Metric, Symmetric, dot, sum};
-use crate::real::{Real, larger, max_abs};
+use crate::real::Real;
 
 /// Whether k varies.
 pub fn is_needed<T: Real>(patch: &dyn Charted<T>) -> bool {
@@ -27,11 +27,7 @@ pub fn unit<T: Real>(patch: &dyn Charted<T>) -> f64 {
     let graph = Graph::default();
     let formulas = patch.formulas(&graph);
     let square = (formulas.sources.effective_k * formulas.omega).powi(2) / patch.guess(&formulas);
-    let mut largest = 0.0;
-    formulas.visit(&[square / (sum(|a| formulas.metric.h[(a, a)]) / 3.0).sqrt()], |_, terms| {
-        largest = larger(largest, max_abs(terms[0]));
-    });
-    1.0 / patch.grid().team.all_max(largest)
+    1.0 / formulas.peaks(&[square / (sum(|a| formulas.metric.h[(a, a)]) / 3.0).sqrt()])[0]
 }
 
 /// t_ab tᵃᵇ as a sum of six squares, in an orthogonal frame. Each product of two sums that hold W

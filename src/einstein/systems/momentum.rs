@@ -11,7 +11,7 @@ use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
 use crate::expr::Graph;
 use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot};
-use crate::real::{Real, larger, max_abs};
+use crate::real::Real;
 
 /// A divergence of up to this many rounding errors of its terms is none.
 const ROUNDING: f64 = 100.0;
@@ -46,11 +46,7 @@ pub fn needs_solve<T: Real>(patch: &dyn Charted<T>) -> bool {
         formulas.seed.0.iter().map(|&component| dot(metric.gradient(component), metric.gradient(component)));
     let parts =
         slopes.fold(graph.number(0.0), |sum, square| sum + square) * metric.inverse.contract(metric.inverse);
-    let mut squares = [0.0; 2];
-    formulas.visit(&[dot(divergence, divergence) * weight, parts * weight], |_, terms| {
-        squares = [0, 1].map(|term| larger(squares[term], max_abs(terms[term])));
-    });
-    patch.grid().team.all_max_each(&mut squares);
+    let squares = formulas.peaks(&[dot(divergence, divergence) * weight, parts * weight]);
     squares[0].is_infinite() || squares[0] > (ROUNDING * T::EPSILON).powi(2) * squares[1]
 }
 

@@ -6,9 +6,10 @@
 
 use super::finite_difference::Operator;
 use crate::elliptic::equation::{Coefficients, Orders};
-use crate::expr::{Graph, Term};
+use crate::expr::{Graph, Target, Term};
 use crate::grid::{Grid, Program};
 use crate::real::Buffer;
+use crate::real::threads::Disjoint;
 use crate::spectral::Axis;
 
 /// Collective. `image` is Jφ.
@@ -36,13 +37,7 @@ pub fn conjugated(grid: &Grid, coefficients: &Coefficients<'_>, phi: &[f64], ima
         terms.iter().map(|&(orders, _)| (orders, Buffer::blank(grid.points()))).collect();
     let inputs: Vec<&[f64]> = [phi, image].into_iter().chain(coefficients.iter().map(|&(_, a)| a)).collect();
     let terms: Vec<Term<'_>> = terms.into_iter().map(|(_, term)| term).collect();
-    Program::<f64>::new(grid, &terms, &[]).visit(&inputs, |points, terms| {
-        for ((_, field), values) in operator.iter_mut().zip(terms) {
-            field[points.clone()]
-                .iter_mut()
-                .zip(values.iter())
-                .for_each(|(narrow, &wide)| *narrow = wide as f32);
-        }
-    });
+    let targets = operator.iter_mut().map(|(_, field)| Target::Single(Disjoint::new(field))).collect();
+    Program::<f64>::new(grid, &terms, &[]).fill(&inputs, targets);
     operator
 }
