@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 const FUNCTIONS: &str = "Petsc(Initialize|Initialized|Finalize|GetVersionNumber|PushErrorHandler|PopErrorHandler\
     |OptionsGetAll|OptionsHasName|OptionsLeftGet|OptionsLeftRestore|LogStageRegister|LogStagePush\
     |LogStagePop)\
-    |Vec(CreateMPIWithArray|PlaceArray|ResetArray|GetArrayRead|RestoreArrayRead|GetArrayWrite|RestoreArrayWrite|Destroy)\
+    |Vec(CreateMPI|CreateMPIWithArray|SetOperation|PlaceArray|ResetArray|GetArrayRead|RestoreArrayRead\
+    |GetArrayWrite|RestoreArrayWrite|Destroy)\
     |Mat(CreateShell|ShellSetOperation|ShellGetContext|CreateAIJ|SetValues|ZeroEntries|AssemblyBegin|AssemblyEnd|Destroy)\
     |PC(SetType|ShellSetApply|ShellSetContext|ShellGetContext|ShellSetName)\
     |KSP(Create|SetType|SetOptionsPrefix|SetOperators|GetPC|GMRESSetRestart|GetTolerances|SetTolerances|SetFromOptions|Solve\

@@ -9,6 +9,7 @@ use super::newton::{Correction, Newton};
 use super::preconditioner::Preconditioner;
 use super::system::System;
 use crate::error::Result;
+use crate::real::threads::share_pieces;
 use crate::real::{Buffer, Real, larger, max_abs};
 use crate::schema::Method;
 
@@ -176,7 +177,10 @@ impl<'a, T: Real> Iteration<'a, T> {
         if !change.is_finite() {
             return Err(self.not_finite("correction"));
         }
-        x.iter_mut().zip(self.delta.iter()).for_each(|(x, delta)| *x = *x + T::of(factor * delta));
+        let delta = &self.delta[..];
+        share_pieces(x, |points, piece| {
+            piece.iter_mut().zip(&delta[points]).for_each(|(x, delta)| *x = *x + T::of(factor * delta));
+        });
         // Both δ² and the rounding of Jδ in float64 are then far below the target.
         let curvature = if system.is_linear() { 0.0 } else { change };
         self.is_carried = T::EXTENDED

@@ -6,7 +6,8 @@ use super::jacobian::Jacobian;
 use super::preconditioner::Preconditioner;
 use super::system::System;
 use crate::error::Result;
-use crate::real::{Buffer, Real, make_room};
+use crate::real::threads::share_pieces;
+use crate::real::{Buffer, Real};
 use crate::runtime::petsc::{Krylov, Stop, has_option};
 use crate::spectral::Topology;
 
@@ -35,18 +36,19 @@ pub struct Newton<'a, T: Real> {
     jacobian: Jacobian<'a, T>,
     user_sets_tolerance: bool,
     restart: usize,
-    /// The bytes that the first solve will take for its vectors.
-    unallocated: usize,
     /// Whether the last solve ran out of iterations.
     pub is_exhausted: bool,
 }
 
 fn multiply(values: &mut [f64], factors: Option<&Buffer<f64>>, power: i32) {
     let Some(factors) = factors else { return };
-    match power {
-        1 => values.iter_mut().zip(factors.iter()).for_each(|(value, factor)| *value *= factor),
-        _ => values.iter_mut().zip(factors.iter()).for_each(|(value, factor)| *value /= factor),
-    }
+    share_pieces(values, |points, piece| {
+        let pairs = piece.iter_mut().zip(&factors[points]);
+        match power {
+            1 => pairs.for_each(|(value, factor)| *value *= factor),
+            _ => pairs.for_each(|(value, factor)| *value /= factor),
+        }
+    });
 }
 
 impl<'a, T: Real> Newton<'a, T> {
@@ -69,22 +71,16 @@ impl<'a, T: Real> Newton<'a, T> {
         solver.set_limits(1e-5, KRYLOV_ITERATIONS)?;
         solver.read_options()?;
         let user_sets_tolerance = has_option(c"-ksp_rtol")?;
-        let unallocated = (1 + usize::from(is_even)) * method.1 * size_of::<f64>() * system.entries();
-        Ok(Self {
-            solver,
-            jacobian,
-            user_sets_tolerance,
-            restart: method.1,
-            unallocated,
-            is_exhausted: false,
-        })
+        Ok(Self { solver, jacobian, user_sets_tolerance, restart: method.1, is_exhausted: false })
     }
 
     /// Takes E along with a step that is too small for anything but Jδ to count.
     pub fn follow(&mut self, linearised: &[Linearised], delta: &[f64], defect: &mut [f64]) {
         let mut product = Buffer::blank(delta.len());
         self.jacobian.apply(linearised, delta, &mut product);
-        defect.iter_mut().zip(product.iter()).for_each(|(defect, change)| *defect -= change);
+        share_pieces(defect, |points, piece| {
+            piece.iter_mut().zip(&product[points]).for_each(|(defect, change)| *defect -= change);
+        });
     }
 
     /// Gives the solver more vectors, if it has run out of iterations and there is room.
@@ -109,8 +105,6 @@ impl<'a, T: Real> Newton<'a, T> {
         if !self.user_sets_tolerance {
             self.solver.set_relative_tolerance(tolerance)?;
         }
-        // PETSc is about to allocate the Krylov vectors.
-        make_room(std::mem::take(&mut self.unallocated));
         let (mut applications, scales) = (0, scales.as_ref());
         let mut operator = |x: &[f64], product: &mut [f64]| {
             applications += 1;

@@ -8,6 +8,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 const HUGE_PAGE: usize = 2 << 20;
 /// Leases of up to a quarter of this share a map of this size. A larger one has a map to itself.
 const SHARED_MAP: usize = 8 * HUGE_PAGE;
+/// No lease goes into a map of more than this many times the size of its own, which it would keep from the system.
+const LARGEST_HOST: usize = 3;
 /// Starts are staggered by up to this many steps, which keeps the same point of many fields out
 /// of one cache set.
 const STAGGERS: usize = 61;
@@ -25,6 +27,8 @@ struct Map {
     pages: MmapMut,
     /// The addresses that are not leased, in order.
     free: Vec<Range<usize>>,
+    /// From this address on, nothing has ever been leased.
+    untouched: usize,
 }
 
 /// Bytes that one owner has to itself, aligned to a cache line, with any content.
@@ -32,6 +36,8 @@ pub struct Lease {
     pub bytes: NonNull<[u8]>,
     /// The addresses that it holds of its map.
     held: Range<usize>,
+    /// Whether they are still the zeros that the system gave.
+    pub is_fresh: bool,
 }
 
 // SAFETY: it owns its bytes, as a `Box` would.
@@ -51,20 +57,22 @@ impl Map {
         #[cfg(target_os = "linux")]
         let _ = pages.advise_range(memmap2::Advice::HugePage, 0, (used + HUGE_PAGE / 4).min(len));
         let start = pages.as_mut_ptr().expose_provenance();
-        Some(Self { pages, free: std::iter::once(start..start + len).collect() })
+        Some(Self { pages, free: std::iter::once(start..start + len).collect(), untouched: start })
     }
 
     fn is_spare(&self) -> bool {
         self.free.first().is_some_and(|free| free.len() == self.pages.len())
     }
 
-    /// From the first gap that has room.
-    fn take(&mut self, len: usize) -> Option<Range<usize>> {
+    /// From the first gap that has room, and whether that is untouched.
+    fn take(&mut self, len: usize) -> Option<(Range<usize>, bool)> {
         let index = self.free.iter().position(|free| free.len() >= len)?;
         let start = self.free[index].start;
         self.free[index].start += len;
         self.free.retain(|free| !free.is_empty());
-        Some(start..start + len)
+        let is_fresh = start >= self.untouched;
+        self.untouched = self.untouched.max(start + len);
+        Some((start..start + len, is_fresh))
     }
 
     fn take_back(&mut self, held: Range<usize>) {
@@ -86,12 +94,15 @@ impl Arena {
         });
     }
 
-    fn take(&mut self, len: usize, map_len: usize, used: usize) -> Option<Range<usize>> {
-        let mut fitting = self.maps.iter_mut().filter(|map| map.pages.len() == map_len);
+    /// A new map has `map_len` bytes. An old one may have several times as many, so that two fields in
+    /// float64 can follow one in double-double.
+    fn take(&mut self, len: usize, map_len: usize) -> Option<(Range<usize>, bool)> {
+        self.maps.sort_by_key(|map| map.pages.len());
+        let mut fitting = self.maps.iter_mut().filter(|map| map.pages.len() <= LARGEST_HOST * map_len);
         fitting.find_map(|map| map.take(len)).or_else(|| {
             // As much goes back to the system as is taken, so spare maps never raise the peak.
             self.release(map_len);
-            self.maps.push(Map::new(map_len, used)?);
+            self.maps.push(Map::new(map_len, if len <= SHARED_MAP / 4 { map_len } else { len })?);
             self.maps.last_mut()?.take(len)
         })
     }
@@ -99,16 +110,16 @@ impl Arena {
 
 impl Lease {
     pub fn new(bytes: usize) -> Option<Self> {
-        let (mut arena, room) = (arena(), bytes + STAGGERS * STAGGER_BYTES);
+        let (mut arena, mut len) = (arena(), bytes.next_multiple_of(4096) + STAGGER_BYTES);
         arena.count += 1;
-        let (held, stagger) = if bytes <= SHARED_MAP / 4 {
-            (arena.take(bytes.next_multiple_of(4096) + STAGGER_BYTES, SHARED_MAP, SHARED_MAP)?, 0)
-        } else {
-            let len = room.next_multiple_of(HUGE_PAGE);
-            (arena.take(len, len, room)?, arena.count % STAGGERS * STAGGER_BYTES)
-        };
+        let (mut map_len, mut stagger) = (SHARED_MAP, 0);
+        if len > SHARED_MAP / 4 {
+            len += STAGGERS * STAGGER_BYTES;
+            (map_len, stagger) = (len.next_multiple_of(HUGE_PAGE), arena.count % STAGGERS * STAGGER_BYTES);
+        }
+        let (held, is_fresh) = arena.take(len, map_len)?;
         let start = NonNull::new(std::ptr::with_exposed_provenance_mut(held.start + stagger))?;
-        Some(Self { bytes: NonNull::slice_from_raw_parts(start, bytes), held })
+        Some(Self { bytes: NonNull::slice_from_raw_parts(start, bytes), held, is_fresh })
     }
 }
 
@@ -120,14 +131,9 @@ impl Drop for Lease {
     }
 }
 
-/// Returns about so many spare bytes to the system, before others allocate as much.
-pub fn make_room(bytes: usize) {
-    arena().release(bytes);
-}
-
 /// Returns all spare maps to the system.
 pub fn release_spare_memory() {
-    make_room(usize::MAX);
+    arena().release(usize::MAX);
 }
 
 #[cfg(test)]
@@ -139,7 +145,14 @@ mod tests {
         let mut map = Map::new(HUGE_PAGE, HUGE_PAGE).unwrap();
         let mut held: Vec<Range<usize>> = Vec::new();
         for round in 1..400_usize {
-            held.extend(map.take(64 * (1 + round * round % 977)));
+            let taken = map.take(64 * (1 + round * round % 977));
+            if let Some((range, is_fresh)) = taken.clone() {
+                let start = map.pages.as_ptr().addr();
+                let bytes = &mut map.pages[range.start - start..range.end - start];
+                assert_eq!(is_fresh, bytes.iter().all(|&byte| byte == 0));
+                bytes.fill(1);
+            }
+            held.extend(taken.map(|(range, _)| range));
             if round % 3 == 0 {
                 map.take_back(held.swap_remove(round % held.len()));
             }

@@ -27,7 +27,9 @@ impl<T: Pod + Send> Buffer<T> {
 
     pub fn zeros(len: usize) -> Self {
         let mut buffer = Self::blank(len);
-        share_pieces(&mut buffer, |_, piece| bytemuck::fill_zeroes(piece));
+        if matches!(buffer.0, Storage::Leased(Lease { is_fresh: false, .. })) {
+            share_pieces(&mut buffer, |_, piece| bytemuck::fill_zeroes(piece));
+        }
         buffer
     }
 

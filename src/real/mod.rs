@@ -17,7 +17,7 @@ pub mod special;
 mod tests;
 pub mod threads;
 
-pub use arena::{make_room, release_spare_memory};
+pub use arena::release_spare_memory;
 pub use buffer::Buffer;
 pub use decimal::parse_decimal;
 pub use number::{Arithmetic, Number, Word};

@@ -3,6 +3,7 @@
 use super::calls::{check, index, raw_communicator};
 use super::matrix::Matrix;
 use super::sys;
+use super::vectors::Lender;
 use crate::error::{Error, Result};
 use crate::runtime::team::Team;
 use std::cell::Cell;
@@ -38,6 +39,9 @@ type Context = Cell<*mut c_void>;
 /// PETSC_ERR_LIB: an error in code that PETSc called.
 const CALLBACK_FAILED: sys::PetscErrorCode = 76;
 
+/// What a method needs besides two vectors for each iteration.
+const SPARE_VECTORS: usize = 8;
+
 pub struct Krylov {
     ksp: sys::KSP,
     shell: sys::Mat,
@@ -46,6 +50,7 @@ pub struct Krylov {
     default_test: *mut c_void,
     context: Box<Context>,
     len: usize,
+    lender: Option<Lender>,
 }
 
 impl Krylov {
@@ -68,6 +73,7 @@ impl Krylov {
             default_test: null_mut(),
             context,
             len,
+            lender: Some(Lender::new(raw_communicator(team), [len, total], 2 * restart + SPARE_VECTORS)),
         };
         let (world, local, all) = (raw_communicator(team), index(len), index(total));
         let context = std::ptr::from_ref::<Context>(&this.context).cast_mut().cast();
@@ -76,6 +82,7 @@ impl Krylov {
         unsafe {
             for vector in &mut this.vectors {
                 check(sys::VecCreateMPIWithArray(world, 1, local, all, null(), vector))?;
+                check(Lender::serve(*vector))?;
             }
             check(sys::MatCreateShell(world, local, local, all, all, context, &mut this.shell))?;
             let multiply = std::mem::transmute::<*const (), unsafe extern "C" fn()>(multiply as *const ());
@@ -160,7 +167,7 @@ impl Krylov {
             check(sys::VecPlaceArray(b, if self.len == 0 { null() } else { rhs.as_ptr() }))?;
             check(sys::VecPlaceArray(x, if self.len == 0 { null_mut() } else { solution.as_mut_ptr() }))?;
             self.context.set((&raw mut calls).cast());
-            let solved = check(sys::KSPSolve(self.ksp, b, x));
+            let solved = check(Lender::during(&mut self.lender, || sys::KSPSolve(self.ksp, b, x)));
             self.context.set(null_mut());
             let returned = [b, x].map(|vector| check(sys::VecResetArray(vector)));
             calls.error.map_or(solved, Err)?;
@@ -187,12 +194,6 @@ impl Drop for Krylov {
             if let Some(free) = sys::PetscTrFree {
                 free(self.default_test, 0, c"".as_ptr(), c"".as_ptr());
             }
-        }
-        // glibc would keep the freed vectors, a fifth of a run's peak, where no field can use them.
-        #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        // SAFETY: it only returns free pages to the system.
-        unsafe {
-            libc::malloc_trim(0);
         }
     }
 }

@@ -7,6 +7,7 @@ mod matrix;
 mod options;
 mod stage;
 mod sys;
+mod vectors;
 
 pub use calls::MOST_UNKNOWNS;
 pub use krylov::{Krylov, Stop};
