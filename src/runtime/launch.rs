@@ -1,7 +1,7 @@
 //! Starting and ending MPI so that a failure on one rank never leaves the others waiting.
 
 use super::communicator::{abort, call, make_errors_fatal, place_in, world_rank};
-use super::launcher::launcher_size;
+use super::launcher::{is_on_one_node, launcher_size};
 pub use super::launcher::{launcher_rank, repeats_rank_zero};
 use super::vote::Vote;
 use crate::error::{Error, Result};
@@ -16,9 +16,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// The status after a panic, as for any Rust program.
 pub(super) const PANIC_STATUS: i32 = 101;
 
-/// A lone process needs neither a daemon nor a search for fast networks.
+/// A lone process needs no daemon. Neither it nor a job on one node needs the search for fast networks, which takes
+/// Open MPI longer than a small solve.
 const ALONE: [(&str, &str); 3] =
-    [("OMPI_MCA_ess_singleton_isolated", "1"), ("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self")];
+    [("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self"), ("OMPI_MCA_ess_singleton_isolated", "1")];
+
+/// The defaults that suit this process.
+fn defaults(is_alone: bool) -> &'static [(&'static str, &'static str)] {
+    let chooses_network = std::env::var_os("OMPI_MCA_mtl").is_some();
+    if is_alone { &ALONE } else { &ALONE[..usize::from(is_on_one_node() && !chooses_network)] }
+}
 
 static IS_OURS: AtomicBool = AtomicBool::new(false);
 
@@ -33,7 +40,7 @@ pub fn join() -> Result<()> {
     let (is_alone, before) = (launcher_rank().is_none(), std::env::vars_os().collect::<HashMap<_, _>>());
     // SAFETY: by the contract above; MPI allows null for the arguments.
     unsafe {
-        for (name, value) in ALONE.iter().filter(|(name, _)| is_alone && std::env::var_os(name).is_none()) {
+        for (name, value) in defaults(is_alone).iter().filter(|(name, _)| std::env::var_os(name).is_none()) {
             std::env::set_var(name, value);
         }
         call!(MPI_Init_thread(null_mut(), null_mut(), ffi::RSMPI_THREAD_SERIALIZED, &mut 0));
