@@ -11,6 +11,9 @@ use crate::spectral::GridSize;
 use std::f64::consts::PI;
 use std::ops::Range;
 
+/// The vectors of modes that are solved for side by side, so that none waits for its last step.
+const CHAINS: usize = 3;
+
 /// c, a_v, a_vv, a_θ, a_θθ and a_φφ at one (θ, v).
 pub type Ring = [f64; 6];
 
@@ -79,57 +82,62 @@ impl Operator {
         Self { size, own, neighbours, inverse_pivots }
     }
 
-    /// `rhs` times the first argument, less what the neighbouring latitudes of the `solution` contribute.
-    fn coupled<'a>(
+    /// The solution on the latitudes beside `i`. Past a pole the weight is zero, and any `values` serve.
+    fn beside<'a>(
         &self,
-        share: f64,
         i: usize,
-        rhs: &'a [f64],
         solution: impl Fn(usize) -> &'a [f64],
-        result: &mut [f64],
-    ) {
-        let (size, local) = (self.size, i - self.own.start);
-        let rhs = &rhs[local * size.slab()..];
-        // Past a pole the weight is zero, and any values serve.
-        let [north, south] = [i.wrapping_sub(1), i + 1].map(|i| if i < size.nu { solution(i) } else { rhs });
-        self.subtract(share, &self.neighbours[local * size.row()..], [rhs, north, south], result);
+        values: &'a [f64],
+    ) -> [&'a [f64]; 2] {
+        [i.wrapping_sub(1), i + 1].map(|i| if i < self.size.nu { solution(i) } else { values })
     }
 
-    fn subtract(
-        &self,
-        share: f64,
-        neighbours: &[Neighbours],
-        [rhs, north, south]: [&[f64]; 3],
-        result: &mut [f64],
-    ) {
-        let nw = self.size.nw;
+    /// The residual of a latitude that was relaxed while those `beside` it were zero.
+    fn residual(&self, i: usize, [north, south]: [&[f64]; 2], result: &mut [f64]) {
+        let (nw, neighbours) = (self.size.nw, &self.neighbours[(i - self.own.start) * self.size.row()..]);
         vectorised!(simd => for (k, result) in result.chunks_mut(nw).enumerate() {
             let [to_north, to_south] = neighbours[k].polar;
             for (first, result) in (k * nw..).step_by(LANES).zip(result.chunks_mut(LANES)) {
-                let own = f64::read_some(simd, &rhs[first..]) * share;
                 let (north, south) = (f64::read_some(simd, &north[first..]), f64::read_some(simd, &south[first..]));
-                f64::write_some(own - north * to_north - south * to_south, result);
+                f64::write_some(north * -to_north - south * to_south, result);
             }
         });
     }
 
-    /// Replaces the right-hand sides of one latitude by the solutions of its rows.
-    fn solve_rows(&self, i: usize, values: &mut [f64]) {
+    /// Solves the rows of one latitude, given the solution `beside` it unless that is zero.
+    fn solve_rows(&self, i: usize, rhs: &[f64], beside: Option<[&[f64]; 2]>, values: &mut [f64]) {
         let (size, nw, local) = (self.size, self.size.nw, i - self.own.start);
         let neighbours = &self.neighbours[local * size.row()..][..size.row()];
-        let inverses = &self.inverse_pivots[local * size.slab()..][..size.slab()];
-        vectorised!(simd => for first in (0..nw).step_by(LANES) {
-            let (lanes, mut last) = (first..nw.min(first + LANES), 0_f64.splat(simd));
-            for ((values, inverses), ring) in values.chunks_exact_mut(nw).zip(inverses.chunks_exact(nw)).zip(neighbours) {
-                let (values, inverse) = (&mut values[lanes.clone()], f64::read_some(simd, &inverses[lanes.clone()]));
-                last = (f64::read_some(simd, values) * inverse).minus_product(inverse * ring.radial[0], last);
-                f64::write_some(last, values);
+        let inverses = &self.inverse_pivots[local * size.slab()..];
+        vectorised!(simd => for first in (0..nw).step_by(CHAINS * LANES) {
+            // Whole vectors are read, with whatever follows the last mode, and only the modes are written.
+            let (width, zero) = ((nw - first).min(CHAINS * LANES), 0_f64.splat(simd));
+            macro_rules! sweep {
+                ($rings:expr, |$ring:ident, $point:ident, $last:ident| $next:expr) => {{
+                    let mut chains = [zero; CHAINS];
+                    for (k, $ring) in $rings {
+                        for (chain, $last) in chains.iter_mut().enumerate() {
+                            if chain * LANES < width {
+                                let $point = k * nw + first + chain * LANES..k * nw + first + width;
+                                *$last = $next;
+                                f64::write_some(*$last, &mut values[$point]);
+                            }
+                        }
+                    }
+                }};
             }
-            for ((values, inverses), ring) in values.chunks_exact_mut(nw).zip(inverses.chunks_exact(nw)).zip(neighbours).rev() {
-                let (values, inverse) = (&mut values[lanes.clone()], f64::read_some(simd, &inverses[lanes.clone()]));
-                last = f64::read_some(simd, values).minus_product(inverse * ring.radial[1], last);
-                f64::write_some(last, values);
-            }
+            sweep!(neighbours.iter().enumerate(), |ring, point, last| {
+                let (mut sum, inverse) = (f64::read_some(simd, &rhs[point.start..]), f64::read_some(simd, &inverses[point.start..]));
+                if let Some([north, south]) = beside {
+                    sum = sum.minus_product(f64::read_some(simd, &north[point.start..]), ring.polar[0].splat(simd));
+                    sum = sum.minus_product(f64::read_some(simd, &south[point.start..]), ring.polar[1].splat(simd));
+                }
+                (sum * inverse).minus_product(inverse * ring.radial[0], *last)
+            });
+            sweep!(neighbours.iter().enumerate().rev(), |ring, point, last| {
+                let inverse = f64::read_some(simd, &inverses[point.start..]);
+                f64::read_some(simd, &values[point.clone()]).minus_product(inverse * ring.radial[1], *last)
+            });
         });
     }
 }
@@ -146,7 +154,7 @@ impl Level {
                 vec![own.start.saturating_sub(1), own.end.min(size.nu - 1)]
             }
         };
-        let [rhs, solution, residual] = [(); 3].map(|()| Buffer::zeros(grid.points()));
+        let [rhs, solution, residual] = [(); 3].map(|()| Buffer::blank(grid.points()));
         let ghosts = Ghosts::new(&grid.team, size.nu, size.slab(), reads);
         Self {
             operator: Operator::new(size, grid.own.clone(), rings, radial),
@@ -167,16 +175,12 @@ impl Level {
             own.clone().zip(self.solution.chunks_mut(slab)).partition(|(i, _)| i % 2 == parity);
         let other = |i: usize| if own.contains(&i) { &*others[(i - own.start) / 2].1 } else { copies.get(i) };
         share(rhs.len(), relaxed.into_iter(), |(i, values)| {
-            if from_zero {
-                values.copy_from_slice(&rhs[(i - own.start) * slab..][..slab]);
-            } else {
-                operator.coupled(1.0, i, rhs, other, values);
-            }
-            operator.solve_rows(i, values);
+            let rhs = &rhs[(i - own.start) * slab..];
+            operator.solve_rows(i, rhs, (!from_zero).then(|| operator.beside(i, other, rhs)), values);
         });
     }
 
-    /// Collective. It leaves the residual, which is zero on the latitudes that were relaxed last.
+    /// Collective. It leaves the residual on the even latitudes; on the others that is zero.
     pub fn smooth_from_zero(&mut self) {
         self.relax(0, true);
         if self.operator.size.nu == 1 {
@@ -188,12 +192,12 @@ impl Level {
         let slabs = operator.own.clone().zip(self.residual.chunks_mut(operator.size.slab()));
         share(rhs.len() / 2, slabs, |(i, slab)| {
             if i % 2 == 0 {
-                operator.coupled(0.0, i, rhs, |i| solution.get(i), slab);
+                operator.residual(i, operator.beside(i, |i| solution.get(i), rhs), slab);
             }
         });
     }
 
-    /// Collective.
+    /// Collective. It reads the solution on the odd latitudes only.
     pub fn smooth(&mut self) {
         self.relax(0, false);
         self.relax(1, false);

@@ -61,12 +61,20 @@ impl Transfer {
         }
     }
 
+    /// Of a field that is zero on the odd latitudes, which are not read.
     pub fn averaging(fine: &Grid, coarse: &Grid) -> Self {
-        Self::new(fine, coarse, mean)
+        Self::new(fine, coarse, |i, from, to| {
+            mean(i, from, to).into_iter().filter(|(i, _)| i % 2 == 0).collect()
+        })
     }
 
+    /// Onto the odd latitudes only.
     pub fn interpolating(coarse: &Grid, fine: &Grid) -> Self {
-        Self::new(coarse, fine, interpolation)
+        Self::new(
+            coarse,
+            fine,
+            |i, from, to| if i % 2 == 1 { interpolation(i, from, to) } else { Vec::new() },
+        )
     }
 
     /// Collective: adds to `to` if it `keeps` that, and otherwise replaces it.
