@@ -110,7 +110,18 @@ impl Cells {
     pub fn values(&self, rows: Range<usize>) -> Vec<i32> {
         let narrow = |index: usize| index as i32;
         match self.kind {
-            Kind::Patch(hexahedra) => rows.flat_map(|row| hexahedra.corners(row).map(narrow)).collect(),
+            Kind::Patch(hexahedra) => {
+                let (mut cells, nv) = (Vec::<[i32; 8]>::with_capacity(rows.len()), hexahedra.size.nv);
+                for row in rows {
+                    // Along a row of the grid, each cell is the one before it moved by a point.
+                    let above = cells.last().filter(|_| row % nv > 0 && row < hexahedra.globe().faces() * nv);
+                    cells.push(above.map_or_else(
+                        || hexahedra.corners(row).map(narrow),
+                        |cell| cell.map(|corner| corner + 1),
+                    ));
+                }
+                cells.into_flattened()
+            }
             Kind::Surface(globe) => rows.flat_map(|row| globe.face(row).map(narrow)).collect(),
         }
     }
