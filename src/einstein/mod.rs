@@ -10,5 +10,5 @@ pub use crate::geometry::Field;
 pub use conditions::known::Known;
 pub use conditions::surface::Sphere as EndSphere;
 pub use fields::conformal::{FRIEDRICH_POWER, Fields, Spectra, Tensor, WEYL_POWER, blend};
-pub use fields::stored::NamedField;
+pub use fields::stored::{NamedField, Rounded};
 pub use systems::{coupled, hamiltonian, lapse, momentum, sandwich, shift};

@@ -120,6 +120,23 @@ impl<'p, T: Real> Divider<'p, T> {
 }
 
 impl<T: Real> Fields<T> {
+    /// Collective: Ω and its gradient alone, with A.
+    pub fn of_first_order(
+        patch: &dyn Charted<T>,
+        phi: &[T],
+        extrinsic: Tensor<T>,
+        spectra: &Spectra,
+    ) -> Self {
+        let (graph, mut fields) = (Graph::default(), Self { extrinsic, ..Self::default() });
+        let mut formulas = patch.formulas(&graph);
+        let factor = formulas.banded(phi, spectra.band).powi(-2) * formulas.omega;
+        formulas.fill(vec![
+            (std::slice::from_mut(&mut fields.conformal_factor), vec![factor]),
+            (&mut fields.gradient, formulas.metric.gradient(factor).into()),
+        ]);
+        fields
+    }
+
     /// Collective. Without a `division`, Φ, E and B are left out.
     pub fn derive(
         patch: &dyn Charted<T>,
@@ -200,19 +217,19 @@ impl<T: Real> Fields<T> {
         (300.0 * grid.rounding_of_slopes()..0.3).contains(&worst)
     }
 
-    /// A copy in float64.
-    pub fn rounded(&self) -> Fields<f64> {
-        let one = |field: &Field<T>| field.as_ref().map(|field| Buffer::mapped(field, T::lead));
-        let six = |tensor: &Tensor<T>| tensor.each_ref().map(one);
+    /// Each field is let go as soon as it is rounded.
+    pub(super) fn rounded(self) -> Fields<f64> {
+        let one = |field: Field<T>| field.map(Buffer::rounded);
+        let six = |tensor: Tensor<T>| tensor.map(one);
         Fields {
-            conformal_factor: one(&self.conformal_factor),
-            gradient: self.gradient.each_ref().map(one),
-            friedrich: one(&self.friedrich),
-            curvature: one(&self.curvature),
-            extrinsic: six(&self.extrinsic),
-            mixed: self.mixed.each_ref().map(one),
-            tensors: self.tensors.as_ref().map(|tensors| tensors.each_ref().map(six)),
-            magnetic: six(&self.magnetic),
+            conformal_factor: one(self.conformal_factor),
+            gradient: self.gradient.map(one),
+            friedrich: one(self.friedrich),
+            curvature: one(self.curvature),
+            extrinsic: six(self.extrinsic),
+            mixed: self.mixed.map(one),
+            tensors: self.tensors.map(|tensors| tensors.map(six)),
+            magnetic: six(self.magnetic),
             band: self.band,
         }
     }

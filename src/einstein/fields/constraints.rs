@@ -184,19 +184,25 @@ impl<'g> Data<'g> {
 impl Constraints {
     /// Collective: the constraints, and the largest divergence of the Weyl tensor along v.
     pub(crate) fn measure<T: Real>(patch: &dyn Charted<T>, fields: &Fields<T>) -> (Self, f64) {
-        Self::measure_against(patch, fields, None)
+        Self::measure_against(patch, fields, None, true)
     }
 
-    /// As [`Self::measure`], with the divergence relative to a size of `fields` at each point.
+    /// As [`Self::measure`], with the divergence relative to a size of `fields` at each point. Unless `is_whole`,
+    /// only that is measured.
     pub(crate) fn measure_against<T: Real>(
         patch: &dyn Charted<T>,
         fields: &Fields<T>,
         sizes: Option<&[f64]>,
+        is_whole: bool,
     ) -> (Self, f64) {
         let (graph, sizes) = (Graph::default(), sizes.map(|sizes| Buffer::mapped(sizes, T::of)));
         let mut formulas = patch.formulas(&graph);
         let data = Data::bind(&mut formulas, fields, patch.ends());
         let size = sizes.as_ref().map_or(graph.number(1.0), |sizes| formulas.field(sizes));
+        let divergence = data.divergence_squared() * (formulas.scale.powi(WEYL_POWER) / size).powi(2);
+        if !is_whole {
+            return (Self::default(), formulas.peaks(&[divergence])[0].sqrt());
+        }
         let groups = data.constraints(fields.tensors.is_some());
         let leading = data.leading_terms().into_iter().zip(&groups);
         let lists: Vec<Vec<Term<'_>>> = (groups.iter().map(|terms| terms.clone().unwrap_or_default()))
@@ -207,7 +213,7 @@ impl Constraints {
             lists.iter().enumerate().flat_map(|(list, terms)| terms.iter().map(move |&term| (list, term)));
         let (owners, mut terms): (Vec<usize>, Vec<Term<'_>>) =
             numbered.filter(|(_, term)| !term.is(0.0)).unzip();
-        terms.push(data.divergence_squared() * (formulas.scale.powi(WEYL_POWER) / size).powi(2));
+        terms.push(divergence);
         let mut norms = [0.0; 22];
         for (list, peak) in owners.into_iter().chain([21]).zip(formulas.peaks(&terms)) {
             norms[list] = larger(norms[list], peak);

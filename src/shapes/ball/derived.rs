@@ -6,10 +6,11 @@ use super::measures::Slice;
 use super::solution::{Part, Solution};
 use crate::accuracy::{Estimate, Trace};
 use crate::atlas::End;
-use crate::einstein::{Fields, Spectra, blend};
+use crate::einstein::{Fields, Rounded, Spectra, blend};
 use crate::error::Result;
 use crate::job::report::Solved;
 use crate::job::state::Run;
+use crate::real::threads::share_pieces;
 use crate::real::{Buffer, Real, larger, max_abs};
 use crate::schema::Constraints;
 use crate::shapes::shape::Judged;
@@ -46,13 +47,13 @@ fn at_least(estimate: Estimate, truncation: [f64; 3]) -> Estimate {
     estimate.worst(Estimate { truncation, ..Estimate::default() })
 }
 
-/// Collective. The scale of the judgement is only its least value.
+/// Collective. The scale of the judgement is only its least value. Unless `is_whole`, there are no constraints.
 fn judge<T: Real>(
     patch: &Patch<'_>,
     (phi, spectra): (&[T], &Spectra),
-    fields: &Fields<T>,
-    tolerance: f64,
-) -> (Constraints, Judgement) {
+    fields: Fields<T>,
+    (tolerance, is_whole): (f64, bool),
+) -> (Rounded, Constraints, Judgement) {
     let Some([_, electric]) = &fields.tensors else {
         let [in_values, _] = hidden(patch, 1.0 / patch.data.k());
         let (blend, sizes) = phi.iter().map(|phi| (phi.lead(), phi.lead() / 2.0)).unzip();
@@ -61,7 +62,8 @@ fn judge<T: Real>(
             blend,
             estimate: at_least(of_conformal_factor(spectra), in_values),
         };
-        return (Constraints::measure(patch, fields).0, Judgement { trace, sizes, scale: 0.0 });
+        let (constraints, _) = Constraints::measure_against(patch, &fields, None, is_whole);
+        return (fields.round(patch), constraints, Judgement { trace, sizes, scale: 0.0 });
     };
     let (grid, tensors) = (&patch.grid, [electric, &fields.magnetic]);
     let mut sizes = LocalSizes::new(grid, tensors.into_iter().flatten());
@@ -79,18 +81,22 @@ fn judge<T: Real>(
     let blends: Vec<Buffer<T>> = present.map(|tensor| blend(patch, tensor)).collect();
     let tails = tails(grid, spectra, &blends, &sizes, band, has_scri);
     let is_truncated = T::EXTENDED && !is_flat && tails.estimate.total() > sizes.rounding();
-    let (constraints, divergence) = if is_truncated || fields.is_far_from_rounding(patch) {
-        Constraints::measure_against(patch, &fields.rounded(), Some(&slopes))
-    } else {
-        Constraints::measure_against(patch, fields, Some(&slopes))
-    };
+    let exact = (!is_truncated && !fields.is_far_from_rounding(patch))
+        .then(|| Constraints::measure_against(patch, &fields, Some(&slopes), is_whole));
+    let rounded = fields.round(patch);
+    let (constraints, divergence) = exact
+        .unwrap_or_else(|| Constraints::measure_against(patch, &rounded.fields, Some(&slopes), is_whole));
     let estimate = of_weyl(tails, spectra, divergence);
     let [_, in_weyl] = hidden(patch, sizes.typical());
     // The weights of a blend add up to about 3.
-    let blend =
-        (0..grid.points()).map(|point| blends.iter().map(|blend| blend[point].lead() / 3.0).sum()).collect();
+    let mut blend = vec![0.0; grid.points()];
+    share_pieces(&mut blend, |points, piece| {
+        for part in &blends {
+            piece.iter_mut().zip(&part[points.clone()]).for_each(|(sum, value)| *sum += value.lead() / 3.0);
+        }
+    });
     let trace = Trace { grid: grid.clone(), blend, estimate: at_least(estimate, in_weyl) };
-    (constraints, Judgement { trace, sizes: sizes.at, scale: if is_flat { unit } else { 0.0 } })
+    (rounded, constraints, Judgement { trace, sizes: sizes.at, scale: if is_flat { unit } else { 0.0 } })
 }
 
 impl Judgement {
@@ -105,8 +111,13 @@ impl Judgement {
 }
 
 impl Derived {
-    /// Collective. Without `is_umbilic`, Φ, E and B are left out.
-    pub fn new<T: Real>(run: &mut Run<'_>, solution: Solution<'_, T>, is_umbilic: bool) -> Result<Self> {
+    /// Collective. Without `is_umbilic`, Φ, E and B are left out. Unless `is_whole`, so are the constraints, and
+    /// it is not to be written.
+    pub fn new<T: Real>(
+        run: &mut Run<'_>,
+        solution: Solution<'_, T>,
+        [is_umbilic, is_whole]: [bool; 2],
+    ) -> Result<Self> {
         let (journal, options, mut derived) = (run.journal, run.options, Self::default());
         for Part { patch, curvature, phi, gauge } in solution.parts {
             let phase = journal.phase("fields")?;
@@ -116,13 +127,14 @@ impl Derived {
             drop(phase);
             run.safe_point()?;
             let phase = journal.phase("constraints")?;
-            let (constraints, mut judgement) = judge(&patch, (&phi, &spectra), &fields, options.tolerance);
+            let (rounded, constraints, mut judgement) =
+                judge(&patch, (&phi, &spectra), fields, (options.tolerance, is_whole));
             drop(phase);
             run.safe_point()?;
 
             let _phase = journal.phase("fields")?;
-            derived.slice.push(&patch.grid, &fields);
-            let (mut fields, mass_aspect) = fields.finish(&patch, &phi);
+            derived.slice.push(&patch.grid, &rounded.fields);
+            let (mut fields, mass_aspect) = rounded.finish(&patch, &phi);
             fields.extend(gauge);
             let is_judged = |name: &str| {
                 if is_umbilic { name.starts_with("E_") || name.starts_with("B_") } else { name == "Omega" }

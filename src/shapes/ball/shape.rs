@@ -13,7 +13,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Witnesses;
 use crate::job::progress::Effort;
 use crate::job::state::Run;
-use crate::real::{Real, max_abs};
+use crate::real::{Dd, Real, max_abs};
 use crate::schema::{Method, Scri, Summary};
 use crate::shapes::shape::{Judged, Shape};
 use crate::spectral::GridSize;
@@ -23,6 +23,8 @@ const COARSE_STEPS: usize = 25;
 const COARSE_TARGET: f64 = 1e-9;
 /// The masses need be no better while the allowance for the slice's expansion is found.
 const ROUGH_GOAL: f64 = 1e-4;
+/// From this misfit or step on, the holes are fitted by themselves.
+const FAR: f64 = 1e-2;
 /// The Bondi charges of a grid with a larger error are no guide.
 const TRUSTED: f64 = 0.3;
 /// The errors of the Bondi charges and of the horizons' masses, over that of the Weyl tensor, at most as a rule.
@@ -86,7 +88,7 @@ impl BallShape {
         let effort = Effort { most_steps: COARSE_STEPS, ..Effort::to(COARSE_TARGET) };
         let outcome = match self.fit.wanted.is_empty() {
             true => Solution::<f64>::new(run, &self.data, &coarse, effort).map(drop),
-            false => adjust(run, &mut self.fit, &mut self.data, &coarse, goal(run)),
+            false => adjust(run, &mut self.fit, &mut self.data, &coarse, 10.0 * goal(run)),
         };
         match outcome {
             Err(error) if error.kind() == ErrorKind::NotConverged && run.allowance() > 0 => Ok(()),
@@ -115,7 +117,7 @@ impl BallShape {
         self.data.check_falloff().map(|()| self.data.survey())
     }
 
-    fn derive<T: Real>(&self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Derived> {
+    fn derive<T: Real>(&self, run: &mut Run<'_>, sizes: &[GridSize], is_whole: bool) -> Result<Derived> {
         let mut effort = Effort::to(target::<T>(&self.data, sizes));
         if run.options.grid.fixed(run.problem).is_none() {
             // An automatic grid holds no digits far past the tolerance.
@@ -126,19 +128,25 @@ impl BallShape {
         }
         let solution = Solution::<T>::new(run, &self.data, sizes, effort)?;
         // A fit moves an inner scri, and so may change its shear.
-        Derived::new(run, solution, obstacle(&self.scri()?).is_none())
+        Derived::new(run, solution, [obstacle(&self.scri()?).is_none(), is_whole])
     }
 
-    /// Collective: the misfits of the masses and the spins on a resolved grid, if they miss the tolerance.
+    /// Collective: those of the masses and the spins, unless a horizon is lost.
+    fn misfits(&mut self, run: &Run<'_>, derived: &Derived) -> Result<Option<Misfits>> {
+        let _phase = run.journal.phase("horizons")?;
+        let misfits = self.fit.misfits(&self.data, &derived.slice, goal(run)).ok();
+        if let Some(misfits) = misfits.as_ref().filter(|misfits| misfits.worst > 10.0 * goal(run)) {
+            run.journal.note(format_args!("the masses are off by {:.1e}", misfits.worst));
+        }
+        Ok(misfits)
+    }
+
+    /// Collective: the same on a resolved grid, if they miss the tolerance.
     fn holes_off(&mut self, run: &Run<'_>, derived: &Derived) -> Result<Option<Misfits>> {
         if derived.relative_error() > run.options.tolerance {
             return Ok(None);
         }
-        let _phase = run.journal.phase("horizons")?;
-        let misfits = self.fit.misfits(&self.data, &derived.slice, goal(run)).ok();
-        let misfits = misfits.filter(|misfits| misfits.worst > 10.0 * goal(run));
-        Ok(misfits
-            .inspect(|misfits| run.journal.note(format_args!("the masses are off by {:.1e}", misfits.worst))))
+        Ok(self.misfits(run, derived)?.filter(|misfits| misfits.worst > 10.0 * goal(run)))
     }
 
     /// Collective: takes a step if the orbit is further off than this grid can tell, and returns its size.
@@ -160,6 +168,42 @@ impl BallShape {
         orbit.advance(&mut self.data, &misfits).map(Some)
     }
 
+    /// Collective: solves in float64, and fits the holes and the orbit in the same rounds. It is `None` if that
+    /// precision cannot tell how far these grids are from the tolerance.
+    fn scout(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Option<Derived>> {
+        let (goal, mut needs_rounds) = (goal(run), self.fit.left > ROUGH_GOAL);
+        self.orbit.iter_mut().for_each(|orbit| orbit.fitter.begin());
+        for round in 1.. {
+            if needs_rounds {
+                adjust(run, &mut self.fit, &mut self.data, sizes, goal.max(ROUGH_GOAL))?;
+            }
+            let derived = self.derive::<f64>(run, sizes, false)?;
+            if derived.relative_error() <= SCOUTED.max(30.0 * derived.relative().rounding) {
+                return Ok(None);
+            }
+            self.fit.travelled = 0.0;
+            let misfits = self.misfits(run, &derived)?;
+            let step = self.corrects_orbit(run, &derived)?;
+            let worst = misfits.as_ref().map_or(1.0, |misfits| misfits.worst);
+            needs_rounds = worst.max(step.unwrap_or(0.0)) > FAR;
+            match misfits {
+                Some(misfits) if worst > goal => self.fit.nudge(&mut self.data, &misfits)?,
+                _ => self.fit.left = worst,
+            }
+            // A step of the holes moves the orbit's misfits by a part of its size.
+            let upsets_orbit =
+                self.orbit.is_some() && worst > (30.0 * goal).max(OF_CHARGES * derived.relative_error());
+            if (step.is_none() && !upsets_orbit) || round == MOST_ROUNDS {
+                if self.fit.left > 5.0 * goal {
+                    adjust(run, &mut self.fit, &mut self.data, sizes, goal)?;
+                }
+                return Ok(Some(derived));
+            }
+            self.pending = None;
+        }
+        unreachable!("the last round returns")
+    }
+
     /// Collective: fits in float64, and then checks the fit on the solution itself.
     fn fitted<T: Real>(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Derived> {
         let mut needs_rounds = self.last_error.is_none_or(|error| error + self.fit.left > 10.0 * goal(run));
@@ -172,7 +216,7 @@ impl BallShape {
             if needs_rounds {
                 adjust(run, &mut self.fit, &mut self.data, sizes, goal(run))?;
             }
-            let derived = self.derive::<T>(run, sizes)?;
+            let derived = self.derive::<T>(run, sizes, true)?;
             // Both are measured before either step moves the data.
             let of_holes = self.holes_off(run, &derived)?;
             let step = self.corrects_orbit(run, &derived)?;
@@ -184,7 +228,7 @@ impl BallShape {
             needs_rounds = step.is_some_and(|step| step > 10.0 * run.options.tolerance);
             self.fit.travelled += step.unwrap_or(0.0);
         }
-        self.derive::<T>(run, sizes)
+        self.derive::<T>(run, sizes, true)
     }
 }
 
@@ -233,7 +277,7 @@ impl Shape for BallShape {
         if is_companion {
             // It only checks, so its steps count towards no limit.
             let steps = std::mem::take(&mut run.steps_in_all);
-            let derived = self.derive::<T>(run, sizes);
+            let derived = self.derive::<T>(run, sizes, false);
             run.steps_in_all = steps;
             return derived;
         }
@@ -245,11 +289,8 @@ impl Shape for BallShape {
             && run.options.grid.fixed(run.problem).is_none()
             && sizes.len() > 1
             && points(sizes) <= 2 * points(&grids::first(&self.data.ball, self.symmetry));
-        let scouted = (T::EXTENDED && is_scout && run.options.tolerance < SCOUTED)
-            .then(|| self.fitted::<f64>(run, sizes));
-        let is_telling =
-            |derived: &Derived| derived.relative_error() > SCOUTED.max(30.0 * derived.relative().rounding);
-        let scouted = scouted.transpose()?.filter(is_telling);
+        let is_scout = is_scout && T::EXTENDED && run.options.tolerance < SCOUTED;
+        let scouted = if is_scout { self.scout(run, sizes)? } else { None };
         self.has_scouted = scouted.is_some();
         let mut derived = scouted.map_or_else(|| self.fitted::<T>(run, sizes), Ok)?;
         for (size, estimate) in sizes.iter().zip(derived.estimates()) {
@@ -259,7 +300,10 @@ impl Shape for BallShape {
             ));
         }
         // A first attempt is checked against a companion, which has its very parameters.
-        derived.travelled = std::mem::take(&mut self.fit.travelled) * f64::from(self.last_error.is_some());
+        if !self.has_scouted {
+            derived.travelled =
+                std::mem::take(&mut self.fit.travelled) * f64::from(self.last_error.is_some());
+        }
         let errors: Vec<f64> = derived.estimates().into_iter().map(Estimate::total).collect();
         let at_holes = max_abs(&errors[self.data.ball.patch_of_hole(0)..]);
         self.last_error = Some(OF_MASSES * at_holes.max(FROM_AFAR * errors[0]));
@@ -314,7 +358,11 @@ impl Shape for BallShape {
         }
     }
 
-    fn finish(self, run: &mut Run<'_>, derived: Derived) -> Result<Summary> {
+    fn finish(mut self, run: &mut Run<'_>, mut derived: Derived) -> Result<Summary> {
+        if self.has_scouted {
+            // No finer grids fit, so these are solved in full.
+            derived = self.fitted::<Dd>(run, &derived.sizes())?;
+        }
         let scri = self.scri()?;
         obstacle(&scri)
             .into_iter()

@@ -72,24 +72,26 @@ impl<'d, T: Real> Solution<'d, T> {
         let part = |(patch, (curvature, phi, gauge))| Part { patch, curvature, phi, gauge };
         Ok(Self { parts: patches.into_iter().zip(parts).map(part).collect(), outcome })
     }
+}
 
+impl Solution<'_, f64> {
     /// Collective: what a search for horizons needs, and the relative error of Ω.
     pub fn into_slice(self) -> (Slice, f64) {
         let (mut slice, mut error) = (Slice::default(), 0.0);
         for Part { patch, curvature, phi, .. } in self.parts {
             let spectra = Spectra::new(&patch.grid, &phi, self.outcome.error);
             error = larger(error, of_conformal_factor(&spectra).truncation.iter().sum());
-            slice.push(&patch.grid, &Fields::derive(&patch, &phi, curvature, &spectra, None));
+            slice.push(&patch.grid, &Fields::of_first_order(&patch, &phi, curvature, &spectra));
         }
         (slice, error)
     }
 
     /// Collective: the fields that need no division.
     pub fn into_fields(self) -> Vec<PatchData> {
-        let fields = |Part { patch, curvature, phi, .. }: Part<'d, T>| {
+        let fields = |Part { patch, curvature, phi, .. }: Part<'_, f64>| {
             let spectra = Spectra::new(&patch.grid, &phi, self.outcome.error);
             let (fields, mass_aspect) =
-                Fields::derive(&patch, &phi, curvature, &spectra, None).finish(&patch, &phi);
+                Fields::derive(&patch, &phi, curvature, &spectra, None).round(&patch).finish(&patch, &phi);
             PatchData { grid: patch.grid, fields, mass_aspect }
         };
         self.parts.into_iter().map(fields).collect()

@@ -1,7 +1,6 @@
 //! One region on one grid: A, a starting value, φ, and the data that follow from them.
 
-use super::accuracy::estimate;
-use super::accuracy::{Hidden, unseen};
+use super::accuracy::{Hidden, estimate, unseen, weyl_blend};
 use super::geometry::{FreeData, Patch, Survey};
 use super::refinement::coarse_grids;
 use crate::einstein::{Fields, Spectra};
@@ -44,19 +43,26 @@ pub fn solve_region<T: Real>(
     drop(phase);
     run.safe_point()?;
     let phase = journal.phase("constraints")?;
-    let (constraints, divergence) = if fields.is_far_from_rounding(&patch) {
-        Constraints::measure(&Patch::<f64>::new(data, survey, region, size)?, &fields.rounded())
-    } else {
-        Constraints::measure(&patch, &fields)
+    let exact = (!fields.is_far_from_rounding(&patch)).then(|| Constraints::measure(&patch, &fields));
+    let (blend, rounded) = (weyl_blend(&patch, &fields), fields.round(&patch));
+    let (constraints, divergence) = match exact {
+        Some(measured) => measured,
+        None => Constraints::measure(&Patch::<f64>::new(data, survey, region, size)?, &rounded.fields),
     };
     let hidden = Hidden::on(data, survey, &patch.grid, patch.edges.as_ref());
-    let estimate =
-        estimate(&patch, &spectra, &fields, divergence, unseen::<T>(data, survey, region, size)?, &hidden);
+    let estimate = estimate(
+        &patch,
+        &spectra,
+        (&rounded.fields, blend),
+        divergence,
+        unseen::<T>(data, survey, region, size)?,
+        &hidden,
+    );
     drop(phase);
     run.safe_point()?;
 
     let _phase = journal.phase("fields")?;
-    let (fields, mass_aspect) = fields.finish(&patch, &phi);
+    let (fields, mass_aspect) = rounded.finish(&patch, &phi);
     let edges = patch.edges.map(|edges| edges.map(|edge| edge.iter().map(|v| v.hi).collect()));
     Ok((
         Region { fields, edges, mass_aspect },

@@ -2,7 +2,8 @@
 
 use crate::einstein::Field;
 use crate::grid::Grid;
-use crate::real::{Buffer, Real, larger, max_abs};
+use crate::real::threads::{share, share_pieces};
+use crate::real::{Buffer, Real, larger, max_abs, vectorised};
 use crate::spectral::{Axis, Topology};
 
 /// Where the tensor passes through zero, this much of its largest value on the same sphere counts.
@@ -15,21 +16,29 @@ const OF_CORE: [f64; 2] = [1e-6, 1e-2];
 pub struct LocalSizes<'g> {
     grid: &'g Grid,
     pub at: Vec<f64>,
+    /// On each sphere.
+    least: Vec<f64>,
 }
 
 impl<'g> LocalSizes<'g> {
     /// Collective.
     pub fn new<'f, T: Real>(grid: &'g Grid, components: impl Iterator<Item = &'f Field<T>>) -> Self {
-        let mut sizes = Self { grid, at: vec![0.0; grid.points()] };
-        for field in components.flatten() {
-            sizes.at.iter_mut().zip(field.iter()).for_each(|(size, x)| *size = larger(*size, x.lead().abs()));
-        }
+        let mut sizes = Self { grid, at: vec![0.0; grid.points()], least: Vec::new() };
+        let fields: Vec<&Buffer<T>> = components.flatten().collect();
+        share_pieces(&mut sizes.at, |points, piece| {
+            vectorised!(_simd => for field in &fields {
+                piece.iter_mut().zip(&field[points.clone()]).for_each(|(size, x)| *size = larger(*size, x.lead().abs()));
+            });
+        });
         let spheres = sizes.on_spheres(1.0);
         let [low, high] = OF_CORE.map(|fraction| fraction * max_abs(&spheres));
         let least = if grid.topology == Topology::Core { spheres[0].min(high).max(low) } else { 0.0 };
-        for (size, sphere) in sizes.at.iter_mut().zip(spheres.iter().cycle()) {
-            *size = larger(*size, least.max(OF_SPHERE * sphere).max(1e-140));
+        let floors: Vec<f64> =
+            spheres.iter().map(|sphere| least.max(OF_SPHERE * sphere).max(1e-140)).collect();
+        for row in sizes.at.chunks_mut(floors.len()) {
+            row.iter_mut().zip(&floors).for_each(|(size, &floor)| *size = larger(*size, floor));
         }
+        sizes.least = sizes.on_spheres(-1.0);
         sizes
     }
 
@@ -59,23 +68,27 @@ impl<'g> LocalSizes<'g> {
         self.grid.rounding_of_slopes() * most / least
     }
 
-    /// Collective: a field over the least size of each line along `axis`, which keeps its spectrum.
+    /// A field over the least size of each line along `axis`, which keeps its spectrum.
     pub fn relative<T: Real>(&self, field: &[T], axis: Axis) -> Buffer<T> {
-        let (spheres, len) = (self.on_spheres(-1.0), self.grid.size.row());
-        let least = |sizes: &[f64]| sizes.iter().copied().fold(f64::MAX, f64::min);
-        let mut relative = Buffer::mapped(field, |value| value);
-        for (row, sizes) in relative.chunks_mut(len).zip(self.at.chunks(len)) {
-            let of_row = least(if self.grid.topology == Topology::Core { &spheres } else { sizes });
-            for (value, &of_sphere) in row.iter_mut().zip(&spheres) {
-                *value = *value * T::of(1.0 / if axis == Axis::V { of_row } else { of_sphere });
-            }
-        }
+        let (len, is_core) = (self.grid.size.row(), self.grid.topology == Topology::Core);
+        let inverses: Vec<f64> = self.least.iter().map(|size| 1.0 / size).collect();
+        let (mut relative, least) = (Buffer::blank(field.len()), &self.least);
+        let rows = relative.chunks_mut(len).zip(field.chunks(len)).zip(self.at.chunks(len));
+        share(field.len(), rows, |((relative, row), sizes)| {
+            let of_row =
+                || 1.0 / if is_core { &least[..] } else { sizes }.iter().copied().fold(f64::MAX, f64::min);
+            let (common, points) =
+                ((axis == Axis::V).then(of_row), relative.iter_mut().zip(row).zip(&inverses));
+            vectorised!(_simd => for ((relative, &value), &of_sphere) in points {
+                *relative = value * T::of(common.unwrap_or(of_sphere));
+            });
+        });
         relative
     }
 
     /// The slope along v of an error of the local size, in a series of this degree: T_n′ is about
     /// n/√(1 − v²), and an error that peaks at an end has about n²/3 there.
-    pub fn of_slopes(&self, degree: usize) -> Vec<f64> {
+    pub fn of_slopes(&self, degree: usize) -> Buffer<f64> {
         let n = degree.clamp(8, self.grid.line(Axis::V).max(8)) as f64;
         let slopes: Vec<f64> = self
             .grid
@@ -83,6 +96,10 @@ impl<'g> LocalSizes<'g> {
             .iter()
             .map(|v| n / (1.0 - v * v + 9.0 / (n * n)).sqrt())
             .collect();
-        self.at.iter().zip(slopes.iter().cycle()).map(|(size, slope)| size * slope).collect()
+        let mut scaled = Buffer::mapped(&self.at, |size| size);
+        for row in scaled.chunks_mut(slopes.len()) {
+            row.iter_mut().zip(&slopes).for_each(|(size, slope)| *size *= slope);
+        }
+        scaled
     }
 }

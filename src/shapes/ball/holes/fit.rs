@@ -189,6 +189,13 @@ impl Fit {
         outcome
     }
 
+    /// As [`Self::advance`], where these misfits do not follow from the last step alone.
+    pub fn nudge(&mut self, data: &mut FreeData, misfits: &Misfits) -> Result<()> {
+        self.fitter.begin();
+        self.left = misfits.worst * self.fitter.gain();
+        self.advance(data, misfits)
+    }
+
     fn stalled(&self, misfits: &Misfits) -> Trouble {
         let pairs = self.knobs.iter().zip(&misfits.values);
         match pairs.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {

@@ -7,12 +7,23 @@ use crate::real::{Real, larger, max_abs};
 use crate::shapes::slab::geometry::{Patch, Samples};
 use crate::spectral::Axis;
 
+/// Collective: one field with the spectrum of E and B, unless these are left out.
+pub fn weyl_blend<T: Real>(patch: &Patch<'_, T>, fields: &Fields<T>) -> Field<T> {
+    let mut both = blend(patch, &fields.tensors.as_ref()?[1]);
+    if fields.magnetic.iter().any(Option::is_some) {
+        both.iter_mut()
+            .zip(blend(patch, &fields.magnetic).iter())
+            .for_each(|(e, &b)| *e = *e + b * T::of(0.83));
+    }
+    Some(both)
+}
+
 /// Collective. `divergence` is the error of E that its divergence stands for, times the degree;
 /// `unseen` is the relative part of the free data that the nodes of each axis miss.
 pub fn estimate<T: Real>(
     patch: &Patch<'_, T>,
     spectra: &Spectra,
-    fields: &Fields<T>,
+    (fields, both): (&Fields<f64>, Field<T>),
     divergence: f64,
     unseen: [f64; 3],
     hidden: &Hidden,
@@ -21,11 +32,11 @@ pub fn estimate<T: Real>(
         let grown = |samples: &Samples| samples.uncertainty * (samples.band[1] as f64 + 2.0).powi(power);
         patch.data.samples.iter().map(grown).fold(0.0, larger)
     };
-    let largest = |fields: &[Field<T>]| {
+    let largest = |fields: &[Field<f64>]| {
         patch.grid.team.all_max(fields.iter().flatten().map(|field| max_abs(field)).fold(0.0, larger))
     };
-    match &fields.tensors {
-        Some([_, weyl]) => {
+    match fields.tensors.as_ref().zip(both) {
+        Some(([_, weyl], both)) => {
             let size = largest(weyl).max(largest(&fields.magnetic));
             let start = Estimate {
                 size,
@@ -40,12 +51,6 @@ pub fn estimate<T: Real>(
                     size * grown.max(aliased).max(hidden.in_weyl[axis as usize])
                 }),
             };
-            let mut both = blend(patch, weyl);
-            if fields.magnetic.iter().any(Option::is_some) {
-                both.iter_mut()
-                    .zip(blend(patch, &fields.magnetic).iter())
-                    .for_each(|(e, &b)| *e = *e + b * T::of(0.83));
-            }
             of_weyl(patch, spectra, &both, fields.band, divergence, start)
         }
         None => {

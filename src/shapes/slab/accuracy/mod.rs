@@ -9,5 +9,5 @@ mod scales;
 
 pub use aliasing::unseen;
 pub use boundary::is_wild;
-pub use estimate::estimate;
+pub use estimate::{estimate, weyl_blend};
 pub use hidden::Hidden;

@@ -4,7 +4,7 @@ use super::weighted::{Part, Weighted};
 use crate::atlas::Ball;
 use crate::einstein::Fields;
 use crate::grid::Grid;
-use crate::real::{Buffer, Real};
+use crate::real::Buffer;
 use std::cell::{OnceCell, RefCell};
 
 /// All patches are pushed before any is read.
@@ -16,9 +16,9 @@ pub struct Slice {
 
 impl Slice {
     /// Takes in the next patch.
-    pub fn push<T: Real>(&mut self, grid: &Grid, fields: &Fields<T>) {
+    pub fn push(&mut self, grid: &Grid, fields: &Fields<f64>) {
         let kept = [&fields.conformal_factor].into_iter().chain(&fields.gradient).chain(&fields.extrinsic);
-        let rounded = kept.map(|field| field.as_ref().map(|field| Buffer::mapped(field, T::lead)));
+        let rounded = kept.map(|field| field.as_ref().map(|field| Buffer::mapped(field, |value| value)));
         self.pushed.get_mut().push(Part { grid: grid.clone(), fields: rounded.collect() });
     }
 
