@@ -72,7 +72,7 @@ fn judge<T: Real>(
     let is_flat =
         grid.topology == Topology::Core && grid.team.all_max(max_abs(&sizes.at)) <= tolerance * unit;
     if is_flat {
-        sizes.at.fill(unit);
+        sizes.fill(unit);
     }
     let has_scri = patch.cover.ends.contains(&End::Scri);
     let band = if has_scri { fields.band } else { spectra.band[1] };

@@ -42,6 +42,12 @@ impl<'g> LocalSizes<'g> {
         sizes
     }
 
+    /// The same size everywhere.
+    pub fn fill(&mut self, size: f64) {
+        self.at.fill(size);
+        self.least.fill(size);
+    }
+
     /// Collective: the largest size on each sphere, or with the `sign` −1 the least.
     fn on_spheres(&self, sign: f64) -> Vec<f64> {
         let mut most = vec![f64::MIN; self.grid.size.row()];
