@@ -132,10 +132,13 @@ fn weighted<T: Real>(ring: &[[T; LANES]], weights: &[T]) -> [T; LANES] {
 
 /// The weights of one grid's meridians for each of another's; none if they are the same.
 fn around<T: Real>(from: &Grid, to: &Grid) -> Vec<Vec<T>> {
+    if from.size.nw == to.size.nw {
+        return Vec::new();
+    }
     let [own, other] =
         [from, to].map(|grid| (0..grid.size.nw).map(|j| turn(j, grid.size.nw)).collect::<Vec<_>>());
     let weights = |&angle: &(Dd, Dd)| circle_weights(&own, angle).into_iter().map(T::narrow).collect();
-    other.iter().filter(|_| own.len() != other.len()).map(weights).collect()
+    other.iter().map(weights).collect()
 }
 
 /// For up to a vector of places (sin θ, cos θ, v) in a donor.

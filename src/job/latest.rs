@@ -3,6 +3,7 @@
 use crate::elliptic::{System, Unknown};
 use crate::error::Result;
 use crate::grid::{Grid, resample};
+use crate::real::threads::share_pieces;
 use crate::real::{Buffer, Real};
 use crate::runtime::Team;
 use crate::spectral::FULL_BAND;
@@ -42,11 +43,10 @@ impl Latest {
         let mut x = Buffer::blank(system.entries());
         for (patch, grid) in system.grids().enumerate() {
             for (number, &unknown) in system.unknowns().iter().enumerate() {
-                x[system.block(patch, number)].copy_from_slice(&self.on::<T>(
-                    first + patch,
-                    unknown,
-                    grid,
-                )?);
+                let values = self.on::<T>(first + patch, unknown, grid)?;
+                share_pieces(&mut x[system.block(patch, number)], |points, piece| {
+                    piece.copy_from_slice(&values[points])
+                });
             }
         }
         Some(x)

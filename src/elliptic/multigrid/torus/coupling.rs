@@ -112,11 +112,8 @@ impl Coupling {
                 $values[$k]
             };
         }
-        for k in [0, len - 1] {
-            sum[k] = total!(value, k, 0);
-        }
         if len < WIDTH + 2 {
-            return (1..len - 1).for_each(|k| sum[k] = total!(value, k, 1));
+            return (0..len).for_each(|k| sum[k] = total!(value, k, usize::from(0 < k && k + 1 < len)));
         }
         for a in one[2..]
             .iter()
@@ -133,6 +130,9 @@ impl Coupling {
             for start in (1..len - 1).step_by(WIDTH) {
                 let k = start.min(len - 1 - WIDTH);
                 total!(vector, k, 1).store_slice(&mut sum[k..k + WIDTH]);
+            }
+            for k in [0, len - 1] {
+                sum[k] = total!(value, k, 0);
             }
         });
     }

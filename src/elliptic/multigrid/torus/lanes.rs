@@ -34,8 +34,11 @@ pub fn to_lanes(field: &[f32], rows: &[usize], across: &mut [Across]) {
                 vector.store_slice(&mut position[lane..lane + TILE]);
             }
         }
-        for (k, position) in rest.iter_mut().enumerate() {
-            position[lane..lane + TILE].copy_from_slice(&rows.map(|(_, rest)| rest[k]));
+        // Value by value, since a vector that is gathered in memory must wait for all earlier stores.
+        for (line, (_, values)) in rows.iter().enumerate() {
+            for (position, value) in rest.iter_mut().zip(*values) {
+                position[lane + line] = *value;
+            }
         }
     });
 }
