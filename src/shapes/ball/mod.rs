@@ -3,6 +3,7 @@
 
 mod accuracy;
 mod derived;
+mod fitting;
 mod gauge;
 mod gauge_grids;
 pub mod geometry;
