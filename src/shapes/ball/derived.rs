@@ -26,6 +26,8 @@ pub struct Derived {
     /// With the absolute estimate.
     pub whole: Solved,
     pub slice: Slice,
+    /// The relative error of Ω, which limits what the slice can tell.
+    pub slice_error: f64,
     /// How far a fit has moved the holes' parameters since the last grid.
     pub travelled: f64,
 }
@@ -145,6 +147,8 @@ impl Derived {
             judgement.scale = size.max(judgement.scale);
             let estimate = Estimate { size, ..judgement.absolute() };
             derived.whole.include(Solved { constraints, estimate, ..Solved::default() });
+            derived.slice_error =
+                larger(derived.slice_error, of_conformal_factor(&spectra).truncation.iter().sum());
             derived.rates.push(rates(&patch.grid, &spectra));
             derived.judgements.push(judgement);
             derived.patches.push(PatchData { grid: patch.grid, fields, mass_aspect });

@@ -173,9 +173,9 @@ impl Fitting {
     }
 
     /// Collective: those of the masses and the spins, unless a horizon is lost.
-    fn misfits(&mut self, run: &Run<'_>, derived: &Derived) -> Result<Option<Misfits>> {
+    fn misfits(&mut self, run: &Run<'_>, derived: &Derived, tolerance: f64) -> Result<Option<Misfits>> {
         let _phase = run.journal.phase("horizons")?;
-        let misfits = self.fit.misfits(&self.data, &derived.slice, goal(run)).ok();
+        let misfits = self.fit.misfits(&self.data, &derived.slice, tolerance).ok();
         if let Some(misfits) = misfits.as_ref().filter(|misfits| misfits.worst > 10.0 * goal(run)) {
             run.journal.note(format_args!("the masses are off by {:.1e}", misfits.worst));
         }
@@ -187,7 +187,7 @@ impl Fitting {
         if derived.relative_error() > run.options.tolerance {
             return Ok(None);
         }
-        Ok(self.misfits(run, derived)?.filter(|misfits| misfits.worst > 10.0 * goal(run)))
+        Ok(self.misfits(run, derived, goal(run))?.filter(|misfits| misfits.worst > 10.0 * goal(run)))
     }
 
     /// Collective: takes a step if the orbit is further off than this grid can tell, and returns its size.
@@ -223,7 +223,7 @@ impl Fitting {
                 return Ok(None);
             }
             self.fit.travelled = 0.0;
-            let misfits = self.misfits(run, &derived)?;
+            let misfits = self.misfits(run, &derived, goal.max(derived.slice_error))?;
             let step = self.corrects_orbit(run, &derived)?;
             let worst = misfits.as_ref().map_or(1.0, |misfits| misfits.worst);
             needs_rounds = worst.max(step.unwrap_or(0.0)) > FAR;
@@ -241,6 +241,10 @@ impl Fitting {
                 return Ok(Some(derived));
             }
             self.pending = None;
+            if let Some(orbit) = self.orbit.as_mut().filter(|_| worst > step.unwrap_or(0.0)) {
+                // The next change of its misfits is mostly not that of its own step.
+                orbit.fitter.begin();
+            }
         }
         unreachable!("the last round returns")
     }
