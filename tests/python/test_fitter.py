@@ -129,3 +129,33 @@ def test_a_neighbour_s_result_spares_the_search_for_grids(tmp_path):
     started = pair(0.69, "--start out.h5")
     assert started.log.count("so on to") == 1 < fresh.log.count("so on to")
     assert started.bondi["mass"] == pytest.approx(fresh.bondi["mass"], rel=1e-7)
+
+
+ORBIT = """domain = {{ shape = "ball", radius = 200 }}
+data = {{ mean_curvature = 0.03, equations = "{}" }}
+orbit = {{ separation = {} }}
+hole = [{{ mass = 0.6, chi = [0, 0, 0.3] }}, {{ mass = 0.4 }}]
+"""
+
+
+@pytest.mark.parametrize("equations", ["constraints", pytest.param("thin-sandwich", marks=SLOW)])
+def test_a_neighbour_s_corrections_bring_the_fit_nearer_and_leave_its_result(tmp_path, equations):
+    def orbit(separation, options=""):
+        solved = Solved(tmp_path, ORBIT.format(equations, separation), f"--tolerance 1e-5 {options}")
+        return solved, float(re.search(r"orbit is off by (\S+)", solved.log)[1])
+
+    fresh, first_miss = orbit(10.1)
+    orbit(10)
+    started, carried_miss = orbit(10.1, "--start out.h5")
+    assert carried_miss < first_miss / 10
+    assert started.bondi["mass"] == pytest.approx(fresh.bondi["mass"], rel=1e-5)
+    for own, other in zip(started.holes, fresh.holes, strict=True):
+        assert own["radius"] == pytest.approx(other["radius"], rel=1e-5)
+        assert own["momentum"] == pytest.approx(other["momentum"], abs=1e-5)
+
+
+def test_a_neighbour_that_is_fitted_otherwise_lends_no_corrections(tmp_path):
+    Solved(tmp_path, ball(100, 0.06, "mass = 1; spin = [0, 0, 0.3]"), ROUGH)
+    trumpet = ball(100, 0.06, "mass = 1; spin = [0, 0, 0.3]; radius = 0.1")
+    started = Solved(tmp_path, trumpet, f"{ROUGH} --start out.h5")
+    assert "corrections" not in started.log and started.holes[0]["radius"] == 0.1

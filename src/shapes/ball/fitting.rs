@@ -3,7 +3,7 @@
 use super::accuracy::grids;
 use super::derived::Derived;
 use super::geometry::{FreeData, Symmetry, obstacle};
-use super::holes::{Fit, Misfits, Orbiting, adjust};
+use super::holes::{Fit, Misfits, Neighbour, Orbiting, adjust};
 use super::inspection::Inspection;
 use super::solution::{Solution, target, target_within};
 use super::{gauge, measures};
@@ -46,6 +46,7 @@ pub struct Fitting {
     pub symmetry: Symmetry,
     pub fit: Fit,
     pub orbit: Option<Orbiting>,
+    neighbour: Option<Neighbour>,
     /// The orbit's misfits on the last grid, which was not the final one.
     pending: Option<Vec<f64>>,
     /// As first surveyed.
@@ -71,7 +72,7 @@ fn goal(run: &Run<'_>) -> f64 {
 impl Fitting {
     /// `is_resumed` says that `--start` has brought this very problem's throats.
     pub fn new(inspection: Inspection, is_resumed: bool) -> Self {
-        let Inspection { data, symmetry, scri, wanted, placement, .. } = inspection;
+        let Inspection { data, symmetry, scri, wanted, placement, neighbour, .. } = inspection;
         let (mut fit, orbit) =
             (Fit::new(wanted, &data), placement.map(|placement| Orbiting::new(placement, &data)));
         fit.left *= f64::from(!is_resumed);
@@ -80,6 +81,7 @@ impl Fitting {
             symmetry,
             fit,
             orbit,
+            neighbour,
             pending: None,
             scri,
             is_resumed,
@@ -146,7 +148,22 @@ impl Fitting {
             orbit.cancel_expansion(run, &mut self.data, &least)?;
         }
         run.latest.provenance.is_provisional = false;
+        self.follow_neighbour(run);
         if run.options.method == Method::Newton { self.start_coarse(run, sizes, &least) } else { Ok(()) }
+    }
+
+    /// Makes the corrections that the problem of `--start` needed, if the patches then fit.
+    fn follow_neighbour(&mut self, run: &Run<'_>) {
+        let Some(Neighbour { mut throats, orbit: steps }) = self.neighbour.take() else { return };
+        throats.iter_mut().zip(&self.data.throats).for_each(|(new, own)| new.momentum = own.momentum);
+        // A cure may have changed which parameter is fitted.
+        let Some(mut data) = self.data.with(throats).ok().filter(|_| !self.fit.is_cured) else { return };
+        // Without a Bondi momentum, nothing would check those steps.
+        let is_checked = self.scri.len() == 1 && obstacle(&self.scri).is_none() && data.is_given_flat();
+        if self.orbit.iter().filter(|_| is_checked).all(|orbit| orbit.take_steps(&mut data, &steps).is_ok()) {
+            run.journal.note(format_args!("the fit begins with the corrections that the start needed"));
+            (self.data, self.fit.left) = (data, ROUGH_GOAL);
+        }
     }
 
     /// As the present throats have it.
@@ -214,6 +231,7 @@ impl Fitting {
     fn scout(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Option<Derived>> {
         let (goal, mut needs_rounds) = (goal(run), self.fit.left > ROUGH_GOAL);
         self.orbit.iter_mut().for_each(|orbit| orbit.fitter.begin());
+        let mut holes_lead = false;
         for round in 1.. {
             if needs_rounds {
                 adjust(run, &mut self.fit, &mut self.data, sizes, goal.max(ROUGH_GOAL))?;
@@ -228,7 +246,7 @@ impl Fitting {
             let worst = misfits.as_ref().map_or(1.0, |misfits| misfits.worst);
             needs_rounds = worst.max(step.unwrap_or(0.0)) > FAR;
             match misfits {
-                Some(misfits) if worst > goal => self.fit.nudge(&mut self.data, &misfits)?,
+                Some(misfits) if worst > goal => self.fit.nudge(&mut self.data, &misfits, holes_lead)?,
                 _ => self.fit.left = worst,
             }
             // A step of the holes moves the orbit's misfits by a part of its size.
@@ -241,10 +259,10 @@ impl Fitting {
                 return Ok(Some(derived));
             }
             self.pending = None;
-            if let Some(orbit) = self.orbit.as_mut().filter(|_| worst > step.unwrap_or(0.0)) {
-                // The next change of its misfits is mostly not that of its own step.
-                orbit.fitter.begin();
-            }
+            // Each fitter learns only from a change that is mostly that of its own step.
+            let step = step.unwrap_or(0.0);
+            holes_lead = !needs_rounds && worst > goal.max(10.0 * step);
+            self.orbit.iter_mut().filter(|_| worst > step).for_each(|orbit| orbit.fitter.begin());
         }
         unreachable!("the last round returns")
     }

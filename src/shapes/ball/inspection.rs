@@ -2,7 +2,7 @@
 
 use super::accuracy::grids;
 use super::geometry::{FreeData, Patch, Symmetry};
-use super::holes::{self, Placement, Wanted};
+use super::holes::{self, Neighbour, Placement, Wanted};
 use crate::atlas::{Ball, Boundary};
 use crate::error::Result;
 use crate::expr::Graph;
@@ -27,6 +27,7 @@ pub struct Inspection {
     pub(super) later: Vec<GridSize>,
     pub(super) wanted: Vec<Wanted>,
     pub(super) placement: Option<Placement>,
+    pub(super) neighbour: Option<Neighbour>,
 }
 
 /// Refuses tables and keys that have no meaning beside each other.
@@ -95,7 +96,16 @@ impl Inspection {
             data.focus();
         }
         let sizes = size.map_or_else(|| grids::first(&data.ball, symmetry), |size| vec![size; count]);
-        Ok(Self { scri: data.survey(), data, symmetry, later: sizes.clone(), sizes, wanted, placement })
+        Ok(Self {
+            scri: data.survey(),
+            data,
+            symmetry,
+            later: sizes.clone(),
+            sizes,
+            wanted,
+            placement,
+            neighbour: None,
+        })
     }
 
     /// Collective: takes the unknowns from the file of `--start`; and its throats and its grids, where they
@@ -121,11 +131,15 @@ impl Inspection {
         if is_same {
             self.data.ball = stored;
             self.data = self.data.with(throats)?;
+        } else if !provenance.is_provisional && !self.wanted.is_empty() {
+            let (own, may_tilt) = ((&self.data, &self.wanted[..]), self.symmetry == Symmetry::None);
+            self.neighbour = Neighbour::new(&provenance.problem, &throats, own, may_tilt);
         }
         let charts = self.data.patches(&grids::first(&self.data.ball, self.symmetry));
         let mut pairs =
             charts.iter().zip(&state).filter_map(|(chart, part)| Some((chart, part.get(checkpoint::PHI)?)));
         if !is_same && !pairs.all(|(chart, phi)| start::is_plausible(chart, phi)) {
+            self.neighbour = None;
             return unused(start::TOO_FAR);
         }
         let earlier: Option<Vec<GridSize>> =

@@ -138,12 +138,17 @@ impl FreeData {
 
     /// Whether h is flat and only Bowen–York holes have a seed, whose divergence then vanishes.
     pub fn is_bowen_york(&self) -> bool {
-        let graph = Graph::default();
-        let [h, seed] = self.own_tensors(&graph);
         self.input.holes.iter().all(|hole| hole.kind == Kind::BowenYork)
             && !self.problem.has_source_fields()
-            && seed.is_zero()
-            && h.0.iter().zip([1.0, 0.0, 0.0, 1.0, 0.0, 1.0]).all(|(component, flat)| component.is(flat))
+            && self.own_tensors(&Graph::default())[1].is_zero()
+            && self.is_given_flat()
+    }
+
+    /// Whether h is flat but for what the holes add.
+    pub fn is_given_flat(&self) -> bool {
+        let graph = Graph::default();
+        let [h, _] = self.own_tensors(&graph);
+        h.0.iter().zip([1.0, 0.0, 0.0, 1.0, 0.0, 1.0]).all(|(component, flat)| component.is(flat))
     }
 
     /// What decides the memory and the disk that a solve takes.

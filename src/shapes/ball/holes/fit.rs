@@ -57,6 +57,8 @@ pub struct Fit {
     pub travelled: f64,
     /// The misfit that the last round should have left.
     pub left: f64,
+    /// Whether a rescue has changed what was first guessed or pinned.
+    pub is_cured: bool,
 }
 
 impl Wanted {
@@ -145,7 +147,7 @@ impl Fit {
             }
         });
         let left = if wanted.iter().all(|hole| hole.is_exact) { 0.0 } else { FIRST_MISFIT };
-        Self { wanted, knobs, fitter, tracker: Tracker::default(), travelled: 1.0, left }
+        Self { wanted, knobs, fitter, tracker: Tracker::default(), travelled: 1.0, left, is_cured: false }
     }
 
     /// Collective.
@@ -189,9 +191,13 @@ impl Fit {
         outcome
     }
 
-    /// As [`Self::advance`], where these misfits do not follow from the last step alone.
-    pub fn nudge(&mut self, data: &mut FreeData, misfits: &Misfits) -> Result<()> {
-        self.fitter.begin();
+    /// As [`Self::advance`], outside of [`Self::rounds`]. It learns from misfits that `follow` from its last step alone.
+    pub fn nudge(&mut self, data: &mut FreeData, misfits: &Misfits, follow: bool) -> Result<()> {
+        if follow {
+            self.fitter.learn(&misfits.values)
+        } else {
+            self.fitter.begin()
+        }
         self.left = misfits.worst * self.fitter.gain();
         self.advance(data, misfits)
     }

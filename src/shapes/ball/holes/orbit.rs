@@ -3,10 +3,12 @@
 
 use super::placement::Placement;
 use crate::atlas::Boundary;
+use crate::einstein::holes::Throat;
 use crate::error::Result;
 use crate::job::fitter::Fitter;
 use crate::job::progress::Effort;
 use crate::job::state::Run;
+use crate::problem::BallInput;
 use crate::real::max_abs;
 use crate::schema::{Bondi, Orbit};
 use crate::shapes::ball::gauge;
@@ -23,6 +25,22 @@ pub struct Orbiting {
     /// Of the three components of the common velocity, and then of the angular velocity if that is to be found.
     pub fitter: Fitter,
     finds_turning: bool,
+}
+
+/// The sum of all [`Orbiting::take_steps`] that led from the `placed` holes to these throats.
+pub fn steps_taken(placement: &Placement, placed: &BallInput, throats: &[Throat]) -> [f64; 4] {
+    let seats = placement.seats;
+    let gamma = |hole: usize, a: usize| if a == 0 { seats[hole].gamma } else { 1.0 };
+    if placed.sandwich.is_none() {
+        // The momenta with which the holes part cancel in this sum.
+        let part = |hole: usize, a: usize| throats[hole].momentum[a] * seats[hole].unit / gamma(hole, a);
+        let [x, y, z] = [0, 1, 2].map(|a| (part(0, a) + part(1, a)) / (seats[0].mass + seats[1].mass));
+        return [x, y, z, 0.0];
+    }
+    let moved = |hole: usize, a: usize| throats[hole].velocity[a] * gamma(hole, a) / seats[hole].unit;
+    let [first, second] = [0, 1].map(|hole| placed.holes[hole].velocity[1].hi / seats[hole].unit);
+    let turning = if first == second { 0.0 } else { (moved(0, 1) - moved(1, 1)) / (first - second) };
+    [moved(0, 0), moved(0, 1) - turning * first, moved(0, 2), turning]
 }
 
 impl Orbiting {
@@ -86,7 +104,13 @@ impl Orbiting {
 
     /// Takes a step against these misfits, and returns its size.
     pub fn advance(&mut self, data: &mut FreeData, misfits: &[f64]) -> Result<f64> {
-        let (mut throats, steps) = (data.throats.clone(), self.fitter.step(misfits, 1.0));
+        let steps = self.fitter.step(misfits, 1.0);
+        self.take_steps(data, &steps).map(|()| max_abs(&steps))
+    }
+
+    /// In the common velocity, and in the angular velocity, relative, if that is to be found.
+    pub fn take_steps(&self, data: &mut FreeData, steps: &[f64]) -> Result<()> {
+        let mut throats = data.throats.clone();
         for ((throat, seat), hole) in throats.iter_mut().zip(self.placement.seats).zip(&data.given.holes) {
             for (a, step) in steps[..3].iter().enumerate() {
                 let gamma = if a == 0 { seat.gamma } else { 1.0 };
@@ -95,10 +119,11 @@ impl Orbiting {
                     None => throat.momentum[a] += step * seat.mass * gamma / seat.unit,
                 }
             }
-            throat.velocity[1] += steps.get(3).map_or(0.0, |step| step * hole.velocity[1].hi);
+            if self.finds_turning {
+                throat.velocity[1] += steps[3] * hole.velocity[1].hi;
+            }
         }
-        *data = data.with(throats)?;
-        Ok(max_abs(&steps))
+        data.with(throats).map(|moved| *data = moved)
     }
 
     pub fn summary(&self, data: &FreeData, binding_energy: Option<f64>) -> Orbit {

@@ -213,6 +213,7 @@ pub fn adjust(
             return Err(wanted[n].hopeless(data, trouble));
         }
         *fit = Fit::new(wanted, data);
+        fit.is_cured = true;
     }
     Ok(())
 }
