@@ -47,6 +47,8 @@ BINARY = Case("binary", "56x44x24", "24x24x12", (6.0, -8.0, -2.0))
 SANDWICH = Case("sandwich-pair", "40x36x16", "12x14x6", BINARY.point, "tests/data")
 # Solved on automatic grids, each to its tolerance.
 PAIRS = (("pair", 1e-6), ("inspiral", 1e-8), ("binary", 1e-8))
+# Each has a separation of 10, and is solved to 1e-6.
+NEIGHBOURS = ("inspiral", "gw150914", "equilibrium")
 TWO_SCRI = Case("two-scri", "64x64", "24x24", (1.0, 0.25, 2.0))
 
 
@@ -164,9 +166,14 @@ class Benchmark:
                 re.findall(r"```toml\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[0]
             )
 
+        words = ("--tolerance", 1e-2 if self.small else tolerance, *options)
+        return self.automatic(problem, *words, ranks=ranks, program=program)
+
+    def automatic(self, problem: Path, *options: object, ranks: int = 0, program: str = "") -> Side:
         def side() -> Run:
-            began, words = time.perf_counter(), ("--tolerance", 1e-2 if self.small else tolerance, *options)
-            summary = solve(problem, "auto", self.result, *words, ranks=ranks, program=program)
+            self.result.unlink(missing_ok=True)
+            began = time.perf_counter()
+            summary = solve(problem, "auto", self.result, *options, ranks=ranks, program=program)
             seconds = time.perf_counter() - began
             return Run(seconds, evaluate(self.result, [BINARY.point], ["Omega"])["Omega"][0], summary)
 
@@ -187,6 +194,16 @@ class Benchmark:
             one, threaded, ranked = self.race(*sides, tolerance=1e-9)
             self.record_times(f"one thread / two, {name}", one, threaded)
             self.record_times(f"one process / two ranks, {name}", one, ranked)
+
+    def start(self) -> None:
+        earlier, problem = self.result.with_name("earlier.h5"), self.result.with_name("neighbour.toml")
+        options = ("--tolerance", 1e-2 if self.small else 1e-6, "--no-mesh")
+        for name in NEIGHBOURS[: 1 if self.small else None]:
+            solve(example(name), "auto", earlier, *options)
+            text = example(name).read_text().replace("separation = 10\n", "separation = 10.1\n")
+            problem.write_text(text)
+            sides = (self.automatic(problem, *options, *start) for start in (("--start", earlier), ()))
+            self.record_times(f"from a neighbour / afresh, {name}", *self.race(*sides, tolerance=1e-6))
 
     def growth(self) -> None:
         grids = ("256x192", "192x160") if self.small else ("2048x1536", "512x512")
@@ -212,7 +229,7 @@ class Benchmark:
 
 
 WITH_PEERS = ("slabs", "balls", "binary", "sandwich", "dedalus")
-ALONE = ("release", "threads", "ranks", "growth", "jacobian")
+ALONE = ("release", "threads", "start", "ranks", "growth", "jacobian")
 
 
 def install(with_dedalus: bool) -> None:
