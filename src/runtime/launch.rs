@@ -16,15 +16,30 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// The status after a panic, as for any Rust program.
 pub(super) const PANIC_STATUS: i32 = 101;
 
-/// A lone process needs no daemon. Neither it nor a job on one node needs the search for fast networks, which takes
-/// Open MPI longer than a small solve.
-const ALONE: [(&str, &str); 3] =
-    [("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self"), ("OMPI_MCA_ess_singleton_isolated", "1")];
+/// A lone process needs neither a daemon nor a search for fast networks and devices.
+const ALONE: [(&str, &str); 4] = [
+    ("OMPI_MCA_ess_singleton_isolated", "1"),
+    ("OMPI_MCA_pml", "ob1"),
+    ("OMPI_MCA_btl", "self"),
+    ("HWLOC_COMPONENTS", "-pci,-opencl,-gl,-linuxio"),
+];
+/// On one node shared memory does it all, and the search for networks takes Open MPI longer than a small solve.
+/// These go together, since a site's own choice of one may not suit the other.
+const ON_ONE_NODE: [(&str, &str); 2] = [("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader")];
 
-/// The defaults that suit this process.
-fn defaults(is_alone: bool) -> &'static [(&'static str, &'static str)] {
-    let chooses_network = std::env::var_os("OMPI_MCA_mtl").is_some();
-    if is_alone { &ALONE } else { &ALONE[..usize::from(is_on_one_node() && !chooses_network)] }
+/// What suits this process, and is not chosen in its environment.
+fn defaults(is_alone: bool) -> Vec<(&'static str, &'static str)> {
+    let is_unset = |name: &str| std::env::var_os(name).is_none();
+    match is_alone {
+        true => ALONE.into_iter().filter(|(name, _)| is_unset(name)).collect(),
+        false
+            if is_on_one_node()
+                && ["OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl"].into_iter().all(is_unset) =>
+        {
+            ON_ONE_NODE.into()
+        }
+        false => Vec::new(),
+    }
 }
 
 static IS_OURS: AtomicBool = AtomicBool::new(false);
@@ -40,10 +55,10 @@ pub fn join() -> Result<()> {
     let (is_alone, before) = (launcher_rank().is_none(), std::env::vars_os().collect::<HashMap<_, _>>());
     // SAFETY: by the contract above; MPI allows null for the arguments.
     unsafe {
-        for (name, value) in defaults(is_alone).iter().filter(|(name, _)| std::env::var_os(name).is_none()) {
-            std::env::set_var(name, value);
-        }
+        let defaults = defaults(is_alone);
+        defaults.iter().for_each(|(name, value)| std::env::set_var(name, value));
         call!(MPI_Init_thread(null_mut(), null_mut(), ffi::RSMPI_THREAD_SERIALIZED, &mut 0));
+        defaults.iter().for_each(|(name, _)| std::env::remove_var(name));
         // What a lone Open MPI exports would make a child process take itself for part of this job.
         for (name, _) in std::env::vars_os().filter(|(name, _)| is_alone && !before.contains_key(name)) {
             std::env::remove_var(name);

@@ -28,7 +28,7 @@ pub(super) fn local_size() -> Option<usize> {
     number("OMPI_COMM_WORLD_LOCAL_SIZE").or(number("MPI_LOCALNRANKS")).or(launcher_size())
 }
 
-/// Whether Open MPI's launcher has put all tasks on this node, and all are this program. Tasks must agree on how they talk.
+/// Whether Open MPI's launcher has put all tasks on this node, with one command. Tasks must agree on how they talk.
 pub(super) fn is_on_one_node() -> bool {
     number("OMPI_COMM_WORLD_SIZE").is_some_and(|size| number("OMPI_COMM_WORLD_LOCAL_SIZE") == Some(size))
         && number("OMPI_NUM_APP_CTX") == Some(1)
