@@ -268,7 +268,7 @@ impl Fitting {
     }
 
     /// Collective: fits in float64, and then checks the fit on the solution itself.
-    pub fn fitted<T: Real>(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Derived> {
+    fn fitted<T: Real>(&mut self, run: &mut Run<'_>, sizes: &[GridSize]) -> Result<Derived> {
         let mut needs_rounds = self.last_error.is_none_or(|error| error + self.fit.left > 10.0 * goal(run));
         if let Some(orbit) = &mut self.orbit {
             self.fit.travelled +=

@@ -24,6 +24,16 @@ pub struct BallShape {
     later: Vec<GridSize>,
 }
 
+impl BallShape {
+    /// Collective: one more solve of data that are fitted already, whose steps count towards no limit.
+    fn uncounted<T: Real>(&self, run: &mut Run<'_>, sizes: &[GridSize], is_whole: bool) -> Result<Derived> {
+        let steps = std::mem::take(&mut run.steps_in_all);
+        let derived = self.fitting.derive::<T>(run, sizes, is_whole);
+        run.steps_in_all = steps;
+        derived
+    }
+}
+
 impl Shape for BallShape {
     type Attempt = Derived;
 
@@ -51,11 +61,7 @@ impl Shape for BallShape {
         is_companion: bool,
     ) -> Result<Derived> {
         if is_companion {
-            // It only checks, so its steps count towards no limit.
-            let steps = std::mem::take(&mut run.steps_in_all);
-            let derived = self.fitting.derive::<T>(run, sizes, false);
-            run.steps_in_all = steps;
-            return derived;
+            return self.uncounted::<T>(run, sizes, false);
         }
         let derived = self.fitting.attempt::<T>(run, sizes)?;
         for (size, estimate) in sizes.iter().zip(derived.estimates()) {
@@ -117,10 +123,10 @@ impl Shape for BallShape {
         }
     }
 
-    fn finish(mut self, run: &mut Run<'_>, mut derived: Derived) -> Result<Summary> {
+    fn finish(self, run: &mut Run<'_>, mut derived: Derived) -> Result<Summary> {
         if self.fitting.has_scouted {
             // No finer grids fit, so these are solved in full.
-            derived = self.fitting.fitted::<Dd>(run, &derived.sizes())?;
+            derived = self.uncounted::<Dd>(run, &derived.sizes(), true)?;
         }
         let scri = self.fitting.scri()?;
         obstacle(&scri)

@@ -1,6 +1,6 @@
 //! What the fit of a neighbouring problem had to add to its first guess. The next fit begins with the same.
 //!
-//! Only parameters that will be fitted again are moved, so the result does not depend on the neighbour.
+//! Only parameters that will be fitted again are moved, so the same targets are met to the same tolerance.
 
 use super::orbit::steps_taken;
 use super::placement::Placement;
