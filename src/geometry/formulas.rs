@@ -118,7 +118,8 @@ impl<'a, T: Real> Formulas<'a, T> {
     /// Each term in float64, unless it vanishes.
     pub fn rounded(&self, terms: &[Term<'a>]) -> Vec<Field<f64>> {
         let present: Vec<Term<'a>> = terms.iter().copied().filter(|term| !term.is(0.0)).collect();
-        let mut fields = self.program(&present).rounded(&self.inputs).into_iter();
+        let fields = (!present.is_empty()).then(|| self.program(&present).rounded(&self.inputs));
+        let mut fields = fields.into_iter().flatten();
         terms.iter().map(|term| (!term.is(0.0)).then(|| fields.next()).flatten()).collect()
     }
 

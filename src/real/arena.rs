@@ -6,7 +6,7 @@ use std::ptr::NonNull;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const HUGE_PAGE: usize = 2 << 20;
-/// Leases of up to a quarter of this share a map of this size. A larger one has a map to itself.
+/// Leases of up to a quarter of this open a map of this size, and a larger one a map of its own size.
 const SHARED_MAP: usize = 8 * HUGE_PAGE;
 /// No lease goes into a map of more than this many times the size of its own, which it would keep from the system.
 const LARGEST_HOST: usize = 3;

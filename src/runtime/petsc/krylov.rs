@@ -39,7 +39,7 @@ type Context = Cell<*mut c_void>;
 /// PETSC_ERR_LIB: an error in code that PETSc called.
 const CALLBACK_FAILED: sys::PetscErrorCode = 76;
 
-/// What a method needs besides two vectors for each iteration.
+/// What a method needs besides the vectors of its iterations.
 const SPARE_VECTORS: usize = 8;
 
 pub struct Krylov {
@@ -66,6 +66,7 @@ impl Krylov {
         matrix: Option<&Matrix>,
     ) -> Result<Self> {
         let context = Box::new(Cell::new(null_mut()));
+        let vectors = SPARE_VECTORS + restart * if method == c"fgmres" { 2 } else { 1 };
         let mut this = Self {
             ksp: null_mut(),
             shell: null_mut(),
@@ -73,7 +74,7 @@ impl Krylov {
             default_test: null_mut(),
             context,
             len,
-            lender: Some(Lender::new(raw_communicator(team), [len, total], 2 * restart + SPARE_VECTORS)),
+            lender: Some(Lender::new(raw_communicator(team), [len, total], vectors)),
         };
         let (world, local, all) = (raw_communicator(team), index(len), index(total));
         let context = std::ptr::from_ref::<Context>(&this.context).cast_mut().cast();
