@@ -124,7 +124,7 @@ impl Load {
             (true, _) if self.is_stationary => [self.of_precision(3400, 2700), 0],
             _ if self.is_stationary => [self.of_precision(2400, 2400), 0],
             (false, _) => [self.of_precision(600, 450), self.of_precision(700, 330)],
-            (true, false) => [self.of_precision(1500, 800), 0],
+            (true, false) => [self.of_precision(1600, 850), 0],
             (true, true) => [self.of_precision(3400, 1900), 0],
         };
         let (points, fields) = (sizes.iter().map(|size| size.points() as u64), self.fields() + 3);
