@@ -82,3 +82,13 @@ fn a_binary_whose_ranks_are_killed_at_any_moment_restarts_to_the_same_result() {
     }
     assert!(resumed > 0);
 }
+
+#[test]
+fn a_pair_that_has_room_for_its_first_grids_only_is_written_with_all_constraints() {
+    let line =
+        format!("prlimit --fsize=30000000 {BINARY} solve binary.toml --tolerance 1e-8 -o out.h5 --json");
+    let summary = Scratch::new().start(&line).finish().ok().json();
+    assert_eq!(summary["resolved"], false);
+    assert!(summary["warnings"][0].as_str().unwrap().contains("--grid auto stops at"));
+    assert!(summary["constraints"].as_object().unwrap().values().all(|norm| number(norm) > 0.0), "{summary}");
+}
