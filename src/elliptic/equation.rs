@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::expr::{Graph, Node, Target, Term, separate};
 use crate::geometry::{Charted, Formulas};
 use crate::grid::{Grid, Program};
-use crate::real::threads::{Disjoint, share};
+use crate::real::threads::{Disjoint, PIECE, share};
 use crate::real::{Buffer, Real, max_abs};
 use std::cell::RefCell;
 
@@ -25,9 +25,6 @@ pub type Coefficients<'a> = Vec<(Orders, &'a [f64])>;
 
 /// The residuals on one end of the rows, or `None` where the equations hold there too.
 pub type Condition<'g> = Option<Vec<Term<'g>>>;
-
-/// The points in one item of a thread's work.
-const PIECE: usize = 2048;
 
 #[derive(Clone, Copy)]
 enum Value {

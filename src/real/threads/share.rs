@@ -9,7 +9,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// A thread repays its call with this many values.
 const LEAST_SHARE: usize = 4096;
 /// The values in one item of a pointwise pass.
-const PIECE: usize = 2048;
+pub const PIECE: usize = 2048;
 
 /// What each thread keeps to itself, made when it first has work.
 pub struct Locals<S>(Vec<Option<S>>);

@@ -1,6 +1,6 @@
 //! Solves a ball on one set of grids after another, and fits its holes and its orbit on the way.
 
-use super::accuracy::grids;
+use super::accuracy::grids::{self, points};
 use super::derived::Derived;
 use super::geometry::{FreeData, Symmetry, obstacle};
 use super::holes::{Fit, Misfits, Neighbour, Orbiting, adjust};
@@ -58,10 +58,6 @@ pub struct Fitting {
     last_error: Option<f64>,
     /// Whether those were solved in float64, though the run is in extended precision.
     pub has_scouted: bool,
-}
-
-fn points(sizes: &[GridSize]) -> usize {
-    sizes.iter().map(|size| size.points()).sum()
 }
 
 /// What a fit in float64 aims at.

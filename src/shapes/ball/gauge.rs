@@ -1,6 +1,7 @@
 //! The stationary lapse and shift of a ball, and what is measured with a lapse and a shift.
 
-use super::accuracy::{grids, of_conformal_factor};
+use super::accuracy::grids::{self, points};
+use super::accuracy::of_conformal_factor;
 use super::gauge_grids;
 use super::geometry::{FreeData, Patch};
 use super::measures::round_radii;
@@ -99,7 +100,6 @@ pub fn add_within(run: &mut Run<'_>, data: &FreeData, patches: &mut [PatchData],
     let [rough, enough] = [ROUGH, accuracy].map(|accuracy| gauge_grids::enough(data, patches, accuracy));
     let all: Vec<GridSize> = patches.iter().map(|patch| patch.grid.size).collect();
     let rough = grids::halved(&data.ball, &enough, &rough);
-    let points = |sizes: &[GridSize]| sizes.iter().map(|size| size.points()).sum::<usize>();
     if 2 * points(&rough) < points(&enough) {
         add_stationary(run, data, &mut gauge_grids::resampled(data, patches, &rough), ROUGH * 1e-3)?;
     }

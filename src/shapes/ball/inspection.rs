@@ -76,9 +76,7 @@ impl Inspection {
         trusts_models: bool,
     ) -> Result<Self> {
         check_together(problem, input)?;
-        let mut placed = input.clone();
-        let placement =
-            input.orbit.as_ref().map(|orbit| Placement::new(problem, orbit, &mut placed)).transpose()?;
+        let (placed, placement) = Placement::of(problem, input)?;
         let (mut data, wanted) = holes::first(problem, &placed, team)?;
         let is_sure = |hole: &&Wanted| {
             trusts_models || hole.is_exact || hole.is_pinned || hole.input.boundary != Boundary::Minimal
@@ -130,17 +128,17 @@ impl Inspection {
             && !provenance.is_provisional;
         if is_same {
             self.data.ball = stored;
-            self.data = self.data.with(throats)?;
-        } else if !provenance.is_provisional && !self.wanted.is_empty() {
-            let (own, may_tilt) = ((&self.data, &self.wanted[..]), self.symmetry == Symmetry::None);
-            self.neighbour = Neighbour::new(&provenance.problem, &throats, own, may_tilt);
+            self.data = self.data.with(throats.clone())?;
         }
         let charts = self.data.patches(&grids::first(&self.data.ball, self.symmetry));
         let mut pairs =
             charts.iter().zip(&state).filter_map(|(chart, part)| Some((chart, part.get(checkpoint::PHI)?)));
         if !is_same && !pairs.all(|(chart, phi)| start::is_plausible(chart, phi)) {
-            self.neighbour = None;
             return unused(start::TOO_FAR);
+        }
+        if !is_same && !provenance.is_provisional && !self.wanted.is_empty() {
+            let (own, may_tilt) = ((&self.data, &self.wanted[..]), self.symmetry == Symmetry::None);
+            self.neighbour = Neighbour::new(&provenance.problem, &throats, own, may_tilt);
         }
         let earlier: Option<Vec<GridSize>> =
             state.iter().map(|part| Some(part.get(checkpoint::PHI)?.0.size)).collect();

@@ -62,14 +62,8 @@ impl Neighbour {
     ) -> Option<Self> {
         let overrides: Vec<String> = serde_json::from_str(overrides).ok()?;
         let problem = Problem::from_text(text.clone(), None, &overrides).ok()?;
-        let (input, mut throats) = (problem.ball()?, data.throats.clone());
-        let mut placed = input.clone();
-        let placement = input
-            .orbit
-            .as_ref()
-            .map(|orbit| Placement::new(&problem, orbit, &mut placed))
-            .transpose()
-            .ok()?;
+        let (placed, placement) = Placement::of(&problem, problem.ball()?).ok()?;
+        let mut throats = data.throats.clone();
         let (guessed, theirs) = first(&problem, &placed, &data.team).ok()?;
         let is_alike = wanted.len() == theirs.len()
             && fitted.len() == guessed.throats.len()

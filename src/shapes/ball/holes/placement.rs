@@ -75,8 +75,16 @@ fn motion(orbit: &OrbitInput, binary: Binary, mobility: f64, needs_momenta: bool
 }
 
 impl Placement {
+    /// `input` with the holes on their orbit, if it has one.
+    pub fn of(problem: &Problem, input: &BallInput) -> Result<(BallInput, Option<Self>)> {
+        let mut placed = input.clone();
+        let placement =
+            input.orbit.as_ref().map(|orbit| Self::new(problem, orbit, &mut placed)).transpose()?;
+        Ok((placed, placement))
+    }
+
     /// Gives the holes of `input` their centres and their motion, but for the radial momentum of the inspiral.
-    pub fn new(problem: &Problem, orbit: &OrbitInput, input: &mut BallInput) -> Result<Self> {
+    fn new(problem: &Problem, orbit: &OrbitInput, input: &mut BallInput) -> Result<Self> {
         let (scri, k, separation) = (input.radius.hi, problem.effective_k().hi, orbit.separation.hi);
         if separation >= 2.0 * scri {
             let help =
