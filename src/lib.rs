@@ -48,24 +48,24 @@ mod geometry;
 mod elliptic;
 
 #[cfg(feature = "solver")]
-mod einstein;
+mod physics;
 
 #[cfg(feature = "solver")]
-mod accuracy;
+mod layout;
 
 #[cfg(feature = "solver")]
 mod store;
 
 #[cfg(feature = "solver")]
-mod job;
+mod solve;
 
 #[cfg(feature = "solver")]
-mod shapes;
+mod measure;
 
-// These three have no unit tests, which would compile the whole solver again with them.
-#[cfg(all(feature = "solver", not(test)))]
-mod run;
+#[cfg(feature = "solver")]
+mod control;
 
+// These two have no unit tests, which would compile the whole solver again with them.
 #[cfg(all(feature = "solver", not(test)))]
 mod cli;
 #[cfg(all(any(feature = "solver", feature = "python"), not(test)))]
@@ -74,21 +74,21 @@ mod python;
 #[cfg(test)]
 mod testing;
 
+#[cfg(all(feature = "solver", not(test)))]
+pub use control::Solver;
 pub use error::{Error, ErrorKind, Result};
-#[cfg(feature = "solver")]
-pub use job::{GridChoice, Options};
 /// The MPI bindings whose communicators [`Solver`] takes.
 #[cfg(feature = "solver")]
 pub use mpi;
 #[cfg(feature = "solver")]
 pub use problem::Problem;
 pub use reader::{Extension, Mask, ResultFile};
-#[cfg(all(feature = "solver", not(test)))]
-pub use run::Solver;
 pub use schema::{
     Bondi, CommonHorizon, Communication, Constraints, Gauge, Hole, Method, Orbit, Precision, Scri, Shape,
     Summary,
 };
+#[cfg(feature = "solver")]
+pub use solve::{GridChoice, Options};
 pub use spectral::GridSize;
 pub use spectral::division::{Division, Projector, Quotient, divide};
 
@@ -99,4 +99,4 @@ pub use cli::main as command_line;
 /// For `benches/jacobian.rs`; not part of the API.
 #[doc(hidden)]
 #[cfg(all(feature = "solver", not(test)))]
-pub use run::time_jacobian;
+pub use control::time_jacobian;

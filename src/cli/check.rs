@@ -3,18 +3,18 @@
 use super::output::{print, print_json};
 use super::solve::ProblemArguments;
 use super::summary::write_scri;
+use crate::control::ball;
+use crate::control::ball::Inspection;
+use crate::control::slab::inspect;
 use crate::error::Result;
 use crate::grid::Grid;
-use crate::job::needs::{Load, Needs, bytes_per_rank};
-use crate::job::resources;
+use crate::layout::ball::{Patch, Symmetry, obstacle};
+use crate::layout::slab::check_on_grid;
 use crate::problem::{BallInput, Problem};
 use crate::runtime::Team;
 use crate::schema::{Method, Precision, Scri};
-use crate::shapes::ball;
-use crate::shapes::ball::Inspection;
-use crate::shapes::ball::geometry::{Patch, Symmetry, obstacle};
-use crate::shapes::slab::geometry::check_on_grid;
-use crate::shapes::slab::inspect;
+use crate::solve::needs::{Load, Needs, bytes_per_rank};
+use crate::solve::resources;
 use crate::spectral::{Axis, GridSize};
 
 /// Larger grids would take too long on one process; the solve checks their every point.
@@ -82,7 +82,7 @@ fn of_ball(
         regions: 1,
         left_out: obstacle(&scri),
         scri,
-        needs: grid.map(|_| data.load(precision, Method::Newton).on_ball(&sizes)),
+        needs: grid.map(|_| Load::of_ball(&data, precision, Method::Newton).on_ball(&sizes)),
         throats: Some(data.throats.iter().map(|throat| [throat.radius.hi, throat.strength.hi]).collect()),
     })
 }

@@ -1,10 +1,10 @@
 //! `hyperboloid divide`.
 
 use super::output::{print, print_json};
+use super::quotient::divide_functions;
 use crate::error::Result;
 use crate::expr::{Expression, Graph};
 use crate::problem::Place;
-use crate::run::quotient::divide_functions;
 use crate::spectral::division::Projector;
 
 /// Divide one function of x by another on [-1, 1], in Chebyshev space

@@ -1,9 +1,9 @@
 //! `hyperboloid export`.
 
 use super::eval::chosen_fields;
-use crate::job::resources::check_memory;
 use crate::reader::ResultFile;
 use crate::runtime::Team;
+use crate::solve::resources::check_memory;
 use crate::spectral::GridSize;
 use crate::store::{Destination, export};
 use mpi::topology::SimpleCommunicator;

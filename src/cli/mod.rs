@@ -9,6 +9,7 @@ mod info;
 mod output;
 mod parallel;
 mod points;
+mod quotient;
 mod solve;
 mod summary;
 

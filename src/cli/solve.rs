@@ -3,13 +3,13 @@
 use super::output::{print_json, reserve_stdout};
 use super::parallel::on_all_ranks;
 use super::summary::print_summary;
+use crate::control::Solver;
 use crate::error::{Error, ErrorKind, Result};
-use crate::job::{GridChoice, Options};
 use crate::problem;
 use crate::problem::Problem;
-use crate::run::Solver;
 use crate::runtime::Team;
 use crate::schema::{Method, Precision};
+use crate::solve::{GridChoice, Options};
 use crate::spectral::division::Division;
 use mpi::topology::SimpleCommunicator;
 use signal_hook::consts::{SIGTERM, SIGUSR1};

@@ -67,7 +67,7 @@ impl Witnesses {
     /// infinite in places, and then some witnesses lie very close to those.
     ///
     /// The outcome does not depend on any grid, so search once and give the points to
-    /// [`crate::accuracy::misses`] for each grid. It is the same on every rank.
+    /// [`crate::measure::accuracy::misses`] for each grid. It is the same on every rank.
     pub fn find(terms: &[Term<'_>], whole: Cell) -> Self {
         let mut search =
             Search { enclosure: Enclosure::new(terms, &whole), whole, best: BTreeMap::new(), work: 0 };

@@ -1,12 +1,12 @@
 //! `hyperboloid.solve`. Python makes one of these calls at a time, apart from `stop`.
 
 use super::reply::Reply;
+use crate::control::Solver;
 use crate::error::{Error, Result};
-use crate::job::{GridChoice, Options};
 use crate::problem::Problem;
-use crate::run::Solver;
 use crate::runtime::{Team, launch};
 use crate::schema::{Method, Precision};
+use crate::solve::{GridChoice, Options};
 use mpi::ffi;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::FromRaw;

@@ -1,8 +1,8 @@
 //! The attributes that say what was solved.
 
 use crate::atlas::Ball;
-use crate::einstein::holes::Throat;
 use crate::error::{Error, Result};
+use crate::physics::holes::Throat;
 use crate::problem::Problem;
 use crate::reader::Stored;
 use crate::schema::layout::region_group;

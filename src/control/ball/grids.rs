@@ -1,0 +1,162 @@
+//! The sizes of a ball's patches: those allowed, the first ones, and their growth.
+
+use crate::atlas::{Ball, Cover, Radial};
+use crate::error::{Error, Result};
+use crate::layout::ball::Symmetry;
+use crate::measure::accuracy::Estimate;
+use crate::measure::accuracy::ball::Rates;
+use crate::spectral::fft::fast_size;
+use crate::spectral::{Axis, GridSize, Topology};
+
+/// A tensor's Cartesian components have the modes 0 to 2 in both angles, whatever its symmetry.
+const LEAST_NU: usize = 3;
+const LEAST_NW: usize = 6;
+/// `--grid auto` passes these sizes only while the error falls fast, or a feature is still missed altogether.
+pub const SOFT_CAP: [usize; 3] = [384, 512, 256];
+
+/// A grid that the user gave. One without `nw` is for data with an axis of symmetry.
+pub fn checked(size: GridSize, symmetry: Symmetry) -> Result<GridSize> {
+    let refuse = |fault: String| Err(Error::input(format!("the grid {size} does not fit a ball: {fault}")));
+    match size {
+        GridSize { nu, .. } if nu < LEAST_NU => refuse(format!("nu must be at least {LEAST_NU}")),
+        GridSize { nw: 1, .. } if symmetry == Symmetry::None => {
+            refuse("these data have no axis of symmetry, so they need nw, as in 32x40x24".into())
+        }
+        GridSize { nw, .. } if nw > 1 && nw % 2 == 1 => refuse(format!("nw must be even, not {nw}")),
+        GridSize { nw, .. } if nw < LEAST_NW && symmetry == Symmetry::None => {
+            refuse(format!("nw must be at least {LEAST_NW}"))
+        }
+        _ => Ok(GridSize { nw: size.nw.max(LEAST_NW), ..size }),
+    }
+}
+
+/// The least size from `n` on that an axis takes and whose transforms are fast.
+pub fn fitting(cover: &Cover, axis: Axis, n: usize) -> usize {
+    let line = |n: usize| match axis {
+        Axis::V if cover.topology() == Topology::Core => 2 * n + 1,
+        _ => n,
+    };
+    let fits = |&n: &usize| (axis != Axis::W || n % 2 == 0) && fast_size(2 * line(n)) == 2 * line(n);
+    (n..=n + n / 8 + 1).find(fits).unwrap_or(if axis == Axis::W { n + n % 2 } else { n })
+}
+
+/// Where `--grid auto` begins.
+pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
+    let (nu, nw) = match symmetry {
+        Symmetry::Spherical => (4, LEAST_NW),
+        Symmetry::Axial => (16, LEAST_NW),
+        Symmetry::None => (16, 16),
+    };
+    // The poles of a pair's other shells lie near each shell, which takes many points in θ, unless it ends in an oval.
+    let nu = if ball.has_ovals() { nu + nu / 4 } else { nu * ball.patches.len().min(2) };
+    ball.patches.iter().map(|cover| GridSize { nu, nv: first_degree(cover), nw }).collect()
+}
+
+/// The coarsest grids on which a fit can tell the masses. Only a pair between spheres begins with more than that.
+pub fn coarsest(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
+    let first = first(ball, symmetry);
+    if ball.patches.len() == 1 || ball.has_ovals() { first } else { thinned(ball, &first) }
+}
+
+pub fn first_degree(cover: &Cover) -> usize {
+    let nv = match cover.map.radial {
+        Radial::Core => 17,
+        Radial::Focused { stretch } => 17 + (12.0 * stretch) as usize,
+        Radial::Shell { depth, .. } => 16 + (3.0 * depth.hi) as usize,
+    };
+    fitting(cover, Axis::V, nv)
+}
+
+/// Half of each size, but no less than `least`.
+pub fn halved(ball: &Ball, sizes: &[GridSize], least: &[GridSize]) -> Vec<GridSize> {
+    let half = |patch: usize| {
+        GridSize::from_array(Axis::ALL.map(|axis| {
+            let n = sizes[patch].along(axis);
+            fitting(&ball.patches[patch], axis, n.div_ceil(2).max(least[patch].along(axis))).min(n)
+        }))
+    };
+    (0..sizes.len()).map(half).collect()
+}
+
+/// Two thirds of each size, as far as a ball allows.
+pub fn thinned(ball: &Ball, sizes: &[GridSize]) -> Vec<GridSize> {
+    let thin = |(cover, size): (&Cover, &GridSize)| {
+        GridSize::from_array(Axis::ALL.map(|axis| {
+            let (n, least) = (size.along(axis), [LEAST_NU + 1, 8, LEAST_NW][axis as usize]);
+            fitting(cover, axis, (2 * n).div_ceil(3).max(least)).min(n)
+        }))
+    };
+    ball.patches.iter().zip(sizes).map(thin).collect()
+}
+
+/// Half as many points again, along each axis that the symmetry leaves.
+pub fn enlarged(ball: &Ball, sizes: &[GridSize], symmetry: Symmetry) -> Vec<GridSize> {
+    let varies = [symmetry != Symmetry::Spherical, true, symmetry == Symmetry::None];
+    let enlarge = |(cover, size): (&Cover, &GridSize)| {
+        GridSize::from_array(Axis::ALL.map(|axis| match size.along(axis) {
+            n if varies[axis as usize] => fitting(cover, axis, n + n / 2),
+            n => n,
+        }))
+    };
+    ball.patches.iter().zip(sizes).map(enlarge).collect()
+}
+
+/// What an estimate in float64 foretells of extended precision. Its rounding may hide as much truncation.
+pub fn unrounded(estimate: Estimate, symmetry: Symmetry) -> Estimate {
+    let hidden = [0.03, 1.0, 0.03 * f64::from(symmetry == Symmetry::None)];
+    let truncation = [0, 1, 2].map(|a| estimate.truncation[a].max(hidden[a] * estimate.rounding));
+    Estimate { truncation, rounding: 0.0, ..estimate }
+}
+
+/// The further points along one axis that should bring its error down to `allowed`.
+fn wanted(axis: Axis, n: usize, estimate: &Estimate, rate: Option<f64>, allowed: f64) -> f64 {
+    let (error, worst) =
+        (estimate.truncation[axis as usize], estimate.truncation.into_iter().fold(0.0, f64::max));
+    let falling = (if axis == Axis::W { n - 4 } else { n }) as f64;
+    // With no better guide, the error is taken to have fallen evenly from 1e3.
+    let even = (1e3 / error).max(2.0).ln() / falling;
+    let rate = rate.filter(|_| worst < 1.0).map(|rate| rate.clamp(0.7 * even, 2.5 * even));
+    // A direction that is far from resolved pollutes the spectra of the others.
+    let most = match rate {
+        _ if worst > 1e-2 && error < 1e-2 * worst && rate.is_none() => 0.3,
+        None if worst > 0.1 => 1.0,
+        _ => 1.7,
+    };
+    ((error / allowed).ln() / rate.unwrap_or(even)).clamp(0.08 * falling, most * falling)
+}
+
+/// The sizes at which errors that fall exponentially should meet the tolerance.
+pub fn grown(
+    ball: &Ball,
+    judged: &[(GridSize, Estimate, Rates)],
+    tolerance: f64,
+    is_gaining: bool,
+) -> Vec<GridSize> {
+    let grow = |(cover, (size, estimate, rates)): (&Cover, &(GridSize, Estimate, Rates))| {
+        let allowed = (tolerance / 3.0).max(estimate.rounding / 4.0);
+        GridSize::from_array(Axis::ALL.map(|axis| {
+            let (n, error) = (size.along(axis), estimate.truncation[axis as usize]);
+            if error <= allowed {
+                return n;
+            }
+            let is_free = is_gaining || (axis == Axis::V && error > 1e-2);
+            let more = |rate: Option<f64>| wanted(axis, n, estimate, rate, allowed);
+            // One patch costs little, and may as well have the digits of the slower guess.
+            let least = if ball.patches.len() == 1 { more(None) } else { 0.0 };
+            fitting(cover, axis, n + more(rates[axis as usize]).max(least).ceil() as usize)
+                .min(if is_free { GridSize::LIMITS[axis as usize].1 } else { SOFT_CAP[axis as usize] })
+                .max(n)
+        }))
+    };
+    ball.patches.iter().zip(judged).map(grow).collect()
+}
+
+/// Of all patches together.
+pub fn points(sizes: &[GridSize]) -> usize {
+    sizes.iter().map(|size| size.points()).sum()
+}
+
+/// Along each axis.
+pub fn largest(sizes: &[GridSize]) -> GridSize {
+    GridSize::from_array(Axis::ALL.map(|axis| sizes.iter().map(|size| size.along(axis)).max().unwrap_or(0)))
+}

@@ -1,0 +1,141 @@
+//! From what a solve has found to its summary.
+
+use crate::elliptic::Step;
+use crate::error::{Error, ErrorKind, Result};
+use crate::measure::accuracy::Estimate;
+use crate::real::{larger, threads};
+use crate::schema::{Communication, Constraints, Precision, Scri, Summary};
+use crate::solve::Options;
+use crate::solve::resources;
+use crate::solve::state::Run;
+use crate::spectral::{Axis, GridSize};
+
+/// How well one patch, or several, came out.
+#[derive(Default)]
+pub struct Solved {
+    pub steps: Vec<Step>,
+    pub residual: f64,
+    pub constraints: Constraints,
+    pub estimate: Estimate,
+}
+
+impl Solved {
+    pub fn include(&mut self, other: Self) {
+        self.steps.extend(other.steps);
+        self.residual = larger(self.residual, other.residual);
+        self.constraints = self.constraints.worst(other.constraints);
+        self.estimate = self.estimate.worst(other.estimate);
+    }
+
+    pub fn check_finite(&self) -> Result<()> {
+        let constraints = self.constraints.named().into_iter().filter_map(|(_, norm)| norm);
+        if constraints.chain([self.estimate.total(), self.estimate.size]).all(f64::is_finite) {
+            return Ok(());
+        }
+        Err(Error::new(
+            ErrorKind::NotConverged,
+            "the iteration ended, but the data that follow from it are not finite",
+        ))
+    }
+}
+
+/// What slab and ball both have to report.
+pub struct Findings {
+    pub grid: GridSize,
+    pub regions: usize,
+    pub whole: Solved,
+    pub relative_error: f64,
+    pub refine: Vec<Axis>,
+    pub scri: Vec<Scri>,
+    pub left_out: Option<String>,
+}
+
+impl Findings {
+    /// The field whose error is estimated.
+    pub fn judged(&self) -> &'static str {
+        if self.left_out.is_some() { "Omega" } else { "E" }
+    }
+}
+
+impl Run<'_> {
+    /// Collective. It has the time of each phase that has ended.
+    pub fn summary(&self, findings: &Findings) -> Summary {
+        let (team, options, whole, sent) = (self.team, self.options, &findings.whole, self.team.all_sent());
+        Summary {
+            converged: true,
+            resolved: findings.relative_error <= options.tolerance,
+            grid: findings.grid,
+            patches: Vec::new(),
+            mean_curvature: self.problem.mean_curvature().hi,
+            cosmological_constant: self.problem.cosmological_constant().hi,
+            relative_error: Some(findings.relative_error),
+            bondi: None,
+            holes: Vec::new(),
+            common_horizon: None,
+            orbit: None,
+            komar_mass: None,
+            gauge: None,
+            ranks: team.size(),
+            threads: threads::count(),
+            regions: findings.regions,
+            precision: options.precision,
+            method: options.method,
+            division: options.division,
+            steps: whole.steps.len(),
+            steps_in_all: self.steps_in_all,
+            operator_applications: whole.steps.iter().map(|step| step.applications).sum(),
+            residual: whole.residual,
+            error_estimate: whole.estimate.total(),
+            estimate_of: findings.judged().into(),
+            max_abs: whole.estimate.size,
+            tolerance: options.tolerance,
+            refine: findings.refine.iter().map(|axis| axis.name().into()).collect(),
+            constraints: whole.constraints,
+            relative_constraints: whole.constraints.relative(),
+            scri: findings.scri.clone(),
+            left_out: findings.left_out.clone(),
+            warnings: self.journal.warnings(),
+            seconds: self.journal.seconds(team),
+            communication: Communication {
+                messages: sent[0] - self.sent_before[0],
+                bytes: sent[1] - self.sent_before[1],
+            },
+            peak_memory_bytes: team.all_max(resources::peak_memory_bytes() as f64) as u64,
+        }
+    }
+}
+
+/// The warning for an estimate that misses the tolerance, with the cures.
+pub fn unresolved(estimate: Estimate, field: &str, refine: &[Axis], options: &Options) -> String {
+    let allowed = options.tolerance * estimate.size;
+    let mut cures = Vec::new();
+    if !refine.is_empty() {
+        let names = |prefix: &str| {
+            refine.iter().map(|axis| format!("{prefix}{}", axis.name())).collect::<Vec<_>>().join(" and ")
+        };
+        cures.push(format!("refine along {} (raise {})", names(""), names("n")));
+    }
+    if estimate.rounding > allowed / 4.0 {
+        cures.push(match options.precision {
+            Precision::Double => {
+                format!("rounding accounts for {:.1e}, which --precision extended removes", estimate.rounding)
+            }
+            Precision::Extended => {
+                format!("rounding accounts for {:.1e}, so no grid meets this tolerance", estimate.rounding)
+            }
+        });
+    } else if options.precision == Precision::Double && options.tolerance < 1e-8 && field.starts_with('E') {
+        cures.push("this tolerance also needs --precision extended".into());
+    }
+    if estimate.sampling > allowed / 4.0 {
+        cures.push(format!(
+            "the sampled data account for {:.1e}, which expressions or finer samples remove",
+            estimate.sampling
+        ));
+    }
+    format!(
+        "not resolved: the error of {field} may be {:.1e}, and the tolerance allows {allowed:.1e}; {}",
+        estimate.total(),
+        cures.join("; ")
+    )
+}

@@ -1,0 +1,94 @@
+//! A slice whose fields are of one size all over each patch, so that their series hold everywhere.
+//!
+//! Away from a hole the gradient of Ω falls as 1/r, so in a shell it is kept times ρ.
+
+use crate::atlas::Ball;
+use crate::grid::{Grid, resample};
+use crate::physics::Field;
+use crate::real::max_abs;
+use crate::spectral::{Axis, FULL_BAND, GridSize, Topology};
+use std::cell::OnceCell;
+
+pub const FIELDS: usize = 10;
+/// The relative size of the modes that a rough copy leaves out.
+const ROUGHNESS: f64 = 3e-5;
+
+pub struct Part {
+    pub grid: Grid,
+    pub fields: Vec<Field<f64>>,
+}
+
+pub struct Weighted {
+    pub(super) parts: Vec<Part>,
+    rough: OnceCell<Box<Weighted>>,
+}
+
+impl Part {
+    /// Collective: the least grid that holds all modes above [`ROUGHNESS`].
+    fn rough_size(&self) -> GridSize {
+        let Self { grid, fields } = self;
+        let mut peaks: Vec<f64> = fields.iter().map(|field| field.as_deref().map_or(0.0, max_abs)).collect();
+        grid.team.all_max_each(&mut peaks);
+        // One field with the spectrum of all. The weights keep components from cancelling.
+        let weights = [1.0, 0.71, -0.83, 0.57, 0.61, 0.53, -0.47, -1.0, 0.43, -0.29];
+        let mut blend = vec![0.0; grid.points()];
+        for tensor in [0..1, 1..4, 4..FIELDS] {
+            let peak = max_abs(&peaks[tensor.clone()]).max(f64::MIN_POSITIVE);
+            for (field, weight) in tensor.filter_map(|n| Some((fields[n].as_ref()?, weights[n] / peak))) {
+                blend.iter_mut().zip(field.iter()).for_each(|(sum, value)| *sum += weight * value);
+            }
+        }
+        GridSize::from_array(Axis::ALL.map(|axis| {
+            let envelope = grid.envelope(&blend, axis);
+            let band = envelope.last_above(ROUGHNESS);
+            let enough = match axis {
+                Axis::V if grid.topology == Topology::Core => band / 2 + 4,
+                Axis::W => 2 * band.max(2) + 2,
+                _ => band + 4,
+            };
+            enough.min(grid.size.along(axis))
+        }))
+    }
+
+    /// Collective.
+    fn resampled(&self, size: GridSize) -> Self {
+        let coarse =
+            |field: &Field<f64>| field.as_ref().map(|field| resample(field, &self.grid, size, FULL_BAND));
+        Self { grid: self.grid.resized(size), fields: self.fields.iter().map(coarse).collect() }
+    }
+}
+
+impl Weighted {
+    /// Collective.
+    pub fn new(mut parts: Vec<Part>, ball: &Ball) -> Self {
+        let pairs = parts.iter_mut().zip(&ball.patches);
+        for (Part { grid, fields }, cover) in pairs.filter(|(part, _)| part.grid.topology != Topology::Core) {
+            let radius = |v: f64| cover.map.radius(v, |value| value.hi, f64::exp);
+            let radii: Vec<f64> = grid.nodes::<f64>(Axis::V).into_iter().map(radius).collect();
+            for row in fields[1..4].iter_mut().flatten().flat_map(|field| field.chunks_mut(radii.len())) {
+                row.iter_mut().zip(&radii).for_each(|(value, radius)| *value *= radius);
+            }
+        }
+        // A surface has its points on the meridians of all patches.
+        let nw = parts.iter().map(|part| part.grid.size.nw).max().unwrap_or_default();
+        for part in parts.iter_mut().filter(|part| part.grid.size.nw < nw) {
+            *part = part.resampled(GridSize { nw, ..part.grid.size });
+        }
+        Self { parts, rough: OnceCell::new() }
+    }
+
+    /// Collective: a copy with four digits or so, on which a search is cheap.
+    pub fn rough(&self) -> &Self {
+        self.rough.get_or_init(|| {
+            let sizes: Vec<GridSize> = self.parts.iter().map(Part::rough_size).collect();
+            let nw = sizes.iter().map(|size| size.nw).max().unwrap_or_default();
+            let parts =
+                self.parts.iter().zip(sizes).map(|(part, size)| part.resampled(GridSize { nw, ..size }));
+            Box::new(Self { parts: parts.collect(), rough: OnceCell::new() })
+        })
+    }
+
+    pub fn size(&self, patch: usize) -> GridSize {
+        self.parts[patch].grid.size
+    }
+}

@@ -1,0 +1,71 @@
+//! The momentum constraint for a constant k and a trace-free A:
+//!
+//! ```text
+//! A = seed^TF + LW           (LW)_ab = ∇_aW_b + ∇_bW_a − ⅔ h_ab ∇·W
+//! ∇ᵃA_ab = 8π P ∇_bψ         W = 0 on every boundary
+//! ```
+
+use crate::elliptic::{Equation, Sign, Unknown};
+use crate::error::Result;
+use crate::expr::Graph;
+use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot};
+use crate::physics::fields::conformal::{Tensor, WEYL_POWER};
+use crate::physics::fields::matter::Matter;
+use crate::real::Real;
+
+/// A divergence of up to this many rounding errors of its terms is none.
+const ROUNDING: f64 = 100.0;
+
+pub const W: [&str; 3] = ["W_1", "W_2", "W_3"];
+
+/// (LW)_ab, of a W with its index down.
+pub fn longitudinal<'g>(metric: &Metric<'g>, w: Vector<'g>) -> Symmetric<'g> {
+    metric.trace_free(Symmetric::from_fn(|a, b| {
+        metric.derivative_of_covector(w, a, b) + metric.derivative_of_covector(w, b, a)
+    }))
+}
+
+/// The residual for a constant k.
+pub fn inside<'a, T>(formulas: &Formulas<'a, T>, w: Vector<'a>) -> Vector<'a> {
+    let (metric, flux) = (formulas.metric, Matter::new(formulas).flux());
+    let [linear, of_seed] = [longitudinal(&metric, w), metric.trace_free(formulas.seed)]
+        .map(|t| metric.divergence(metric.derivative(t)));
+    [0, 1, 2].map(|b| linear[b] + (of_seed[b] - 2.0 * flux[b]))
+}
+
+/// Collective: whether the seed misses the constraint on this patch.
+pub fn needs_solve<T: Real>(patch: &dyn Charted<T>) -> bool {
+    let graph = Graph::default();
+    let formulas = patch.formulas(&graph);
+    let divergence = inside(&formulas, [graph.number(0.0); 3]);
+    if divergence.iter().all(|component| component.is(0.0)) {
+        return false;
+    }
+    let (metric, weight) = (formulas.metric, formulas.scale.powi(2 * WEYL_POWER + 2));
+    let slopes =
+        formulas.seed.0.iter().map(|&component| dot(metric.gradient(component), metric.gradient(component)));
+    let parts =
+        slopes.fold(graph.number(0.0), |sum, square| sum + square) * metric.inverse.contract(metric.inverse);
+    let squares = formulas.peaks(&[dot(divergence, divergence) * weight, parts * weight]);
+    squares[0].is_infinite() || squares[0] > (ROUNDING * T::EPSILON).powi(2) * squares[1]
+}
+
+/// Collective: the equation for the three W_a.
+pub fn equation<T: Real>(patch: &dyn Charted<T>) -> Result<Equation<T>> {
+    let graph = Graph::default();
+    let mut formulas = patch.formulas(&graph);
+    let w = [(); 3].map(|()| formulas.unknown());
+    let unknowns = [0, 1, 2].map(|b| (Unknown { name: W[b], sign: Sign::Any { unit: 0.0 } }, w[b]));
+    Equation::new(patch, &formulas, &unknowns, inside(&formulas, w).into(), |_| Some(w.map(|w| -w).into()))
+}
+
+/// Collective: A, given the three W_a one after another, if there are any.
+pub fn curvature<T: Real>(patch: &dyn Charted<T>, w: Option<&[T]>) -> Tensor<T> {
+    let (graph, len) = (Graph::default(), patch.grid().points());
+    let mut formulas = patch.formulas(&graph);
+    let w = [0, 1, 2].map(|a| w.map_or(graph.number(0.0), |w| formulas.field(&w[a * len..][..len])));
+    let (metric, mut a) = (formulas.metric, Tensor::default());
+    let sum = metric.trace_free(formulas.seed) + longitudinal(&metric, w);
+    formulas.fill(vec![(&mut a, (sum * formulas.scale.powi(WEYL_POWER)).0.into())]);
+    a
+}
