@@ -78,7 +78,7 @@ solve_or_requeue() {
     wait "$solver" || status=$?
     wait "$copier" || true
 
-    # 5 is a whole result that --strict finds unresolved.
+    # 5 is a whole result that is not resolved.
     if ((status == 0 || status == 5)); then
         rm -f -- "$checkpoint" "$history"
     elif ((status == 75)) && [[ -z $cancelled ]]; then
@@ -107,7 +107,8 @@ scaling_study() {
     for ranks in "${counts[@]}" "$tasks"; do
         size=$grid
         [[ $study == strong ]] || size=$((${grid%%x*} * ranks))x${grid#*x}
-        "${launcher[@]}" -n "$ranks" "$HYPERBOLOID" solve "$problem" --grid "$size" -o "$scratch.h5" --json "$@" > "$scratch.json"
+        "${launcher[@]}" -n "$ranks" "$HYPERBOLOID" solve "$problem" --grid "$size" -o "$scratch.h5" \
+            --allow-unresolved --json "$@" > "$scratch.json"
         mv -- "$scratch.json" "$folder/$study-$ranks.json"
         rm -f -- "$scratch.h5" "$scratch.xdmf" "$scratch.horizons.xdmf"
     done

@@ -52,7 +52,9 @@ def run(*command: object) -> str:
 def solve(
     problem: Path, grid: str, output: Path, *options: object, ranks: int = 0, program: str = ""
 ) -> Summary:
-    """As a plain process if `ranks` is 0, and otherwise under mpirun."""
+    """As a plain process if `ranks` is 0, and otherwise under mpirun. The caller judges the error."""
+    # An earlier `program` lacks the option, and needs none.
+    options += () if program else ("--allow-unresolved",)
     launcher = ["mpirun", "-n", ranks] if ranks else []
     output.unlink(missing_ok=True)
     summary: Summary = json.loads(

@@ -25,7 +25,7 @@ extern "C" {
 
 typedef struct hyperboloid hyperboloid;
 
-/* NULL on failure. */
+/* NULL on failure. A result that is not resolved opens, and hyperboloid_warning says so. */
 hyperboloid *hyperboloid_open(const char *path);
 
 /* Evaluates the fields `names`, such as "gamma_xx", "z4c_chi" or "dx_K_xy", and returns 0 on success.
@@ -48,8 +48,9 @@ void hyperboloid_close(hyperboloid *data);
 /* This thread's last failure, or "". It is valid until the next. Points count from 0. */
 const char *hyperboloid_error(void);
 
-/* NULL, unless this thread's last evaluation went so far past scri that fewer than eight digits
- * remain. It is valid until the next. The first warning of a handle also goes to standard error. */
+/* The warning of this thread's last opening or evaluation, or NULL. It is valid until the next.
+ * Opening warns of a result that is not resolved, and an evaluation if it went so far past scri that
+ * fewer than eight digits remain. A handle's first of each also goes to standard error, from an evaluation. */
 const char *hyperboloid_warning(void);
 
 /* Keeps warnings off standard error. */

@@ -70,6 +70,7 @@ module hyperboloid
 
 contains
 
+  ! A result that is not resolved opens, with a warning.
   subroutine hyperboloid_open(data, path, status, message)
     type(hyperboloid_data), intent(out) :: data
     character(*), intent(in) :: path
@@ -78,7 +79,7 @@ contains
 
     data%handle = c_open(trim(path) // c_null_char)
     status = merge(0, 1, c_associated(data%handle))
-    if (present(message)) call copy_text(merge(c_null_ptr, c_error(), status == 0), message)
+    if (present(message)) call copy_text(merge(c_warning(), c_error(), status == 0), message)
   end subroutine
 
   ! values(n, f) is the field names(f) at points(:, n). Messages count the points from 0.

@@ -35,7 +35,7 @@ Exit status:
   2   bad input or usage, or the output exists
   3   the iteration did not converge
   4   a file could not be written
-  5   the result was written but is not resolved, with --strict
+  5   the result was written but is not resolved
   6   an MPI call failed
   75  stopped by SIGTERM or SIGUSR1, with a checkpoint to resume from";
 

@@ -17,7 +17,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-/// The status of `--strict` for a result that is not resolved.
+/// The status for a result that is written but not resolved.
 const UNRESOLVED: u8 = 5;
 
 /// The problem, as `solve` and `check` take it.
@@ -67,9 +67,10 @@ pub struct Solve {
     #[arg(long, value_enum, default_value_t)]
     division: Division,
     /// The accuracy of E and B that `resolved` and `--grid auto` aim at: relative to their largest value
-    /// in each region of a slab, and to their size at each point of a ball
-    #[arg(long, value_name = "X", default_value = "1e-10")]
-    tolerance: f64,
+    /// in each region of a slab, and to their size at each point of a ball. A run that misses it ends with
+    /// status 5, and keeps its file [default: 1e-10, with status 5 only above 1e-2]
+    #[arg(long, value_name = "X")]
+    tolerance: Option<f64>,
     /// Give up after this many outer steps, on all grids together
     #[arg(long, value_name = "N")]
     max_iterations: Option<usize>,
@@ -82,9 +83,12 @@ pub struct Solve {
     /// The threads of each rank [default: $HYPERBOLOID_THREADS, or the cores that the rank has to itself]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// End with status 5 if the result is not resolved; the file is kept
+    /// End with status 5 if the default tolerance is missed, as for one that is named
     #[arg(long)]
     strict: bool,
+    /// End with status 0 even if the result is not resolved
+    #[arg(long, overrides_with = "allow_unresolved")]
+    allow_unresolved: bool,
     /// Leave out the mesh for ParaView, which is most of a ball's file
     #[arg(long)]
     no_mesh: bool,
@@ -108,13 +112,14 @@ fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
 
 impl Solve {
     pub fn run(self, words: &[OsString]) -> u8 {
+        let defaults = Options::default();
         let options = Options {
             grid: self.input.grid.unwrap_or_default(),
             precision: self.input.precision,
             method: self.method,
             relaxation: self.relaxation,
             division: self.division,
-            tolerance: self.tolerance,
+            tolerance: self.tolerance.unwrap_or(defaults.tolerance),
             max_iterations: self.max_iterations,
             start: self.start.clone(),
             checkpoint_every: self.checkpoint_every,
@@ -122,7 +127,7 @@ impl Solve {
             mesh: !self.no_mesh,
             threads: self.threads,
             progress_bar: true,
-            ..Options::default()
+            ..defaults
         };
         for signal in [SIGTERM, SIGUSR1] {
             signal_hook::flag::register(signal, options.stop.clone()).expect("these signals can be caught");
@@ -168,10 +173,15 @@ impl Solve {
             }
             Err(_) => {}
         }
-        if outcome?.resolved || !self.strict {
-            return Ok(0);
+        match outcome?.shortfall(self.strict || self.tolerance.is_some()) {
+            Some(shortfall) if !self.allow_unresolved => {
+                let output = output.display();
+                log::error!(
+                    "{output} is not resolved: {shortfall}. It is kept, and --allow-unresolved accepts it"
+                );
+                Ok(UNRESOLVED)
+            }
+            _ => Ok(0),
         }
-        log::error!("{} is not resolved to the tolerance {:e}", output.display(), self.tolerance);
-        Ok(UNRESOLVED)
     }
 }

@@ -38,7 +38,8 @@ enum Source {
 struct Choices {
     set: Vec<String>,
     grid: Option<String>,
-    tolerance: f64,
+    tolerance: Option<f64>,
+    allow_unresolved: bool,
     precision: Precision,
     method: Method,
     max_iterations: Option<usize>,
@@ -84,9 +85,10 @@ impl Arguments {
 
     fn options(&self) -> Result<Options> {
         let &Choices { tolerance, precision, method, max_iterations, force, mesh, .. } = &self.choices;
+        let defaults = Options::default();
         Ok(Options {
             grid: self.choices.grid.as_deref().map_or(Ok(GridChoice::FromProblem), str::parse)?,
-            tolerance,
+            tolerance: tolerance.unwrap_or(defaults.tolerance),
             precision,
             method,
             max_iterations,
@@ -96,7 +98,7 @@ impl Arguments {
             start: self.start.as_deref().map(path),
             stop: STOP.clone(),
             progress_bar: self.progress,
-            ..Options::default()
+            ..defaults
         })
     }
 }
@@ -106,8 +108,8 @@ fn of_root(team: &Team, bytes: &[u8]) -> Vec<u8> {
     team.all_gather(if team.is_root() { bytes } else { &[] })
 }
 
-/// Collective. Returns the path of the result.
-fn solve(communicator: &SimpleCommunicator, request: &[u8]) -> Result<Vec<u8>> {
+/// Collective. Returns the path of the result, and why that is not accepted, if it is not.
+fn solve(communicator: &SimpleCommunicator, request: &[u8]) -> Result<(Vec<u8>, Option<String>)> {
     let team = Team::new(communicator);
     let arguments = team.all_agree(Arguments::parse(request))?;
     let (problem, options) =
@@ -121,8 +123,9 @@ fn solve(communicator: &SimpleCommunicator, request: &[u8]) -> Result<Vec<u8>> {
     }
     let is_in_memory = crate::memory_file::exists(&path(&arguments.output));
     let output = if is_in_memory { arguments.output } else { of_root(&team, &arguments.output) };
-    Solver::new(communicator, &[])?.solve(&problem, &options, path(&output))?;
-    Ok(output)
+    let summary = Solver::new(communicator, &[])?.solve(&problem, &options, path(&output))?;
+    let Choices { tolerance, allow_unresolved, .. } = arguments.choices;
+    Ok((output, if allow_unresolved { None } else { summary.shortfall(tolerance.is_some()) }))
 }
 
 /// In place of the Fortran handle of a communicator.
@@ -161,7 +164,7 @@ unsafe extern "C" fn hyperboloid_python_solve(handle: i64, request: *const c_cha
         // SAFETY: Python has checked the communicator, and passes a `bytes`, which ends in NUL.
         let (communicator, request) = unsafe { (communicator(handle), CStr::from_ptr(request)) };
         let reply = match communicator.and_then(|communicator| solve(&communicator, request.to_bytes())) {
-            Ok(output) => json!({ "output": output }),
+            Ok((output, shortfall)) => json!({ "output": output, "shortfall": shortfall }),
             Err(error) => json!({ "status": error.exit_status(), "message": error.to_string() }),
         };
         Ok(reply.to_string().into())

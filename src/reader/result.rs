@@ -44,7 +44,7 @@ fn read_ball(stored: &Stored, summary: &Summary) -> Result<Option<Ball>> {
 }
 
 impl ResultFile {
-    /// Opens a result.
+    /// Opens a result, and logs [`Summary::warning`] if it is not resolved.
     ///
     /// # Errors
     /// If the file is missing, damaged, not a result, or of a later format.
@@ -53,6 +53,9 @@ impl ResultFile {
         let summary: Summary = serde_json::from_str(&stored.text("summary")?)
             .map_err(|cause| stored.unreadable(format!("its summary is damaged: {cause}")))?;
         summary.grid.checked().map_err(|cause| stored.unreadable(cause))?;
+        if let Some(warning) = summary.warning() {
+            log::warn!("{}: {warning}", path.as_ref().display());
+        }
         let ball = read_ball(&stored, &summary)?;
         let mean_curvature = summary.mean_curvature;
         let kappa = ((mean_curvature / 3.0).powi(2) - summary.cosmological_constant / 3.0).sqrt();

@@ -6,6 +6,7 @@ pub mod field;
 pub mod layout;
 mod orbit;
 mod summary;
+mod verdict;
 
 pub use charges::{Bondi, CommonHorizon, Hole};
 pub use constraints::Constraints;

@@ -120,7 +120,8 @@ fn the_scalar_the_gradient_and_the_schouten_tensor_have_their_closed_forms() {
 fn the_estimate_brackets_the_true_error() {
     let scratch = Scratch::new();
     let check = |arguments: String, exact: &dyn Fn([f64; 3]) -> Values| {
-        let summary = scratch.run(&format!("solve -o out.h5 --force --json {arguments}")).json();
+        let summary =
+            scratch.run(&format!("solve -o out.h5 --force --json --allow-unresolved {arguments}")).json();
         let (error, estimate) =
             (errors_in_file(&scratch, "out.h5", exact).1, number(&summary["error_estimate"]));
         assert!(
@@ -158,7 +159,7 @@ fn an_unresolved_run_warns_and_names_the_direction() {
         ("exact-2d.toml --grid 96x24", "v"),
         ("exact-3d.toml --grid 32x64x15", "w"),
     ] {
-        let outcome = scratch.run(&format!("solve {problem} --force --json"));
+        let outcome = scratch.run(&format!("solve {problem} --force --json --allow-unresolved"));
         assert!(
             outcome.log.contains("warning: not resolved")
                 && outcome.log.contains(&format!("(raise n{axis})")),

@@ -44,8 +44,12 @@ fn the_search_for_a_mass_goes_on_where_it_was_stopped() {
         log.split("off by ").nth(1).and_then(|rest| rest.lines().next()?.parse().ok()).unwrap()
     };
     interrupt(&scratch, 2, "hole.toml --grid 96x128", "96x128x6 step 1");
-    let resumed = scratch
-        .mpirun(3, &format!("solve hole.toml --tolerance 1e-6 --grid 24x48 -o out.h5 --json {RESUME}"));
+    let resumed = scratch.mpirun(
+        3,
+        &format!(
+            "solve hole.toml --tolerance 1e-6 --grid 24x48 --allow-unresolved -o out.h5 --json {RESUME}"
+        ),
+    );
     assert!(first_misfit(&resumed.log) < 1e-6, "{}", resumed.log);
     assert!((number(&resumed.json()["holes"][0]["mass"]) - 1.0).abs() < 1e-6);
 }
@@ -85,8 +89,9 @@ fn a_binary_whose_ranks_are_killed_at_any_moment_restarts_to_the_same_result() {
 
 #[test]
 fn a_pair_that_has_room_for_its_first_grids_only_is_written_with_all_constraints() {
-    let line =
-        format!("prlimit --fsize=30000000 {BINARY} solve binary.toml --tolerance 1e-8 -o out.h5 --json");
+    let line = format!(
+        "prlimit --fsize=30000000 {BINARY} solve binary.toml --tolerance 1e-8 --allow-unresolved -o out.h5 --json"
+    );
     let summary = Scratch::new().start(&line).finish().ok().json();
     assert_eq!(summary["resolved"], false);
     assert!(summary["warnings"][0].as_str().unwrap().contains("--grid auto stops at"));

@@ -114,7 +114,7 @@ fn files_of_format_3_open() {
 
     copy("format-3.checkpoint.h5");
     let [resumed, fresh] = ["--start out.h5", ""].map(|start| {
-        let arguments = format!("solve ball.toml --grid 10x8 --force --json {start}");
+        let arguments = format!("solve ball.toml --grid 10x8 --allow-unresolved --force --json {start}");
         number(&scratch.mpirun(2, &arguments).json()["steps_in_all"])
     });
     assert!(resumed < fresh, "{resumed} steps, and {fresh} afresh");

@@ -61,8 +61,9 @@ fn results_are_printed_once_under_mpirun() {
 fn a_result_has_the_documented_layout() {
     let scratch = Scratch::new();
     for (grid, shape) in [("6x8", &[6, 9][..]), ("6x8x5", &[6, 5, 9])] {
-        let outcome =
-            scratch.mpirun(2, &format!("solve flat.toml --grid {grid} --force --set 'h_uu = 2'")).ok();
+        let outcome = scratch
+            .mpirun(2, &format!("solve flat.toml --grid {grid} --force --allow-unresolved --set 'h_uu = 2'"))
+            .ok();
         assert!(outcome.log.contains("step 1: residual") && outcome.out.contains("constraints"));
         let file = hdf5::File::with_options()
             .with_fapl(|list| list.file_locking(false))

@@ -137,7 +137,8 @@ fn the_true_error_is_at_most_three_times_the_tolerance_that_is_met() {
     for seed in first..last {
         let case = case(seed);
         scratch.write("case.toml", case.problem());
-        let outcome = scratch.run(&format!("solve case.toml -o out.h5 --force --json {}", case.options));
+        let outcome = scratch
+            .run(&format!("solve case.toml -o out.h5 --force --json --allow-unresolved {}", case.options));
         if outcome.status == Some(3) && outcome.log.contains("not resolved") {
             println!("{seed}: no convergence, {} {}", case.shape.0, case.options);
             continue;

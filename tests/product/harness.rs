@@ -178,9 +178,10 @@ impl Scratch {
     }
 
     /// Solves into `out.h5`, under `mpirun` if there are several ranks, and returns the summary.
+    /// Many grids are coarse on purpose, so the caller judges the error.
     #[track_caller]
     pub fn solve(&self, ranks: usize, arguments: &str) -> Value {
-        let arguments = format!("solve -o out.h5 --force --json {arguments}");
+        let arguments = format!("solve -o out.h5 --force --json --allow-unresolved {arguments}");
         if ranks == 1 { self.run(&arguments) } else { self.mpirun(ranks, &arguments) }.json()
     }
 

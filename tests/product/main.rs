@@ -35,3 +35,4 @@ mod sphere;
 mod spins;
 mod threads;
 mod three_dimensions;
+mod unresolved;

@@ -105,17 +105,6 @@ fn a_command_under_a_shell_does_its_own_work_and_one_under_mpirun_prints_once() 
 }
 
 #[test]
-fn strict_tells_an_unresolved_run_by_its_status_and_keeps_it() {
-    let scratch = Scratch::new();
-    scratch.run("solve flat.toml --strict").ok();
-    scratch.run("solve two-scri.toml --grid 12x12").ok();
-    let outcome = scratch.mpirun(2, "solve two-scri.toml --grid 12x12 --strict --json -o out.h5");
-    assert!(outcome.out.contains("\"resolved\":false"));
-    outcome.fails(5, &["out.h5 is not resolved"]);
-    assert_eq!(scratch.run("info out.h5 --json").json()["resolved"], false);
-}
-
-#[test]
 fn a_row_of_units_under_a_header_is_dropped_but_no_point_is() {
     let scratch = Scratch::new();
     scratch.run("solve flat.toml -o out.h5").ok();

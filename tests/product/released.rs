@@ -39,7 +39,10 @@ fn files_of_format_2_open() {
     let scratch = with_sample("format-2.checkpoint.h5");
     scratch.write("pair.toml", example("head-on"));
     let [resumed, fresh] = ["--start out.h5", ""].map(|start| {
-        scratch.mpirun(2, &format!("solve pair.toml --grid 16x12 --force --json {start}")).json()["steps_in_all"].clone()
+        scratch
+            .mpirun(2, &format!("solve pair.toml --grid 16x12 --allow-unresolved --force --json {start}"))
+            .json()["steps_in_all"]
+            .clone()
     });
     assert!(number(&resumed) < number(&fresh), "{resumed} steps, and {fresh} afresh");
 }

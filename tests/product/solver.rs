@@ -146,7 +146,9 @@ fn ranks_on_one_node_reach_each_other_whatever_the_site_has_chosen() {
     let scratch = Scratch::new();
     scratch.write("site.conf", "btl = self\n");
     let site = "env -u OMPI_MCA_pml -u OMPI_MCA_btl OMPI_MCA_mca_base_param_files=site.conf";
-    let solve = format!("{site} mpirun -n 2 hyperboloid solve flat.toml --grid 8x8 -o out.h5 --json");
+    let solve = format!(
+        "{site} mpirun -n 2 hyperboloid solve flat.toml --grid 8x8 --allow-unresolved -o out.h5 --json"
+    );
     assert_eq!(scratch.start(&solve).finish().ok().json()["ranks"], 2);
 }
 

@@ -30,6 +30,7 @@ def attempt(folder, text, options="", ranks=1):
         "out.h5",
         "--force",
         "--json",
+        "--allow-unresolved",
         *options.split(),
     ]
     return subprocess.run(

@@ -18,7 +18,7 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 
 def solve(run, problem, grid, *options, ranks=2, stem="out"):
     command = ["solve", problem, "--grid", grid, "--precision", "double", "-o", f"{stem}.h5", "--json"]
-    return json.loads(run("mpirun", "-n", ranks, BINARY, *command, *options).stdout)
+    return json.loads(run("mpirun", "-n", ranks, BINARY, *command, "--allow-unresolved", *options).stdout)
 
 
 def points(mesh):

@@ -164,6 +164,17 @@ def test_the_fortran_example(prefix: Path, hole: Path, tmp_path: Path) -> None:
         assert failed.returncode == 1 and cause in failed.stderr
 
 
+def test_c_and_fortran_hear_that_a_result_is_not_resolved(prefix: Path, tmp_path: Path) -> None:
+    coarse = [ROOT / "examples" / "two-scri.toml", "--grid", "8x8", "--allow-unresolved"]
+    call(BINARY, "solve", *coarse, "-o", "coarse.h5", folder=tmp_path)
+    call(BINARY, "solve", ROOT / "examples" / "flat.toml", "-o", "fine.h5", folder=tmp_path)
+    sources = [*pkg_config(prefix, "--variable=fortran_module", "hyperboloid"), CLIENTS / "warned.f90"]
+    call("gfortran", *sources, *pkg_config(prefix, "--libs", "hyperboloid"), "-o", "warned", folder=tmp_path)
+    for name, count in [("coarse.h5", 1), ("fine.h5", 0)]:
+        done = subprocess.run(["./warned", name], cwd=tmp_path, capture_output=True, text=True, check=True)
+        assert [text.count("not resolved") for text in (done.stdout, done.stderr)] == [count, count]
+
+
 def test_the_python_example(python: Path, hole: Path, tmp_path: Path) -> None:
     call(python, EXAMPLES / "plane.py", hole, tmp_path / "plane.npz")
     saved, names = np.load(tmp_path / "plane.npz"), ["gamma_xx", "K_xy"]

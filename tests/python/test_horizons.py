@@ -38,7 +38,7 @@ def seeded(seed, ends, count):
 def masses(run, tmp_path, problem, *grid):
     """The irreducible mass of each horizon that was found, once the other finder has agreed."""
     (tmp_path / "p.toml").write_text(problem)
-    options = ["--tolerance", "1e-6", "-o", "p.h5", "--force", "--json"]
+    options = ["--tolerance", "1e-6", "-o", "p.h5", "--force", "--json", "--allow-unresolved"]
     summary = json.loads(run(BINARY, "solve", "p.toml", *options, *grid).stdout)
     assert [warning for warning in summary["warnings"] if not grid or "horizon" in warning] == []
     named = {f"hole_{n}": hole for n, hole in enumerate(summary["holes"])} | {

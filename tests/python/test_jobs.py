@@ -114,7 +114,9 @@ def test_a_long_sweep_runs_all_its_tasks(slurm, tmp_path, count):
     assert len(list(tmp_path.glob("sweep/*.h5"))) == count
 
 
-@pytest.mark.parametrize(("strict", "states"), [([], {"COMPLETED"}), (["--strict"], {"COMPLETED", "FAILED"})])
+@pytest.mark.parametrize(
+    ("strict", "states"), [(["--allow-unresolved"], {"COMPLETED"}), (["--strict"], {"COMPLETED", "FAILED"})]
+)
 def test_a_sweep_names_its_unresolved_runs(slurm, tmp_path, strict, states):
     arguments = [example("flat"), "sweep", "h_vv", "1,exp(cos(3*u))", "--grid", "12x32", *strict]
     job = slurm.submit("sweep.sbatch", *arguments, "--checkpoint-every", 0, options=["--array=0-1"])

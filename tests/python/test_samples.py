@@ -73,9 +73,8 @@ def solve(run, tmp_path):
         problem = '[data]\nomega = "1 - v^2"\nh_uu = { file = "data.h5", dataset = "/h" }\n'
         (tmp_path / "p.toml").write_text(problem)
         launcher = ["mpirun", "-n", ranks] if ranks > 1 else []
-        done = run(
-            *launcher, BINARY, "solve", "p.toml", "--grid", grid, "-o", "out.h5", "--json", status=status
-        )
+        options = ["--grid", grid, "--allow-unresolved", "-o", "out.h5", "--json"]
+        done = run(*launcher, BINARY, "solve", "p.toml", *options, status=status)
         if status:
             return done.stderr
         with h5py.File(tmp_path / "out.h5") as file:

@@ -32,7 +32,9 @@ def solved(package, tmp_path_factory):
     def solved(text, grid):
         folder = tmp_path_factory.mktemp("scri")
         (folder / "p.toml").write_text(text)
-        subprocess.run([BINARY, "solve", "p.toml", "--grid", grid], cwd=folder, check=True)
+        subprocess.run(
+            [BINARY, "solve", "p.toml", "--grid", grid, "--allow-unresolved"], cwd=folder, check=True
+        )
         return hyperboloid.open(folder / "p.h5")
 
     return solved

@@ -22,7 +22,7 @@ def red_rows(path):
 
 def test_plots(run, script, tmp_path):
     for problem, grid in (("inner-scri", "48x48"), ("flat-split", "4x32"), ("waves-3d", "12x16x10")):
-        run(BINARY, "solve", example(problem), "--grid", grid)
+        run(BINARY, "solve", example(problem), "--grid", grid, "--allow-unresolved")
     script("plot.py", "contours", "inner-scri.h5")
     script("plot.py", "contours", "waves-3d.h5", "E_uw", "L_uu", "--slice", "u=1", "-o", "edges.png")
     script("plot.py", "contours", "waves-3d.h5", "s", "--slice", "v=0.3", "-o", "none.png")

@@ -48,8 +48,23 @@ def arrays(path):
 
 @pytest.mark.parametrize(("name", "grid"), [("flat-split", "4x32"), ("spinning-hole", "8x20x12")])
 def test_a_result_in_memory_is_the_file_of_the_command(run, script, tmp_path, name, grid):
-    run("mpirun", "-n", 2, BINARY, "solve", example(name), "--grid", grid, "-o", "command.h5")
-    script(f"hyperboloid.solve(example({name!r}), grid={grid!r}).save('saved.h5')", ranks=2)
+    run(
+        "mpirun",
+        "-n",
+        2,
+        BINARY,
+        "solve",
+        example(name),
+        "--grid",
+        grid,
+        "--allow-unresolved",
+        "-o",
+        "command.h5",
+    )
+    script(
+        f"hyperboloid.solve(example({name!r}), grid={grid!r}, allow_unresolved=True).save('saved.h5')",
+        ranks=2,
+    )
     expected, saved = arrays(tmp_path / "command.h5"), arrays(tmp_path / "saved.h5")
     assert set(saved) == {path for path in expected if not path.startswith("mesh/")}
     for path, values in saved.items():
@@ -71,10 +86,6 @@ def test_a_dict_an_output_a_start_and_mistakes(script, tmp_path):
         for start in (first, in_memory, pathlib.Path("first.h5")):
             again = hyperboloid.solve(ball, 1e-8, "4x44x6", start=start)
             assert again.summary["steps_in_all"] < first.summary["steps_in_all"] / 2
-        with warnings.catch_warnings(record=True) as heard:
-            warnings.simplefilter("always")
-            assert "not resolved" in repr(hyperboloid.solve(ball, grid="4x12x4"))
-        assert any(w.category is hyperboloid.SolveWarning and "resolved" in str(w.message) for w in heard)
 
         first.close()
         for words, problem, options in [
@@ -100,10 +111,33 @@ def test_a_dict_an_output_a_start_and_mistakes(script, tmp_path):
         raises(OSError, "no folder", hyperboloid.solve, ball, output="absent/out.h5")
         hyperboloid.solve(ball, 1e-8, "4x44x6", output="first.h5", force=True, mesh=False)
         # MPI has left nothing in the environment that would mislead another job.
-        command = [os.environ["HYPERBOLOID"], "solve", "ball.toml", "--grid", "4x12x4"]
+        command = [os.environ["HYPERBOLOID"], "solve", "ball.toml", "--grid", "4x44x6"]
         subprocess.run(["mpirun", "-n", "2", *command], check=True)
     """)
     assert not (tmp_path / "first.xdmf").exists()
+
+
+def test_an_unresolved_result_is_raised_or_allowed_and_opens_with_a_warning(script):
+    script("""
+        import pickle
+        warns = TestCase().assertWarnsRegex
+        rough = dict(problem=example("flat"), grid="4x16")
+        useless = dict(problem=example("two-scri"), grid="8x8")
+        for arguments in (rough, useless | {"allow_unresolved": True}):
+            with warns(hyperboloid.SolveWarning, "not resolved"):
+                assert "not resolved" in repr(hyperboloid.solve(**arguments))
+        for arguments in (rough | {"tolerance": 1e-10}, useless | {"output": "out.h5"}):
+            with raises(hyperboloid.SolveError, "allow_unresolved") as caught:
+                hyperboloid.solve(**arguments)
+            result = pickle.loads(pickle.dumps(caught.exception)).result
+            assert result.evaluate([0, 0.5, 0])["Omega"] > 0
+        with warns(hyperboloid.AccuracyWarning, "out.h5: the result is not resolved") as heard:
+            assert hyperboloid.open("out.h5").summary == result.summary
+        assert heard.filename == "<string>"
+        with raises(hyperboloid.SolveError, "converge") as caught:
+            hyperboloid.solve(**rough, max_iterations=1)
+        assert caught.exception.result is None
+    """)
 
 
 def test_communicators_of_mpi4py(script):

@@ -14,7 +14,9 @@ _Convention = Literal["SpEC", "Moreschi-Boyle"]
 
 class AccuracyWarning(UserWarning): ...
 class SolveWarning(UserWarning): ...
-class SolveError(RuntimeError): ...
+
+class SolveError(RuntimeError):
+    result: Result | None
 
 class Result:
     summary: dict[str, Any]
@@ -56,7 +58,7 @@ class Result:
 def open(path: _Path) -> Result: ...
 def solve(
     problem: _Path | Mapping[str, Any],
-    tolerance: float = 1e-10,
+    tolerance: float | None = None,
     grid: str | Sequence[int] | None = None,
     set: Mapping[str, str | float] | None = None,
     output: _Path | None = None,
@@ -70,4 +72,5 @@ def solve(
     force: bool = False,
     mesh: bool = True,
     progress: bool = True,
+    allow_unresolved: bool = False,
 ) -> Result: ...

@@ -20,6 +20,7 @@ class Handle:
         self.address: int = library().open(path)
         if not self.address:
             raise OSError(last_error())
+        self.warning: str = (library().warning() or b"").decode()
         weakref.finalize(self, library().close, self.address).atexit = False
         library().keep_quiet(self.address)
 

@@ -27,6 +27,14 @@ if TYPE_CHECKING:
 FIRST_PHYSICAL = "gamma_"
 
 
+def opened(path: AnyPath) -> Handle:
+    os.stat(path)  # Raises FileNotFoundError and its like.
+    handle = Handle(os.fsencode(path))
+    if handle.warning:
+        warnings.warn(f"{os.fsdecode(path)}: {handle.warning}", AccuracyWarning, stacklevel=3)
+    return handle
+
+
 class Result:
     """Many threads may evaluate one result at once. It can be copied, pickled and sent to other processes.
 
@@ -35,8 +43,7 @@ class Result:
     """
 
     def __init__(self, path: AnyPath) -> None:
-        os.stat(path)  # Raises FileNotFoundError and its like.
-        self._adopt(Handle(os.fsencode(path)))
+        self._adopt(opened(path))
 
     def _adopt(self, handle: Handle) -> Result:
         names = (library().field(handle.address, index) for index in itertools.count())
@@ -188,5 +195,8 @@ def of_handle(handle: Handle) -> Result:
 
 
 def open(path: AnyPath) -> Result:
-    """Opens a result. Raises OSError if the file is missing, locked, damaged or not a result."""
-    return Result(path)
+    """Opens a result, with an AccuracyWarning if it is not resolved.
+
+    Raises OSError if the file is missing, locked, damaged or not a result.
+    """
+    return of_handle(opened(path))

@@ -22,7 +22,9 @@ from ._source import AnyPath, Json
 
 
 class SolveError(RuntimeError):
-    """The iteration did not converge, the output could not be written, or there is no solver."""
+    """The solve failed, or cannot run in this process. If it is only not resolved, `result` has the data."""
+
+    result: Result | None = None
 
 
 class WriteError(SolveError, OSError):
@@ -116,7 +118,7 @@ def source(problem: AnyPath | Mapping[str, Any]) -> Json:
 
 def solve(
     problem: AnyPath | Mapping[str, Any],
-    tolerance: float = 1e-10,
+    tolerance: float | None = None,
     grid: str | Sequence[int] | None = None,
     set: Mapping[str, str | float] | None = None,
     output: AnyPath | None = None,
@@ -130,13 +132,15 @@ def solve(
     force: bool = False,
     mesh: bool = True,
     progress: bool = True,
+    allow_unresolved: bool = False,
 ) -> Result:
     """Solves a problem file, or a dict with its tables. The arguments are the options of the command.
 
     No file is written unless there is an `output`. `start` is a path or a result to begin from. All ranks
     of `comm`, an mpi4py communicator that is by default the world, make the same call and get the result.
 
-    Raises ValueError for bad input, and SolveError if the solve fails.
+    Raises ValueError for bad input, and SolveError if the solve fails. Unless `allow_unresolved`, it fails
+    if the relative error is above `tolerance`. Without one it aims at 1e-10, and fails above 1e-2.
     """
     if not library().has_solver:
         raise SolveError(absence())
@@ -146,7 +150,8 @@ def solve(
             choices = {
                 "set": overrides(set),
                 "grid": grid_text(grid),
-                "tolerance": positive(tolerance, "tolerance"),
+                "tolerance": None if tolerance is None else positive(tolerance, "tolerance"),
+                "allow_unresolved": bool(allow_unresolved),
                 "precision": precision,
                 "method": method,
                 "max_iterations": count(max_iterations, "max_iterations"),
@@ -167,4 +172,11 @@ def solve(
         result = of_handle(Handle(bytes(reply["output"])))
     for warning in result.summary["warnings"]:
         warnings.warn(in_python(warning), SolveWarning, stacklevel=2)
+    if reply["shortfall"]:
+        error = SolveError(
+            f"the result is not resolved: {reply['shortfall']}. "
+            "It is this error's `result`, and allow_unresolved=True accepts it"
+        )
+        error.result = result
+        raise error
     return result

@@ -15,7 +15,7 @@ AnyPath = Union[str, bytes, os.PathLike[str]]
 
 
 class AccuracyWarning(UserWarning):
-    """The values have fewer digits than the solution, as they do far past scri."""
+    """The values are not to be trusted: the result is not resolved, or the points are far past scri."""
 
 
 class Source(Protocol):

@@ -22,13 +22,24 @@ pub struct Handle {
     fields: Vec<CString>,
     /// Whether warnings stay off standard error.
     is_quiet: AtomicBool,
+    has_evaluated: AtomicBool,
 }
 
 impl Handle {
+    /// After an evaluation. What opening found waits until now, so that the host can ask for quiet.
     fn report(&self, warning: Option<String>) {
+        let print = |warning: &str| writeln!(std::io::stderr(), "hyperboloid: warning: {warning}").ok();
+        if !self.has_evaluated.swap(true, Ordering::Relaxed)
+            && !self.is_quiet.load(Ordering::Relaxed)
+            && let Some(unresolved) = self.result.summary().warning()
+        {
+            print(&unresolved);
+        }
         boundary::set(&WARNING, warning.as_deref());
-        if let Some(warning) = warning.filter(|_| !self.is_quiet.swap(true, Ordering::Relaxed)) {
-            writeln!(std::io::stderr(), "hyperboloid: warning: {warning}").ok();
+        if let Some(warning) = warning
+            && !self.is_quiet.swap(true, Ordering::Relaxed)
+        {
+            print(&warning);
         }
     }
 }
@@ -82,12 +93,14 @@ fn hint(option: &str) -> String {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn hyperboloid_open(path: *const c_char) -> Option<Box<Handle>> {
+    boundary::set(&WARNING, None);
     guarded(|| {
         // SAFETY: the header asks for a string.
         let result = ResultFile::open(OsStr::from_bytes(unsafe { text("path", path) }?.to_bytes()))?;
         let summary = c_string(&serde_json::json!(result.summary()).to_string());
         let fields = result.names(|_| true).iter().map(|name| c_string(name)).collect();
-        Ok(Box::new(Handle { result, summary, fields, is_quiet: AtomicBool::new(false) }))
+        boundary::set(&WARNING, result.summary().warning().as_deref());
+        Ok(Box::new(Handle { result, summary, fields, is_quiet: false.into(), has_evaluated: false.into() }))
     })
 }
 
