@@ -27,3 +27,19 @@ pub fn relaunch(ranks: usize) -> Option<Output> {
     command.args(["--exact", &name, "--nocapture"]).envs(include!("../tests/product/mpi_environment.rs"));
     Some(command.output().unwrap())
 }
+
+/// Runs a test on each of these numbers of ranks, with PETSc started.
+#[cfg(feature = "solver")]
+pub fn on_ranks(counts: &[usize], test: impl FnOnce(&crate::runtime::Team)) {
+    use crate::runtime::{Team, launch, petsc::Library};
+    for &ranks in counts {
+        let Some(outcome) = relaunch(ranks) else {
+            let universe = launch::start().unwrap();
+            let team = Team::new(&universe.world());
+            let _petsc = Library::start(&team, &[]).unwrap();
+            return test(&team);
+        };
+        assert!(outcome.status.success(), "{}", String::from_utf8_lossy(&outcome.stderr));
+        assert_eq!(String::from_utf8_lossy(&outcome.stdout).matches("1 passed").count(), ranks);
+    }
+}

@@ -1,9 +1,8 @@
-//! A ball with up to two holes, covered by one patch or by three that overlap.
+//! The domain of a ball: scri, the holes, and the patches that cover what lies between.
 
-use super::map::{Map, Radial};
+use super::patch::{Cover, End};
 use super::vector::{Vector, difference, length};
 use crate::real::Dd;
-use crate::spectral::Topology;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,21 +28,6 @@ pub enum Boundary {
     Scri,
 }
 
-/// What a row ends in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum End {
-    Scri,
-    /// A minimal surface of the physical metric.
-    Throat,
-    /// A marginally trapped surface.
-    Horizon,
-    /// The inside of another patch.
-    Overlap,
-    /// The centre of the ball, through which the row runs on.
-    Centre,
-}
-
 impl From<Boundary> for End {
     fn from(boundary: Boundary) -> Self {
         match boundary {
@@ -55,32 +39,11 @@ impl From<Boundary> for End {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Cover {
-    pub map: Map,
-    /// The outer end of each row, then the inner.
-    pub ends: [End; 2],
-}
-
-impl Cover {
-    pub fn topology(&self) -> Topology {
-        if matches!(self.map.radial, Radial::Shell { .. }) { Topology::Shell } else { Topology::Core }
-    }
-
-    /// How far a point lies from the end that overlaps, in log ρ, which counts for more where nodes crowd.
-    pub fn depth(&self, point: [f64; 3]) -> f64 {
-        let [u, radius, _] = self.map.polar(point);
-        let ratio =
-            if self.ends[0] == End::Overlap { self.map.outer.hi / radius } else { radius / self.map.inner() };
-        ratio.ln() * self.map.oval.map_or(1.0, |oval| oval.weight(u.cos()))
-    }
-}
-
-/// Patch 0 reaches the outer scri. One hole lies inside that patch; two have a patch each.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Ball {
     /// Of the outer scri, whose centre is the origin.
     pub radius: Dd,
     pub holes: Vec<(Sphere, Boundary)>,
+    /// The first reaches the outer scri. Those that end on the holes come in the order of the holes.
     pub patches: Vec<Cover>,
 }
 
@@ -89,24 +52,29 @@ impl Ball {
         self.patches.iter().any(|cover| cover.map.oval.is_some())
     }
 
-    pub fn is_focused(&self) -> bool {
-        matches!(self.patches[0].map.radial, Radial::Focused { .. })
+    /// The outer scri.
+    pub fn scri(&self) -> Sphere {
+        Sphere { center: Default::default(), radius: self.radius }
     }
 
-    /// The patch whose inner sphere is that of a hole.
+    /// Whether all spheres have the origin as their centre, so that any axis would do.
+    pub fn is_concentric(&self) -> bool {
+        self.holes.iter().all(|(hole, _)| length(hole.center).hi == 0.0)
+    }
+
+    fn patches_of_holes(&self) -> impl Iterator<Item = usize> {
+        (0..self.patches.len()).filter(|&patch| self.patches[patch].ends[1].is_boundary())
+    }
+
+    /// The patch whose inner end is the sphere of a hole; or the number of patches, if there is no such hole.
     pub fn patch_of_hole(&self, hole: usize) -> usize {
-        self.patches.len() - self.holes.len() + hole
+        self.patches_of_holes().nth(hole).unwrap_or(self.patches.len())
     }
 
-    /// The patch, other than `except`, in which a point lies deepest. A point in a hole or past
-    /// scri gets the patch that ends there.
-    pub fn holder(&self, point: [f64; 3], except: Option<usize>) -> usize {
-        if self.patches.len() == 1 {
-            return 0;
-        }
-        let depths = self.patches.iter().map(|cover| cover.depth(point)).enumerate();
-        let others = depths.filter(|&(patch, depth)| Some(patch) != except && !depth.is_nan());
-        others.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(patch, _)| patch)
+    /// Whether a patch ends on each sphere.
+    pub fn is_covered(&self) -> bool {
+        self.patches.first().is_some_and(|first| first.ends[0] == End::Scri)
+            && self.patches_of_holes().count() == self.holes.len()
     }
 }
 

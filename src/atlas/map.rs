@@ -13,7 +13,7 @@
 use super::complex::Complex;
 use super::oval::Oval;
 use super::vector::{Vector, dot, scaled, sum};
-use crate::real::elementary::{exp, log};
+use crate::real::elementary::{atan2, exp, sin_cos};
 use crate::real::{Arithmetic, Dd, Number};
 use serde::{Deserialize, Serialize};
 
@@ -57,12 +57,6 @@ fn mix<A: Arithmetic>(a: Vector<A>, p: A, b: Vector<A>, q: A) -> Vector<A> {
 }
 
 impl Map {
-    /// The shell that begins on the sphere at `outer`, and lies inside it or, for a hole, outside.
-    pub(super) fn into_shell(self, is_of_hole: bool, depth: Dd, stretch: f64) -> Self {
-        let outer = if is_of_hole { self.outer * exp(depth) } else { self.outer };
-        Self { outer, radial: Radial::Shell { depth, stretch }, ..self }
-    }
-
     /// ρ(v) in any arithmetic, into which `lift` takes a number.
     pub fn radius<A: Arithmetic>(&self, v: A, lift: impl Fn(Dd) -> A, exp: impl Fn(A) -> A) -> A {
         let (depth, stretch) = match self.radial {
@@ -160,35 +154,49 @@ impl Map {
         1.0 - 2.0 * if stretch == 0.0 { fraction } else { (fraction * stretch.exp_m1()).ln_1p() / stretch }
     }
 
-    /// (sin θ, cos θ, v) of a point of a shell that lies in the plane of φ = 0.
-    pub fn in_meridian(&self, point: Vector<Dd>) -> [Dd; 3] {
+    /// As [`Self::point`], to all digits.
+    pub fn exact_point(&self, [u, v, w]: [Dd; 3]) -> Vector<Dd> {
+        self.image(self.radius(v, |value| value, exp), [u, w].map(sin_cos), |value| value).0
+    }
+
+    /// The inverse of that: (u, v, w) of a point of the patch, with w in [−π, π].
+    pub fn exact_place(&self, point: Vector<Dd>) -> [Dd; 3] {
         let (xi, one) = (self.preimage(point, |value| value), Dd::new(1.0));
-        let mut plane = Complex::new(dot(self.frame[2], xi), dot(self.frame[0], xi));
+        let [first, second, along] = self.frame.map(|direction| dot(direction, xi));
+        let mut plane = Complex::new(along, Complex::new(first, second).square().square_root());
         if let Some(oval) = self.oval {
             plane = oval.exact_inverse(plane.times(one / oval.sphere)).times(oval.sphere);
         }
         let radius = plane.square().square_root();
-        let v = match self.radial {
-            Radial::Core | Radial::Focused { .. } => unreachable!("a core overlaps nothing"),
-            Radial::Shell { depth, stretch } => {
-                let (fraction, rate) = (log(self.outer / radius) / depth, Dd::new(stretch));
-                let inward =
-                    if stretch == 0.0 { fraction } else { log(one + fraction * (exp(rate) - one)) / rate };
-                one - inward - inward
-            }
-        };
-        let turn = Complex::new(plane.re / radius, plane.im / radius);
-        let turn = self.oval.map_or(turn, |oval| oval.slid(turn, -1.0, |value| value));
-        [turn.im, turn.re, v]
+        let turn = self.oval.map_or(plane, |oval| oval.slid(plane.times(one / radius), -1.0, |value| value));
+        // One step of Newton's method doubles the digits of v.
+        let miss = |v: Dd| self.radius(v, |value| value, exp) - radius;
+        let (v, step) = (Dd::new(self.height(radius.hi)), Dd::new(1e-11));
+        let slope = (miss(v + step) - miss(v - step)) / (step + step);
+        [atan2(turn.im, turn.re), v - miss(v) / slope, atan2(second, first)]
+    }
+
+    /// Whether both have the same φ.
+    pub fn shares_axis_with(&self, other: &Self) -> bool {
+        [[1.0, 0.5, 1.0], [2.0, 0.5, 2.5]].into_iter().all(|place| {
+            let xi = other.preimage(self.exact_point(place.map(Dd::new)), |value| value);
+            let phi = atan2(dot(other.frame[1], xi), dot(other.frame[0], xi));
+            (phi - Dd::new(place[2])).hi.abs() < 1e-20
+        })
+    }
+
+    /// Whether both have the same θ and φ, and so differ only in the range of ρ.
+    pub fn shares_rows_with(&self, other: &Self) -> bool {
+        (self.pole, self.bend, self.frame, self.oval) == (other.pole, other.bend, other.frame, other.oval)
     }
 
     /// The flat area of a level of ρ, for each unit of solid angle at (θ, φ). Not on the axis.
     pub fn area(&self, radius: f64, angles: [f64; 2]) -> f64 {
         let angles = angles.map(f64::sin_cos);
         let [xi, slope] = self.in_plane(radius, angles[0], |value| value.hi);
-        let crowding = self.oval.map_or(1.0, |oval| oval.crowding(angles[0].1, |value| value.hi));
+        let density = self.oval.map_or(1.0, |oval| oval.node_density(angles[0].1, |value| value.hi));
         slope.length() * xi.im
-            / (crowding * angles[0].0)
+            / (density * angles[0].0)
             / self.image(radius, angles, |value| value.hi).1.powi(2)
     }
 
@@ -214,7 +222,7 @@ impl Map {
         };
         let [xi, slope] = self.in_plane(radius, theta, &lift);
         let [polar, radial] =
-            [oval.crowding(theta.1, &lift), radius / rate].map(|factor| slope.under(factor));
+            [oval.node_density(theta.1, &lift), radius / rate].map(|factor| slope.under(factor));
         let gradients = [
             mix(outward, polar.re, axis, polar.im),
             mix(outward, -radial.im, axis, radial.re),

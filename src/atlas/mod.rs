@@ -1,19 +1,15 @@
-//! The shapes of a slice: their maps, and which patch holds a point.
+//! The patches that cover a slice: their maps, their ends, and which of them holds a point.
 
-mod arrange;
 pub mod ball;
-mod complex;
-mod descent;
+pub mod complex;
 mod map;
-mod meeting;
 mod oval;
-mod plan;
+mod patch;
 pub mod slab;
-#[cfg(test)]
-mod tests;
-mod trio;
+pub mod tensor;
 pub mod vector;
 
-pub use arrange::Obstruction;
-pub use ball::{Ball, Boundary, Cover, End, Sphere};
+pub use ball::{Ball, Boundary, Sphere};
 pub use map::{Map, Radial};
+pub use oval::Oval;
+pub use patch::{Cover, End, holder, share_an_axis};

@@ -86,13 +86,13 @@ impl Oval {
     }
 
     /// du/d arg ζ, from cos u.
-    pub fn crowding<A: Arithmetic>(&self, cos: A, lift: impl Fn(Dd) -> A) -> A {
+    pub fn node_density<A: Arithmetic>(&self, cos: A, lift: impl Fn(Dd) -> A) -> A {
         let (slide, one) = (Dd::new(self.slide), Dd::new(1.0));
         let divisor = one - slide * slide;
         lift((one + slide * slide) / divisor) + lift((slide + slide) / divisor) * cos
     }
 
-    /// What a distance in log ρ counts for, from cos u. Lengths are shorter where the nodes crowd.
+    /// What a distance in log ρ counts for, from cos u. Lengths are shorter where the nodes are dense.
     pub fn weight(&self, cos: f64) -> f64 {
         0.5 + 0.5 * (1.0 + self.slide * (self.slide + 2.0 * cos)) / (1.0 - self.slide * self.slide)
     }

@@ -1,7 +1,7 @@
 //! The general solver on a system with no physics in it, whose solution is chosen beforehand.
 
 use crate::atlas::vector::difference;
-use crate::atlas::{Ball, End};
+use crate::atlas::{Cover, End};
 use crate::control::{ball, slab};
 use crate::elliptic;
 use crate::elliptic::{Equation, Plan, Sign, Step, System, Unknown, Watcher, jacobian_error};
@@ -10,11 +10,10 @@ use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Formulas};
 use crate::problem::Problem;
 use crate::real::{Dd, Real, max_abs};
-use crate::runtime::petsc::Library;
-use crate::runtime::{Team, launch};
+use crate::runtime::Team;
 use crate::schema::Method;
 use crate::spectral::{Axis, GridSize};
-use crate::testing::relaunch;
+use crate::testing::on_ranks;
 
 const UNKNOWNS: [Unknown; 3] = [
     Unknown { name: "a", sign: Sign::Guarded },
@@ -83,8 +82,8 @@ fn equation<T: Real>(patch: &dyn Charted<T>) -> Equation<T> {
 }
 
 /// The largest error of the solution.
-fn error<T: Real>(patches: &[&dyn Charted<T>], ball: Option<&Ball>) -> f64 {
-    let mut system = System::new(ball, patches.iter().map(|&patch| equation(patch)).collect());
+fn error<T: Real>(patches: &[&dyn Charted<T>], covers: &[Cover]) -> f64 {
+    let mut system = System::new(covers, patches.iter().map(|&patch| equation(patch)).collect());
     let mut x = vec![T::of(1.0); system.entries()];
     let plan = Plan { method: Method::Newton, relaxation: None, target: 1e4 * T::EPSILON, most_steps: 30 };
     elliptic::solve(&system, &mut x, &plan, &mut Silent).unwrap();
@@ -104,38 +103,29 @@ fn error_on<T: Real>(team: &Team, text: &str, size: GridSize) -> f64 {
     let problem = Problem::parse(text).unwrap();
     let Some(input) = problem.ball() else {
         let (data, _, survey) = slab::inspect(team, &problem, None).unwrap();
-        return error::<T>(&[&crate::layout::slab::Patch::<T>::new(&data, &survey, 0, size).unwrap()], None);
+        return error::<T>(&[&crate::layout::slab::Patch::<T>::new(&data, &survey, 0, size).unwrap()], &[]);
     };
     let data = ball::inspect(team, &problem, input, None).unwrap().data;
     let own = |patch: usize| GridSize { nw: size.nw + 2 * (patch % 2), ..size };
     let patches = data.patches(&(0..data.ball.patches.len()).map(own).collect::<Vec<_>>());
-    error::<T>(&patches.iter().map(|patch| patch as &dyn Charted<T>).collect::<Vec<_>>(), Some(&data.ball))
+    error::<T>(&patches.iter().map(|patch| patch as &dyn Charted<T>).collect::<Vec<_>>(), &data.ball.patches)
 }
 
 #[test]
 fn three_coupled_unknowns_converge_spectrally() {
-    for ranks in [1, 3] {
-        let Some(outcome) = relaunch(ranks) else { break };
-        assert!(outcome.status.success(), "{}", String::from_utf8_lossy(&outcome.stderr));
-        assert_eq!(String::from_utf8_lossy(&outcome.stdout).matches("1 passed").count(), ranks);
-    }
-    if launch::launcher_rank().is_none() {
-        return;
-    }
-    let universe = launch::start().unwrap();
-    let team = Team::new(&universe.world());
-    let _petsc = Library::start(&team, &[]).unwrap();
     let hole = |z: f64, radius: f64| format!("[[hole]]\ncenter = [0, 0, {z}]\nradius = {radius}\n");
     let problems = [
         "[data]\nomega = '(1 - v^2)/2'".to_owned(),
         format!("domain.shape = 'ball'\n{}", hole(0.1, 0.3)),
         format!("domain.shape = 'ball'\n{}{}", hole(0.1, 0.02), hole(-0.1, 0.02)),
     ];
-    for text in &problems {
-        // Three shells converge half as fast in θ as one.
-        let size = |n: usize| GridSize { nu: if text == &problems[2] { 2 * n } else { n }, nv: n, nw: n };
-        let errors = [error_on::<f64>(&team, text, size(8)), error_on::<Dd>(&team, text, size(16))];
-        // Differences of the second order would gain 4.
-        assert!(errors[1] < 1e-4 && errors[1] < errors[0] / 100.0, "{text}: {errors:?}");
-    }
+    on_ranks(&[1, 3], |team| {
+        for text in &problems {
+            // Three shells converge half as fast in θ as one.
+            let size = |n: usize| GridSize { nu: if text == &problems[2] { 2 * n } else { n }, nv: n, nw: n };
+            let errors = [error_on::<f64>(team, text, size(8)), error_on::<Dd>(team, text, size(16))];
+            // Differences of the second order would gain 4.
+            assert!(errors[1] < 1e-4 && errors[1] < errors[0] / 100.0, "{text}: {errors:?}");
+        }
+    });
 }

@@ -65,6 +65,6 @@ impl Solver {
 pub fn time_jacobian(problem: &Problem, size: GridSize) -> Result<[f64; 2]> {
     let (data, _, survey) = inspect(&Team::alone(), problem, Some(size))?;
     let patch = Patch::<f64>::new(&data, &survey, 0, size)?;
-    let system = System::new(None, vec![hamiltonian::equation(&patch, &Default::default())?]);
+    let system = System::new(&[], vec![hamiltonian::equation(&patch, &Default::default())?]);
     Ok(elliptic::time_jacobian(&system, &hamiltonian::guess(&patch)))
 }

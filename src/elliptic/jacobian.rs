@@ -45,11 +45,9 @@ impl<'a, T: Real> Jacobian<'a, T> {
                 }
             });
             for component in components.clone() {
-                let supplied = system.supplied([patch, component], x, |_| true);
-                system
-                    .on_edge(patch, component)
-                    .zip(supplied)
-                    .for_each(|(point, value)| product[point] -= value);
+                for (point, value) in system.supplied([patch, component], x, |_| true) {
+                    product[point] -= value;
+                }
             }
         }
     }

@@ -53,7 +53,7 @@ impl<'a, T: Real> Preconditioner<'a, T> {
 
     /// That of the whole system, if it has been assembled and is one block.
     pub fn matrix(&self) -> Option<&Matrix> {
-        self.blocks[0].matrix.as_ref().filter(|_| self.blocks.len() == 1)
+        if let [only] = &self.blocks[..] { only.matrix.as_ref() } else { None }
     }
 
     pub fn is_assembled(&self) -> bool {
@@ -80,7 +80,7 @@ impl<'a, T: Real> Preconditioner<'a, T> {
         Ok(())
     }
 
-    /// Collective. The sweep ends with patch 0, so that holes come first.
+    /// Collective. The sweep runs backwards through the list, from the holes out to scri.
     pub fn solve(&mut self, linearised: &[Linearised], rhs: &[f64], solution: &mut [f64]) -> Result<()> {
         let (system, count) = (self.system, self.system.components());
         if let [only] = &mut self.blocks[..] {
@@ -91,11 +91,9 @@ impl<'a, T: Real> Preconditioner<'a, T> {
             let mut own = Buffer::mapped(&rhs[system.span(patch)], |value| value);
             for unknown in 0..count {
                 if patch + 1 < system.equations.len() {
-                    let supplied = system.supplied([patch, unknown], solution, |donor| donor > patch);
-                    system
-                        .on_edge(patch, unknown)
-                        .zip(supplied)
-                        .for_each(|(point, value)| own[point - start] += value);
+                    for (point, value) in system.supplied([patch, unknown], solution, |donor| donor > patch) {
+                        own[point - start] += value;
+                    }
                 }
                 let (number, correction) =
                     (patch * count + unknown, &mut solution[system.block(patch, unknown)]);

@@ -1,11 +1,11 @@
 //! The equations of all patches as one system. Its vectors are indexed [patch][unknown][point].
 //!
-//! On the edge of a patch that overlaps others, the equation is x = the interpolant of those.
+//! On an end of a patch that lies inside others, the equation is x = the interpolant of those.
 
 use super::equation::{Equation, Linearised};
 use super::unknown::{Sign, Unknown};
-use crate::atlas::Ball;
-use crate::grid::{Edge, Grid};
+use crate::atlas::Cover;
+use crate::grid::{Edge, Grid, edges_of};
 use crate::real::{Buffer, Real, larger, max_abs};
 use crate::runtime::Team;
 use std::ops::Range;
@@ -13,19 +13,14 @@ use std::ops::Range;
 pub struct System<T: Real> {
     pub(super) equations: Vec<Equation<T>>,
     /// For each patch, in the working precision and in float64.
-    edges: Vec<Option<(Edge<T>, Edge<f64>)>>,
+    edges: Vec<Vec<(Edge<T>, Edge<f64>)>>,
 }
 
 impl<T: Real> System<T> {
-    /// With an equation for each patch of the `ball`, or with one for a region of a slab.
-    pub fn new(ball: Option<&Ball>, equations: Vec<Equation<T>>) -> Self {
+    /// With an equation for each of the `patches`. One whose ends are both boundaries needs no list.
+    pub fn new(patches: &[Cover], equations: Vec<Equation<T>>) -> Self {
         let grids: Vec<Grid> = equations.iter().map(|equation| equation.grid.clone()).collect();
-        let edge = |patch| {
-            let edge: Edge<T> = Edge::new(ball?, &grids, patch)?;
-            let rounded = edge.rounded();
-            Some((edge, rounded))
-        };
-        Self { edges: (0..grids.len()).map(edge).collect(), equations }
+        Self { edges: (0..grids.len()).map(|patch| edges_of(patches, &grids, patch)).collect(), equations }
     }
 
     pub fn grids(&self) -> impl Iterator<Item = &Grid> {
@@ -71,22 +66,22 @@ impl<T: Real> System<T> {
         start + component * len..start + (component + 1) * len
     }
 
-    /// The entries of a block that lie on its edge.
-    pub(super) fn on_edge(&self, patch: usize, component: usize) -> impl Iterator<Item = usize> + use<T> {
-        let (block, row) = (self.block(patch, component), self.equations[patch].grid.size.row());
-        let first = self.edges[patch].as_ref().map_or(block.end, |(edge, _)| block.start + edge.index);
-        (first..block.end).step_by(row)
+    /// The entries of a block that lie at one index of the rows.
+    fn on_edge(&self, [patch, component]: [usize; 2], index: usize) -> impl Iterator<Item = usize> + use<T> {
+        self.block(patch, component).skip(index).step_by(self.equations[patch].grid.size.row())
     }
 
-    /// Collective: on the edge of a block, the interpolant of `x` from the patches that are `ready`.
+    /// Collective: each entry of a block that lies on an edge, with the interpolant of `x` there from the
+    /// patches that are `ready`.
     pub(super) fn supplied(
         &self,
-        [patch, component]: [usize; 2],
+        block @ [patch, component]: [usize; 2],
         x: &[f64],
         ready: impl Fn(usize) -> bool,
-    ) -> Vec<f64> {
-        let Some((_, edge)) = &self.edges[patch] else { return Vec::new() };
-        edge.values(|donor| ready(donor).then(|| &x[self.block(donor, component)]))
+    ) -> Vec<(usize, f64)> {
+        let field = |donor: usize| ready(donor).then(|| &x[self.block(donor, component)]);
+        let edges = self.edges[patch].iter();
+        edges.flat_map(|(_, edge)| self.on_edge(block, edge.index).zip(edge.values(field))).collect()
     }
 
     pub(super) fn blank(&self) -> Vec<Linearised> {
@@ -98,16 +93,17 @@ impl<T: Real> System<T> {
         for (patch, (equation, linearised)) in self.equations.iter().zip(linearised).enumerate() {
             let span = self.span(patch);
             equation.linearise(&x[span.clone()], &mut defect[span.clone()], linearised);
-            let Some((edge, _)) = &self.edges[patch] else { continue };
             for component in 0..self.components() {
-                let values = edge.values(|donor| Some(&x[self.block(donor, component)]));
                 let first = self.block(patch, component).start;
-                for (point, value) in self.on_edge(patch, component).zip(values) {
-                    (defect[point], linearised.diagonal[point - span.start]) =
-                        ((value - x[point]).lead(), 1.0);
-                    linearised.images[component]
-                        .iter_mut()
-                        .for_each(|image| image[point - first] = x[point].lead());
+                for (edge, _) in &self.edges[patch] {
+                    let values = edge.values(|donor| Some(&x[self.block(donor, component)]));
+                    for (point, value) in self.on_edge([patch, component], edge.index).zip(values) {
+                        defect[point] = (value - x[point]).lead();
+                        linearised.diagonal[point - span.start] = 1.0;
+                        if let Some(image) = &mut linearised.images[component] {
+                            image[point - first] = x[point].lead();
+                        }
+                    }
                 }
             }
         }

@@ -1,7 +1,8 @@
 //! How the grid lies in the user's coordinates. Tensor components and partial derivatives are
 //! always the user's: those of (u, v, w) in a slab, and of (x, y, z) in a ball.
 
-use super::tensor::{Symmetric, Vector, dot, sum};
+use super::tensor::{Symmetric, Vector, sum};
+use crate::atlas::vector::dot;
 use crate::expr::{Graph, Term};
 use crate::spectral::Axis;
 

@@ -1,7 +1,8 @@
 //! A metric with its connection and curvature.
 
 use super::chart::Chart;
-use super::tensor::{Symmetric, Vector, dot, sum};
+use super::tensor::{Symmetric, Vector, sum};
+use crate::atlas::vector::dot;
 use crate::expr::Term;
 
 #[derive(Clone, Copy)]
@@ -37,7 +38,7 @@ impl<'g> Metric<'g> {
 
     /// hᵃᵇ x_a y_b.
     pub fn inner(&self, x: Vector<'g>, y: Vector<'g>) -> Term<'g> {
-        dot(self.raise(x), y)
+        self.inverse.form(x, y)
     }
 
     pub fn trace(&self, tensor: Symmetric<'g>) -> Term<'g> {
@@ -66,10 +67,12 @@ impl<'g> Metric<'g> {
     pub fn laplacian(&self, f: Term<'g>) -> Term<'g> {
         let contracted = self.raise(self.lowered.map(|lowered| self.trace(lowered)));
         let [xx, xy, xz, yy, yz, zz] = self.h.0;
-        let principal = match [xy, xz, yz].iter().all(|part| part.is(0.0)) && xx.id == yy.id && xx.id == zz.id
-        {
-            true => self.chart.flat_laplacian(f) / xx,
-            false => self.trace(Symmetric::from_fn(|a, b| self.chart.second(f, a, b))),
+        let is_conformally_flat =
+            [xy, xz, yz].iter().all(|part| part.is(0.0)) && xx.id == yy.id && xx.id == zz.id;
+        let principal = if is_conformally_flat {
+            self.chart.flat_laplacian(f) / xx
+        } else {
+            self.trace(Symmetric::from_fn(|a, b| self.chart.second(f, a, b)))
         };
         principal - dot(contracted, self.gradient(f))
     }
@@ -94,7 +97,7 @@ impl<'g> Metric<'g> {
 
     /// t_ab tᵃᵇ.
     pub fn square(&self, t: Symmetric<'g>) -> Term<'g> {
-        self.trace(Symmetric::from_fn(|a, b| self.product(t, t, a, b)))
+        self.trace(t.squared_in(self.inverse))
     }
 
     /// ε_123 = √det h.
@@ -134,18 +137,18 @@ impl<'g> Metric<'g> {
     pub fn shear_squared(&self, f: Term<'g>) -> [Term<'g>; 2] {
         let length = self.inner(self.gradient(f), self.gradient(f)).sqrt();
         let normal = self.gradient(f).map(|component| component / length);
-        let bending = self.hessian(f) * (1.0 / length);
-        let along = bending.apply(self.raise(normal));
+        let hessian = self.hessian(f) * (1.0 / length);
+        let along = hessian.apply(self.raise(normal));
         let twice_along = self.inner(along, normal);
         let curvature = Symmetric::from_fn(|a, b| {
-            bending[(a, b)] - normal[a] * along[b] - normal[b] * along[a]
+            hessian[(a, b)] - normal[a] * along[b] - normal[b] * along[a]
                 + normal[a] * normal[b] * twice_along
         });
         let induced = self.h - Symmetric::from_fn(|a, b| normal[a] * normal[b]);
-        let [shear, bending] = [curvature - induced * (self.trace(curvature) / 2.0), bending].map(|t| {
+        let [shear, hessian] = [curvature - induced * (self.trace(curvature) / 2.0), hessian].map(|t| {
             let mixed = |a: usize, b: usize| sum(|c| self.inverse[(a, c)] * t[(c, b)]);
             sum(|a| sum(|b| mixed(a, b) * mixed(b, a)))
         });
-        [shear, bending + self.inverse[(1, 1)]]
+        [shear, hessian + self.inverse[(1, 1)]]
     }
 }

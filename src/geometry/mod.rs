@@ -6,6 +6,7 @@ mod formulas;
 mod metric;
 mod tensor;
 
+pub use crate::atlas::vector::dot;
 pub use formulas::{Charted, Field, Formulas, Sources};
 pub use metric::Metric;
-pub use tensor::{Symmetric, Vector, dot, sum};
+pub use tensor::{Symmetric, Vector, sum};

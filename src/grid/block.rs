@@ -2,7 +2,7 @@
 
 use crate::real::{Dd, Real};
 use crate::runtime::Team;
-use crate::spectral::{Axis, GridSize, Topology};
+use crate::spectral::{Axis, Cardinals, GridSize, Topology};
 use std::ops::Range;
 
 #[derive(Clone)]
@@ -55,6 +55,10 @@ impl Grid {
     /// All nodes of an axis, owned or not.
     pub fn nodes<T: Real>(&self, axis: Axis) -> Vec<T> {
         self.topology.nodes(self.size, axis)
+    }
+
+    pub fn cardinals<T: Real>(&self, axis: Axis) -> Cardinals<T> {
+        Cardinals::new(self.topology, self.size, axis)
     }
 
     /// What a derivative makes of a rounding error of float64: on the ends of a row, near a pole, near the centre.

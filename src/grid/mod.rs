@@ -18,7 +18,7 @@ mod transpose;
 
 pub use block::Grid;
 pub use derivatives::Derivatives;
-pub use overlap::Edge;
+pub use overlap::{Edge, edges_of};
 pub use program::Program;
 pub use resample::resample;
 pub use shift::shift;

@@ -1,95 +1,135 @@
-//! Values passed between overlapping shells. These share their axis, so a point of one is
-//! interpolated within the meridian planes of another, and then along φ if their nodes there differ.
+//! The values that an end of a patch takes from the patches in which it lies, its donors.
+//!
+//! A point at (θ, v, φ) of a donor gets Σ P_i(θ) R_k(v) A_j(φ) f_ijk, with the cardinal functions of the
+//! donor's lines. Each rank sums over its own θ, and sends its share to the owner of the point. Two cases are fast:
+//!
+//! - If the patches share an axis, all points of a ring have one θ and v in the donor, and so one sum over i and k.
+//! - If a donor shell has the same rows, only the sum over k is left, and there are no messages.
 
 use super::block::Grid;
-use crate::atlas::{Ball, End};
-use crate::real::elementary::{sin_cos, turn};
+use crate::atlas::{Cover, End, holder, share_an_axis};
 use crate::real::threads::share;
 use crate::real::{Dd, LANES, Number, Real, vectorised};
 use crate::runtime::block;
-use crate::spectral::Axis;
-use crate::spectral::barycentric::{chebyshev_weights, circle_weights};
+use crate::spectral::{Axis, Cardinals, Topology};
 
-/// The slabs whose rows are summed side by side, so that no sum waits for its last term.
-const SLABS: usize = 3;
+/// The latitudes whose rows are summed side by side, so that no sum waits for its last term.
+const LATITUDES: usize = 3;
 
-/// Of each point of a row, and of each own θ on the same meridian and on the opposite one.
+/// For a vector of points: R_k, and P_i for each own θ on the same meridian and on the opposite one.
 type Weights<T> = (Vec<[T; LANES]>, Vec<[[T; LANES]; 2]>);
 
-/// The points of an edge that one other patch supplies, in groups that fill a vector.
+/// The rings or the single points of an edge that one other patch supplies.
 struct Donor<T> {
     patch: usize,
-    /// The indices in θ of the points.
-    targets: Vec<usize>,
-    groups: Vec<Weights<T>>,
     /// Its meridians.
     nw: usize,
-    /// Their weights for each meridian of the edge, unless they are the same.
-    around: Vec<Vec<T>>,
+    /// The first row of the edge in each ring, or the row of each point. A core has each twice, for the two
+    /// halves of its diameter.
+    targets: Vec<usize>,
+    /// For each vector of targets.
+    groups: Vec<Weights<T>>,
+    azimuthal: Azimuthal<T>,
 }
 
-/// The end of one patch's rows that lies inside other patches.
+/// The A_j.
+enum Azimuthal<T> {
+    /// The targets are rings with the donor's own meridians.
+    Same,
+    /// For each meridian of the rings.
+    OfRings(Vec<Vec<T>>),
+    /// For each target, which is a point.
+    OfPoints(Vec<Vec<T>>),
+}
+
+enum Source<T> {
+    /// The patch with the same rows, and R_k.
+    Rows(usize, Vec<T>),
+    Donors(Vec<Donor<T>>),
+}
+
+/// An end of one patch's rows that lies inside other patches.
 pub struct Edge<T> {
     grid: Grid,
     /// Where in a row it is.
     pub index: usize,
-    donors: Vec<Donor<T>>,
+    source: Source<T>,
+}
+
+/// The weights are found in double-double, whatever they are used in.
+fn weights<T: Real>(line: &Cardinals, x: Dd) -> Vec<T> {
+    line.weights(x).into_iter().map(T::narrow).collect()
+}
+
+/// All edges of one patch, in the working precision and in float64.
+pub fn edges_of<T: Real>(patches: &[Cover], grids: &[Grid], patch: usize) -> Vec<(Edge<T>, Edge<f64>)> {
+    let ends = patches.get(patch).into_iter().flat_map(|cover| cover.ends).zip([0, grids[patch].size.nv]);
+    let edge = |(_, index): (End, usize)| {
+        let edge = Edge::<T>::new(patches, grids, patch, index);
+        let rounded = edge.rounded();
+        (edge, rounded)
+    };
+    ends.filter(|&(end, _)| end == End::Overlap).map(edge).collect()
 }
 
 impl<T: Real> Edge<T> {
-    /// That of one patch, if it has one.
-    pub fn new(ball: &Ball, grids: &[Grid], patch: usize) -> Option<Self> {
-        let (cover, grid) = (&ball.patches[patch], &grids[patch]);
-        let index = grid.size.nv * cover.ends.iter().position(|&end| end == End::Overlap)?;
-        let radius = cover.map.radius(grid.node(Axis::V, index), |value| value, crate::real::elementary::exp);
-        let meridian = (Dd::default(), Dd::new(1.0));
-        let points: Vec<[Dd; 3]> = (grid.nodes::<Dd>(Axis::U).into_iter())
-            .map(|theta| cover.map.image(radius, [sin_cos(theta), meridian], |value| value).0)
-            .collect();
-        let donor = |other: usize| {
-            let holds = |i: &usize| ball.holder(points[*i].map(|x| x.hi), Some(patch)) == other;
-            let targets: Vec<usize> = (0..points.len()).filter(holds).collect();
-            let places = |group: &[usize]| {
-                group.iter().map(|&i| ball.patches[other].map.in_meridian(points[i])).collect()
-            };
-            let groups = targets.chunks(LANES).map(|group| weights(&grids[other], places(group))).collect();
-            let around = around(&grids[other], grid);
-            Donor { patch: other, targets, groups, nw: grids[other].size.nw, around }
+    fn new(patches: &[Cover], grids: &[Grid], patch: usize, index: usize) -> Self {
+        let (map, grid, has_rings) = (&patches[patch].map, &grids[patch], share_an_axis(patches));
+        let (nu, nw, v) = (grid.size.nu, grid.size.nw, grid.node(Axis::V, index));
+        // For each donor, its targets with their places in it.
+        let mut held: Vec<Vec<(usize, [Dd; 3])>> = vec![Vec::new(); patches.len()];
+        for row in (0..nu * nw).step_by(if has_rings { nw } else { 1 }) {
+            let point = map.exact_point([grid.node(Axis::U, row / nw), v, grid.node(Axis::W, row % nw)]);
+            let donor = holder(patches, point.map(|x| x.hi), Some(patch));
+            held[donor].push((row, patches[donor].map.exact_place(point)));
+        }
+        let donors: Vec<usize> = (0..patches.len()).filter(|&donor| !held[donor].is_empty()).collect();
+        let has_same_rows = |donor: usize| {
+            let Grid { size, topology, .. } = grids[donor];
+            topology == Topology::Shell
+                && (size.nu, size.nw) == (nu, nw)
+                && patches[donor].map.shares_rows_with(map)
         };
-        let donors = (0..grids.len()).filter(|&other| other != patch).map(donor).collect();
-        Some(Self { grid: grid.clone(), index, donors })
+        let source = match donors[..] {
+            [only] if has_same_rows(only) => {
+                let (_, [_, v, _]) = held[only][0];
+                Source::Rows(only, weights(&grids[only].cardinals(Axis::V), v))
+            }
+            _ => {
+                let rings = has_rings.then_some(grid);
+                Source::Donors(donors.iter().map(|&n| Donor::new(n, &grids[n], &held[n], rings)).collect())
+            }
+        };
+        Self { grid: grid.clone(), index, source }
     }
 
-    pub fn rounded(&self) -> Edge<f64> {
-        let lead = |lanes: &[T; LANES]| lanes.map(T::lead);
-        let group = |(radial, polar): &Weights<T>| {
-            (radial.iter().map(lead).collect(), polar.iter().map(|pair| pair.each_ref().map(lead)).collect())
+    fn rounded(&self) -> Edge<f64> {
+        let source = match &self.source {
+            Source::Rows(patch, radial) => Source::Rows(*patch, rounded(radial)),
+            Source::Donors(donors) => Source::Donors(donors.iter().map(Donor::rounded).collect()),
         };
-        let donor = |donor: &Donor<T>| Donor {
-            patch: donor.patch,
-            targets: donor.targets.clone(),
-            groups: donor.groups.iter().map(group).collect(),
-            nw: donor.nw,
-            around: donor
-                .around
-                .iter()
-                .map(|weights| weights.iter().map(|weight| weight.lead()).collect())
-                .collect(),
-        };
-        Edge { grid: self.grid.clone(), index: self.index, donors: self.donors.iter().map(donor).collect() }
+        Edge { grid: self.grid.clone(), index: self.index, source }
     }
 
     /// Collective: for each own row, the interpolant of the patches whose field is given.
     pub fn values<'a>(&self, field: impl Fn(usize) -> Option<&'a [T]>) -> Vec<T> {
-        let (team, nu, nw) = (&self.grid.team, self.grid.size.nu, self.grid.size.nw);
+        let (team, nu, nw, rows) = (&self.grid.team, self.grid.size.nu, self.grid.size.nw, self.grid.rows());
+        let donors = match &self.source {
+            Source::Donors(donors) => donors,
+            Source::Rows(patch, radial) => {
+                let Some(field) = field(*patch) else { return vec![T::default(); rows] };
+                return field.chunks(radial.len()).map(|row| product(radial, row.iter().copied())).collect();
+            }
+        };
         let mut partial = vec![T::default(); nu * nw];
-        for donor in &self.donors {
-            field(donor.patch).into_iter().for_each(|field| donor.supply(field, nw, &mut partial));
+        for donor in donors {
+            if let Some(field) = field(donor.patch) {
+                donor.supply(field, &mut partial);
+            }
         }
         if team.size() == 1 {
             return partial;
         }
-        let rows = self.grid.rows();
         let mut shares = vec![T::default(); rows * team.size()];
         team.all_exchange(&partial, |rank| block(nu, rank, team.size()).len() * nw, &mut shares, |_| rows);
         (0..rows)
@@ -98,9 +138,74 @@ impl<T: Real> Edge<T> {
     }
 }
 
+fn rounded<T: Real>(weights: &[T]) -> Vec<f64> {
+    weights.iter().map(|weight| weight.lead()).collect()
+}
+
+fn product<T: Real>(weights: &[T], values: impl Iterator<Item = T>) -> T {
+    weights.iter().zip(values).fold(T::default(), |sum, (&weight, value)| sum + weight * value)
+}
+
 impl<T: Real> Donor<T> {
-    /// Writes this rank's share of the interpolant into the rings of its targets, which have `nw` points.
-    fn supply(&self, field: &[T], nw: usize, rings: &mut [T]) {
+    /// `held` are the targets with their (θ, v, φ) in the donor. If they are `rings`, that is their grid.
+    fn new(patch: usize, grid: &Grid, held: &[(usize, [Dd; 3])], rings: Option<&Grid>) -> Self {
+        let [along_u, along_v, along_w] = Axis::ALL.map(|axis| grid.cardinals::<Dd>(axis));
+        let (mut targets, mut meridional, mut of_points) = (Vec::new(), Vec::new(), Vec::new());
+        for &(row, [theta, v, phi]) in held {
+            // The far half of a core's diameter is the row at θ + π on the same great circle, backwards.
+            let mut near = weights::<T>(&along_v, v);
+            let far: Vec<T> = near.drain(grid.size.row()..).rev().collect();
+            for (theta, radial) in [(theta, near), (theta + Dd::PI, far)] {
+                if radial.is_empty() {
+                    continue;
+                }
+                targets.push(row);
+                meridional.push([radial, weights(&along_u, theta)]);
+                if rings.is_none() {
+                    of_points.push(weights(&along_w, phi));
+                }
+            }
+        }
+        let azimuthal = match rings {
+            Some(rings) if rings.size.nw == grid.size.nw => Azimuthal::Same,
+            Some(rings) => Azimuthal::OfRings(
+                rings.nodes(Axis::W).into_iter().map(|phi| weights(&along_w, phi)).collect(),
+            ),
+            None => Azimuthal::OfPoints(of_points),
+        };
+        let group = |points: &[[Vec<T>; 2]]| {
+            let lanes = |line: usize, node: usize| {
+                std::array::from_fn(|lane| points.get(lane).map_or(T::default(), |point| point[line][node]))
+            };
+            let polar = grid.own.clone().map(|i| [lanes(1, i), lanes(1, 2 * grid.size.nu - 1 - i)]);
+            ((0..grid.size.row()).map(|k| lanes(0, k)).collect(), polar.collect())
+        };
+        Self {
+            patch,
+            nw: grid.size.nw,
+            targets,
+            groups: meridional.chunks(LANES).map(group).collect(),
+            azimuthal,
+        }
+    }
+
+    fn rounded(&self) -> Donor<f64> {
+        let lead = |lanes: &[T; LANES]| lanes.map(T::lead);
+        let group = |(radial, polar): &Weights<T>| {
+            (radial.iter().map(lead).collect(), polar.iter().map(|pair| pair.each_ref().map(lead)).collect())
+        };
+        let each = |all: &[Vec<T>]| all.iter().map(|weights| rounded(weights)).collect();
+        let azimuthal = match &self.azimuthal {
+            Azimuthal::Same => Azimuthal::Same,
+            Azimuthal::OfRings(all) => Azimuthal::OfRings(each(all)),
+            Azimuthal::OfPoints(all) => Azimuthal::OfPoints(each(all)),
+        };
+        let groups = self.groups.iter().map(group).collect();
+        Donor { patch: self.patch, nw: self.nw, targets: self.targets.clone(), groups, azimuthal }
+    }
+
+    /// Adds this rank's share of the interpolant to its targets among all `rows` of the edge.
+    fn supply(&self, field: &[T], rows: &mut [T]) {
         let (count, half) = (self.groups.len(), self.nw / 2);
         // Plane after plane, so that a plane's rows stay in the cache for all groups.
         let mut sums = vec![[[T::default(); LANES]; 2]; half * count];
@@ -110,9 +215,21 @@ impl<T: Real> Donor<T> {
         for (group, targets) in self.targets.chunks(LANES).enumerate() {
             let on_meridian = |j: usize| &sums[j % half * count + group][j / half];
             let ring: Vec<[T; LANES]> = (0..self.nw).map(|j| *on_meridian(j)).collect();
-            for j in 0..nw {
-                let values = self.around.get(j).map_or_else(|| ring[j], |weights| weighted(&ring, weights));
-                targets.iter().zip(values).for_each(|(&i, value)| rings[i * nw + j] = value);
+            let mut add = |j: usize, values: [T; LANES]| {
+                targets.iter().zip(values).for_each(|(&row, value)| rows[row + j] = rows[row + j] + value);
+            };
+            match &self.azimuthal {
+                Azimuthal::Same => ring.iter().enumerate().for_each(|(j, &values)| add(j, values)),
+                Azimuthal::OfRings(all) => {
+                    all.iter().enumerate().for_each(|(j, weights)| add(j, weighted(&ring, weights)));
+                }
+                Azimuthal::OfPoints(all) => {
+                    let mut values = [T::default(); LANES];
+                    for (lane, weights) in all[group * LANES..].iter().take(LANES).enumerate() {
+                        values[lane] = product(weights, ring.iter().map(|lanes| lanes[lane]));
+                    }
+                    add(0, values);
+                }
             }
         }
     }
@@ -130,36 +247,6 @@ fn weighted<T: Real>(ring: &[[T; LANES]], weights: &[T]) -> [T; LANES] {
     values
 }
 
-/// The weights of one grid's meridians for each of another's; none if they are the same.
-fn around<T: Real>(from: &Grid, to: &Grid) -> Vec<Vec<T>> {
-    if from.size.nw == to.size.nw {
-        return Vec::new();
-    }
-    let [own, other] =
-        [from, to].map(|grid| (0..grid.size.nw).map(|j| turn(j, grid.size.nw)).collect::<Vec<_>>());
-    let weights = |&angle: &(Dd, Dd)| circle_weights(&own, angle).into_iter().map(T::narrow).collect();
-    other.iter().map(weights).collect()
-}
-
-/// For up to a vector of places (sin θ, cos θ, v) in a donor.
-fn weights<T: Real>(grid: &Grid, places: Vec<[Dd; 3]>) -> Weights<T> {
-    let (nu, heights) = (grid.size.nu, grid.nodes::<Dd>(Axis::V));
-    let circle: Vec<(Dd, Dd)> = (0..2 * nu).map(|i| sin_cos(grid.node(Axis::U, i))).collect();
-    let mut radial = vec![[T::default(); LANES]; heights.len()];
-    let mut polar = vec![[[T::default(); LANES]; 2]; grid.own.len()];
-    for (lane, &[sin, cos, v]) in places.iter().enumerate() {
-        radial
-            .iter_mut()
-            .zip(chebyshev_weights(&heights, v))
-            .for_each(|(all, weight)| all[lane] = T::narrow(weight));
-        let weights = circle_weights(&circle, (sin, cos));
-        for (i, [same, opposite]) in grid.own.clone().zip(&mut polar) {
-            (same[lane], opposite[lane]) = (T::narrow(weights[i]), T::narrow(weights[2 * nu - 1 - i]));
-        }
-    }
-    (radial, polar)
-}
-
 /// This rank's share of the interpolant at the φ with the index j of nw, and opposite it.
 fn contract<T: Real>(
     field: &[T],
@@ -171,15 +258,15 @@ fn contract<T: Real>(
     vectorised!(simd => {
         let zero = T::default().splat(simd);
         let (mut here, mut there) = (zero, zero);
-        for (first, polar) in (0..).step_by(SLABS).zip(polar.chunks(SLABS)) {
-            let rows: [&[T]; 2 * SLABS] = std::array::from_fn(|n| {
-                let slab = first + (n / 2).min(polar.len() - 1);
-                &field[(slab * nw + j + n % 2 * (nw / 2)) * len..][..len]
+        for (first, polar) in (0..).step_by(LATITUDES).zip(polar.chunks(LATITUDES)) {
+            let rows: [&[T]; 2 * LATITUDES] = std::array::from_fn(|n| {
+                let i = first + (n / 2).min(polar.len() - 1);
+                &field[(i * nw + j + n % 2 * (nw / 2)) * len..][..len]
             });
-            let mut along = [zero; 2 * SLABS];
+            let mut along = [zero; 2 * LATITUDES];
             for (k, weight) in radial.iter().enumerate() {
                 let weight = T::read(simd, weight);
-                for n in 0..2 * SLABS {
+                for n in 0..2 * LATITUDES {
                     along[n] = weight.times_plus(rows[n][k].splat(simd), along[n]);
                 }
             }

@@ -2,12 +2,12 @@ use super::*;
 use crate::expr::{Expression, Graph, Term, evaluate};
 use crate::real::elementary::turn;
 use crate::real::{Buffer, Dd, Real, max_abs};
-use crate::runtime::{Team, launch};
+use crate::runtime::Team;
 use crate::spectral::batch::{Batch, LINES, gather_columns, scatter_columns};
 use crate::spectral::division::{Division, RowDivider};
 use crate::spectral::fft::Fft;
 use crate::spectral::{Axis, Envelope, FULL_BAND, GridSize, Table, sum_tables};
-use crate::testing::{relaunch, seeded};
+use crate::testing::{on_ranks, seeded};
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
 use rustfft::num_complex::Complex64;
@@ -155,24 +155,17 @@ proptest! {
 
 #[test]
 fn transposes_hold_on_any_rank_count() {
-    for ranks in [2, 3, 7] {
-        let Some(outcome) = relaunch(ranks) else { break };
-        assert!(outcome.status.success(), "{}", String::from_utf8_lossy(&outcome.stderr));
-        assert_eq!(String::from_utf8_lossy(&outcome.stdout).matches("1 passed").count(), ranks);
-    }
-    if launch::launcher_rank().is_some() {
-        let universe = launch::start().unwrap();
-        let team = Team::new(&universe.world());
+    on_ranks(&[2, 3, 7], |team| {
         // Every rank draws the same cases. Small sizes leave ranks without rows, or without columns.
         let small = (1..9_usize, 4..7_usize, 1..3_usize).prop_map(|(nu, nv, nw)| GridSize { nu, nv, nw });
         let any_size = prop_oneof![small, sizes()].boxed();
         let outcome = TestRunner::new(seeded(25)).run(&(any_size.clone(), any_size), |(from, to)| {
-            prop_assert!(derivative_error::<Dd>(&Grid::new(from, &team), 0.4) < 1e-23);
-            prop_assert!(resampling_error(&team, from, to, 0.4) < 1e-28);
+            prop_assert!(derivative_error::<Dd>(&Grid::new(from, team), 0.4) < 1e-23);
+            prop_assert!(resampling_error(team, from, to, 0.4) < 1e-28);
             Ok(())
         });
         outcome.unwrap();
-    }
+    });
 }
 
 #[test]

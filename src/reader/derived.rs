@@ -18,7 +18,7 @@ impl<const N: usize> Local<'_, N> {
         if self.setting.ball.is_none() || !self.setting.holds(A) {
             return self.get(A.component(component));
         }
-        self.tensor(A).trace_free(self.tensor(Metric)).components()[component]
+        self.tensor(A).trace_free(self.tensor(Metric)).0[component]
     }
 
     /// R − Ω⁴ A_ab Aᵃᵇ.
@@ -26,8 +26,9 @@ impl<const N: usize> Local<'_, N> {
         if !self.setting.holds(A) {
             return self.get(Curvature);
         }
-        let mixed = self.tensor(Metric).inverse() * self.tensor(A);
-        self.get(Curvature) - self.field(Omega.into()).powi(4) * mixed.contract(mixed.transpose())
+        let inverse = self.tensor(Metric).inverse();
+        self.get(Curvature)
+            - self.field(Omega.into()).powi(4) * inverse.contract(self.tensor(A).squared_in(inverse))
     }
 
     pub fn field(&self, field: Field) -> Jet<N> {

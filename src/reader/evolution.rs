@@ -11,14 +11,14 @@
 
 use super::jet::Jet;
 use super::local::Local;
-use super::matrix::Matrix;
 use crate::atlas::Ball;
+use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::dot;
 use crate::schema::field::Quantity::*;
 
 /// g̃ᵃᵇ.
-pub fn conformal_inverse<const N: usize>(h: Matrix<Jet<N>>) -> Matrix<Jet<N>> {
-    h.inverse().times(h.determinant().cbrt())
+pub fn conformal_inverse<const N: usize>(h: Symmetric<Jet<N>>) -> Symmetric<Jet<N>> {
+    h.inverse() * h.determinant().cbrt()
 }
 
 impl<const N: usize> Local<'_, N> {
@@ -47,7 +47,7 @@ impl<const N: usize> Local<'_, N> {
 
     /// It takes one order of the jets.
     pub fn connection(&self, a: usize) -> Jet<N> {
-        let row = conformal_inverse(self.tensor(Metric)).0[a];
+        let row = conformal_inverse(self.tensor(Metric)).row(a);
         -(row[0].slope(0) + row[1].slope(1) + row[2].slope(2))
     }
 
@@ -71,7 +71,7 @@ impl<const N: usize> Local<'_, N> {
             return lapse;
         }
         let x = Jet::coordinates(self.point).map(|x| x / radius);
-        let curved = dot(x, conformal_inverse(self.tensor(Metric)).apply(x));
+        let curved = conformal_inverse(self.tensor(Metric)).form(x, x);
         lapse * ((gap.powi(2) + curved) / (gap.powi(2) + dot(x, x))).sqrt()
     }
 

@@ -1,6 +1,7 @@
 //! Opens stored files, and refuses those that are damaged, foreign or too new.
 
 use super::dataset;
+use crate::atlas::Ball;
 use crate::error::{Error, Result};
 use crate::real::Buffer;
 use crate::schema::layout::FORMAT_VERSION;
@@ -62,6 +63,26 @@ impl Stored {
         });
         let text = text.map_err(|_| unreadable(&self.path, format!("it lacks the attribute `{name}`")))?;
         Ok(String::from_utf8_lossy(&text).into_owned())
+    }
+
+    /// An attribute that holds JSON.
+    pub fn json<T: serde::de::DeserializeOwned>(&self, name: &str) -> Result<T> {
+        serde_json::from_str(&self.text(name)?)
+            .map_err(|cause| self.unreadable(format!("its {name} is damaged: {cause}")))
+    }
+
+    /// The domain with its list of patches, unless it is a slab. Format 1 has no `shape`.
+    pub fn ball(&self) -> Result<Option<Ball>> {
+        match self.text("shape").as_deref() {
+            Err(_) | Ok("slab") => return Ok(None),
+            Ok("ball") => {}
+            Ok(shape) => return Err(self.unreadable(format!("it has the unknown shape `{shape}`"))),
+        }
+        let ball: Ball = self.json("domain")?;
+        if !ball.is_covered() || ball.patches.len() != self.regions {
+            return Err(self.unreadable("its patches do not fit its domain"));
+        }
+        Ok(Some(ball))
     }
 
     pub fn unreadable(&self, cause: impl std::fmt::Display) -> Error {

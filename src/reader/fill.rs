@@ -8,11 +8,11 @@ use super::columns::{Columns, Input};
 use super::continuation::Continuation;
 use super::jet::Jet;
 use super::local::Local;
-use super::matrix::Matrix;
 use super::reflection::{Mirror, NEAREST, Ray, SAMPLES, reflected};
 use super::result::ResultFile;
 use super::zone::Zone;
 use crate::atlas::Ball;
+use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::difference;
 use crate::error::Result;
 use crate::real::Dd;
@@ -45,9 +45,9 @@ fn directions() -> impl Iterator<Item = ([f64; 3], f64)> {
 /// Each eigenvalue 1 + x of a metric, relative to the metric on the sphere, becomes 1 + x + x⁶:
 /// the same to fifth order, and above 0.41.
 fn positive_definite<const N: usize>(value: [Jet<N>; 6], edge: [Jet<N>; 6]) -> [Jet<N>; 6] {
-    let change = Matrix::symmetric(std::array::from_fn(|c| value[c] - edge[c]));
-    let x = Matrix::symmetric(edge).inverse() * change;
-    (Matrix::symmetric(value) + (0..5).fold(change, |power, _| power * x)).components()
+    let (change, inverse) = (Symmetric(value) - Symmetric(edge), Symmetric(edge).inverse());
+    let cube = change.squared_in(inverse.squared_in(change));
+    (Symmetric(value) + cube.squared_in(inverse)).0
 }
 
 /// The fields from which `wanted` are filled: h and φ first, and a trace-free tensor whole.
@@ -165,7 +165,7 @@ impl Filling<'_> {
             };
             *value = (*value + -central) * weight + central;
         }
-        let (metric, square) = (Matrix::symmetric(std::array::from_fn(|c| values[c])), reach.powi(2));
+        let (metric, square) = (Symmetric(std::array::from_fn(|c| values[c])), reach.powi(2));
         let chi = values[PHI].exp() * square
             + (-square + 1.0).powi(5) * (CENTRAL_CHI * chi_on_sphere * core * core);
         let phi = (chi * metric.determinant().cbrt() * self.result.setting.kappa.powi(2)).powf(-0.25);
@@ -173,8 +173,8 @@ impl Filling<'_> {
         for (n, field) in self.fields.iter().enumerate() {
             if field.quantity.is_trace_free() && field.component == 0 {
                 let weight = if field.quantity == A { phi.powi(6) } else { Jet::constant(1.0) };
-                let tensor = Matrix::symmetric(std::array::from_fn(|c| values[n + c] * weight));
-                values[n..n + 6].copy_from_slice(&tensor.trace_free(metric).components());
+                let tensor = Symmetric(std::array::from_fn(|c| values[n + c] * weight));
+                values[n..n + 6].copy_from_slice(&tensor.trace_free(metric).0);
             } else if field.quantity == Alpha {
                 values[n] = values[n] / phi.powi(2);
             }

@@ -38,8 +38,7 @@ impl<const N: usize> Jet<N> {
     }
 
     pub fn coordinates(point: [f64; 3]) -> [Self; 3] {
-        [0, 1, 2]
-            .map(|a| Self::from_parts(|part| if part == 0 { point[a] } else { f64::from(part == a + 1) }))
+        [0, 1, 2].map(|a| Self::from_parts(|part| if part == a + 1 { 1.0 } else { 0.0 }).with_value(point[a]))
     }
 
     #[inline]

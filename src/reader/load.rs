@@ -28,7 +28,9 @@ impl ResultFile {
             return Ok(Source::constant(if part == 0 { values[0] + 0.0 } else { 0.0 }));
         }
         let falloff = if topology == Topology::Shell { field.quantity.falloff() } else { 0 };
-        if let Some(cover) = cover.filter(|_| falloff > 0) {
+        if let Some(cover) = cover
+            && falloff > 0
+        {
             for (value, offset) in values.iter_mut().zip(offsets::<1>(&cover.map, topology, size)) {
                 *value *= length(offset.map(Jet::value)).powi(falloff);
             }
@@ -48,7 +50,9 @@ impl ResultFile {
         let offset = if is_series { 2.0 * nodal.scale } else { 0.0 };
         nodal.values.iter_mut().for_each(|value| *value += offset);
         let (mut table, mut envelope) = (Table::new(topology, nodal.size, &nodal.values), None);
-        table.extrapolate_ends([has_gap; 2]);
+        if has_gap {
+            table.extrapolate_ends();
+        }
         if is_series {
             let (series, spectrum) = table.into_series();
             (table, envelope) = (series, Some(Arc::new(spectrum)));

@@ -1,7 +1,7 @@
 //! The stored fields at one point, and what else the formulas for the other fields depend on.
 
 use super::jet::Jet;
-use super::matrix::Matrix;
+use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::{difference, dot, length};
 use crate::atlas::{Ball, Boundary, Sphere};
 use crate::real::Dd;
@@ -16,10 +16,6 @@ pub fn side(sphere: &Sphere, point: [f64; 3]) -> i8 {
     let rounding = ROUNDING * (1.0 + length(sphere.center.map(|x| x.hi)) / sphere.radius.hi);
     let excess = sphere.reach(point) - 1.0;
     i8::from(excess > rounding) - i8::from(excess < -rounding)
-}
-
-pub fn outer_sphere(ball: &Ball) -> Sphere {
-    Sphere { center: Default::default(), radius: ball.radius }
 }
 
 /// What is the same at every point of a result.
@@ -62,8 +58,8 @@ impl<const N: usize> Local<'_, N> {
         if self.setting.holds(field.quantity) { (self.stored)(field) } else { Jet::constant(0.0) }
     }
 
-    pub fn tensor(&self, quantity: Quantity) -> Matrix<Jet<N>> {
-        Matrix::symmetric(std::array::from_fn(|component| self.get(quantity.component(component))))
+    pub fn tensor(&self, quantity: Quantity) -> Symmetric<Jet<N>> {
+        Symmetric(std::array::from_fn(|component| self.get(quantity.component(component))))
     }
 
     /// d²/a² − 1, for the distance d from the centre of a sphere of radius a. It keeps its relative
@@ -78,7 +74,7 @@ impl<const N: usize> Local<'_, N> {
 
     /// q = 1 − r²/R₀².
     pub fn gap(&self, ball: &Ball) -> Jet<N> {
-        -self.excess(&outer_sphere(ball))
+        -self.excess(&ball.scri())
     }
 
     /// The product of 1 − a²/d² over the holes whose boundary is scri.

@@ -7,13 +7,13 @@ use super::source::{Profile, sum_group};
 use super::zone::Zone;
 use crate::atlas::slab::{is_above, within};
 use crate::atlas::vector::{difference, length};
-use crate::atlas::{Ball, Map};
+use crate::atlas::{Ball, Cover, Map};
 use crate::error::Result;
 use crate::real::Dd;
 use crate::schema::field::Quantity;
 use std::collections::BTreeMap;
 
-/// Two shells are blended where their depths differ by less than this, in log ρ.
+/// Two patches are blended where their depths differ by less than this, in log ρ.
 const BLEND_WIDTH: f64 = 0.15;
 
 /// How the rows of a patch are used.
@@ -42,19 +42,19 @@ fn step(x: f64) -> f64 {
     Jet::<1>::constant(0.5 + 0.5 * x).step().value()
 }
 
-/// A smooth partition of unity, so that the small difference of two shells leaves no step. The
-/// deepest shell has it all, except near a tie; a shell has none outside itself.
-fn shares(ball: &Ball, point: [f64; 3]) -> [f64; 3] {
-    let [first, second, third] = &ball.patches[..] else { return [1.0, 0.0, 0.0] };
-    // At the pole or the far point of a map, the depth is infinite or not a number.
-    let depths =
-        [first, second, third].map(|cover| cover.depth(point)).map(|d| if d > 0.0 { d } else { 0.0 });
+/// A smooth partition of unity, so that the small difference of two patches leaves no step. The
+/// deepest patch has it all, except near a tie; a patch has none outside itself.
+fn fill_shares(patches: &[Cover], point: [f64; 3], depths: &mut Vec<f64>, shares: &mut [f64]) {
+    depths.clear();
+    // The maximum also takes a depth that is not a number to 0.
+    depths.extend(patches.iter().map(|cover| cover.depth(point).max(0.0)));
     let lead = |own: f64, other: f64| step((own - other) * (1.0 / BLEND_WIDTH + 1.0 / (own + other)));
-    let weights = [0, 1, 2].map(|i| match [depths[i], depths[(i + 1) % 3], depths[(i + 2) % 3]] {
-        [0.0, ..] => 0.0,
-        [own, one, other] => lead(own, one) * lead(own, other),
-    });
-    weights.map(|weight| weight / weights.iter().sum::<f64>())
+    for (patch, (&own, share)) in depths.iter().zip(shares.iter_mut()).enumerate() {
+        let others = (0..depths.len()).filter(|&other| other != patch);
+        *share = if own > 0.0 { others.map(|other| lead(own, depths[other])).product() } else { 0.0 };
+    }
+    let total: f64 = shares.iter().sum();
+    shares.iter_mut().for_each(|share| *share /= total);
 }
 
 fn sample_in_ball(map: &Map, point: [f64; 3], zone: Zone) -> ([f64; 3], Profile) {
@@ -79,19 +79,20 @@ impl ResultFile {
     }
 
     fn locate_in_ball(&self, ball: &Ball, points: &[[f64; 3]]) -> Samples {
-        let mut samples = Samples::new();
+        let (mut samples, mut depths, mut shares) =
+            (Samples::new(), Vec::new(), vec![0.0; ball.patches.len()]);
         for (index, &point) in points.iter().enumerate() {
             let zone = self.zone(point);
-            let only = |hole: Option<usize>| {
-                [0, 1, 2].map(|patch| f64::from(patch == hole.map_or(0, |hole| ball.patch_of_hole(hole))))
-            };
-            let (shares, mode) = match zone {
-                Zone::Inside => (shares(ball, point), Mode::Interpolated),
-                Zone::OnScri(hole) => (only(hole), Mode::Interpolated),
-                Zone::BeyondScri(hole) => (only(hole), Mode::Continued),
+            match zone {
+                Zone::Inside => fill_shares(&ball.patches, point, &mut depths, &mut shares),
+                Zone::OnScri(hole) | Zone::BeyondScri(hole) => {
+                    shares.fill(0.0);
+                    shares[hole.map_or(0, |hole| ball.patch_of_hole(hole))] = 1.0;
+                }
                 Zone::Hole(_) => continue,
-            };
-            for (patch, share) in shares.into_iter().enumerate().filter(|&(_, share)| share != 0.0) {
+            }
+            let mode = if let Zone::BeyondScri(_) = zone { Mode::Continued } else { Mode::Interpolated };
+            for (patch, &share) in shares.iter().enumerate().filter(|&(_, &share)| share != 0.0) {
                 let (place, profile) = sample_in_ball(&ball.patches[patch].map, point, zone);
                 samples.entry((patch, mode)).or_default().push(Sample {
                     point: index,

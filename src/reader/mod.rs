@@ -14,7 +14,6 @@ mod jet;
 mod load;
 mod local;
 mod locate;
-mod matrix;
 mod names;
 mod reflection;
 mod result;
@@ -22,7 +21,7 @@ mod slopes;
 mod source;
 mod sums;
 mod survey;
-#[cfg(test)]
+#[cfg(all(test, feature = "solver"))]
 mod tests;
 mod zone;
 

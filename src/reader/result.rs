@@ -25,24 +25,6 @@ pub struct ResultFile {
     pub(super) central_values: Mutex<HashMap<(usize, Field), f64>>,
 }
 
-fn read_ball(stored: &Stored, summary: &Summary) -> Result<Option<Ball>> {
-    match stored.text("shape").as_deref() {
-        Err(_) | Ok("slab") => return Ok(None),
-        Ok("ball") => {}
-        Ok(shape) => return Err(stored.unreadable(format!("it has the unknown shape `{shape}`"))),
-    }
-    let ball: Ball = serde_json::from_str(&stored.text("domain")?)
-        .map_err(|cause| stored.unreadable(format!("its domain is damaged: {cause}")))?;
-    let counts = [ball.patches.len(), summary.patches.len(), stored.regions];
-    let is_sound = |size: &GridSize| size.checked().is_ok() && size.nw.is_multiple_of(2);
-    if [1, 1, 3].get(ball.holes.len()).is_none_or(|&count| counts != [count; 3])
-        || !summary.patches.iter().all(is_sound)
-    {
-        return Err(stored.unreadable("its patches do not fit its domain"));
-    }
-    Ok(Some(ball))
-}
-
 impl ResultFile {
     /// Opens a result, and logs [`Summary::warning`] if it is not resolved.
     ///
@@ -50,13 +32,16 @@ impl ResultFile {
     /// If the file is missing, damaged, not a result, or of a later format.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let stored = Stored::open(path.as_ref(), &["result"])?;
-        let summary: Summary = serde_json::from_str(&stored.text("summary")?)
-            .map_err(|cause| stored.unreadable(format!("its summary is damaged: {cause}")))?;
+        let summary: Summary = stored.json("summary")?;
         summary.grid.checked().map_err(|cause| stored.unreadable(cause))?;
         if let Some(warning) = summary.warning() {
             log::warn!("{}: {warning}", path.as_ref().display());
         }
-        let ball = read_ball(&stored, &summary)?;
+        let (ball, sizes) = (stored.ball()?, &summary.patches);
+        let is_sound = |size: &GridSize| size.checked().is_ok() && size.nw.is_multiple_of(2);
+        if ball.is_some() && !(sizes.len() == stored.regions && sizes.iter().all(is_sound)) {
+            return Err(stored.unreadable("its patches do not fit its domain"));
+        }
         let mean_curvature = summary.mean_curvature;
         let kappa = ((mean_curvature / 3.0).powi(2) - summary.cosmological_constant / 3.0).sqrt();
         let setting =

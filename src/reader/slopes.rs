@@ -4,9 +4,8 @@
 //! derivative is as smooth there as any field, so it is taken at the nodes and then interpolated.
 
 use super::jet::Jet;
-use super::matrix::Matrix;
 use crate::atlas::Map;
-use crate::atlas::vector::{difference, length, scaled};
+use crate::atlas::vector::{difference, length, scaled, solve};
 use crate::real::{Buffer, max_abs};
 use crate::spectral::batch::Batch;
 use crate::spectral::chebyshev::{Chebyshev, differentiate};
@@ -145,8 +144,8 @@ impl Nodal {
         };
         let [values, slopes @ ..] = self.along_grid(fine);
         let gradient = |(node, offset): (usize, [Jet<4>; 3])| {
-            let tangents = Matrix([1, 2, 3].map(|part| offset.map(|x| x.0[part])));
-            let gradient = tangents.inverse().apply(slopes.each_ref().map(|slope| slope[node]));
+            let tangents = [1, 2, 3].map(|part| offset.map(|x| x.0[part]));
+            let gradient = solve(tangents, slopes.each_ref().map(|slope| slope[node]));
             if self.topology != Topology::Shell {
                 return gradient;
             }

@@ -2,9 +2,9 @@
 
 use super::evolution::conformal_inverse;
 use super::jet::Jet;
-use super::matrix::Matrix;
 use super::result::ResultFile;
 use super::slopes::offsets;
+use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::{dot, sum, unit};
 use crate::error::Result;
 use crate::schema::field::Quantity;
@@ -25,8 +25,7 @@ impl ResultFile {
         let is_unit = |(row, offset): (usize, [Jet<1>; 3])| {
             let normal =
                 unit(sum(offset.map(Jet::value), cover.map.pole.map(|x| x.hi))).map(Jet::<1>::constant);
-            let inverse =
-                conformal_inverse(Matrix::symmetric(std::array::from_fn(|c| Jet::constant(h[c][row]))));
+            let inverse = conformal_inverse(Symmetric(std::array::from_fn(|c| Jet::constant(h[c][row]))));
             (dot(normal, inverse.apply(normal)).value() - 1.0).abs() < UNIT_CHI
         };
         let nodes = offsets(&cover.map, cover.topology(), size).step_by(size.row());

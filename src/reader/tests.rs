@@ -1,13 +1,13 @@
 //! Balls whose fields are closed forms, sampled on the patches of real layouts.
 
-use super::matrix::Matrix;
 use super::result::ResultFile;
 use super::zone::Extension;
+use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::{difference, dot, length, scaled, sum, unit};
 use crate::atlas::{Ball, Boundary, Sphere};
-use crate::real::{Dd, elementary};
+use crate::real::Dd;
 use crate::schema::field::{Field, Quantity};
-use crate::schema::layout::patch_group;
+use crate::schema::layout::{FORMAT_VERSION, patch_group};
 use crate::spectral::{Axis, GridSize};
 use hdf5::types::VarLenUnicode;
 
@@ -18,7 +18,7 @@ const FILLED: Extension = Extension { beyond_scri: false, fill_holes: true };
 fn arranged(radius: f64, holes: &[([f64; 3], f64, Boundary)]) -> Ball {
     let sphere = |center: [f64; 3], radius| Sphere { center: center.map(Dd::new), radius: Dd::new(radius) };
     let holes: Vec<_> = holes.iter().map(|&(center, radius, end)| (sphere(center, radius), end)).collect();
-    Ball::arrange(Dd::new(radius), &holes).unwrap()
+    Ball::arrange(Dd::new(radius), &holes, None).unwrap()
 }
 
 fn binary() -> Ball {
@@ -69,17 +69,10 @@ fn exact(ball: &Ball, name: &str, point: [Dd; 3]) -> f64 {
 }
 
 fn nodes(ball: &Ball, patch: usize, size: GridSize) -> Vec<[Dd; 3]> {
-    let (map, topology) = (&ball.patches[patch].map, ball.patches[patch].topology());
-    let turns = |axis| topology.nodes::<Dd>(size, axis).into_iter().map(elementary::sin_cos);
-    let radii =
-        topology.nodes::<Dd>(size, Axis::V).into_iter().map(|v| map.radius(v, |x| x, elementary::exp));
-    let (radii, mut nodes): (Vec<Dd>, _) = (radii.collect(), Vec::new());
-    for theta in turns(Axis::U) {
-        for phi in turns(Axis::W) {
-            nodes.extend(radii.iter().map(|&radius| map.image(radius, [theta, phi], |x| x).0));
-        }
-    }
-    nodes
+    let cover = &ball.patches[patch];
+    let [u, v, w] = Axis::ALL.map(|axis| cover.topology().nodes::<Dd>(size, axis));
+    let place = |node: usize| [u[node / size.slab()], v[node % size.row()], w[node / size.row() % size.nw]];
+    (0..size.points()).map(|node| cover.map.exact_point(place(node))).collect()
 }
 
 /// A result with the fields of [`exact`], each times 1 + `mismatch` × the number of its patch.
@@ -89,7 +82,7 @@ fn sampled(ball: &Ball, grid: &str, mismatch: f64) -> ResultFile {
     let mut summary = slab.summary().clone();
     (summary.grid, summary.patches) = (size, vec![size; ball.patches.len()]);
     let file = hdf5::File::with_options().with_fapl(|list| list.file_locking(false)).create(&path).unwrap();
-    for (name, number) in [("format_version", 2), ("regions", ball.patches.len() as i64)] {
+    for (name, number) in [("format_version", FORMAT_VERSION), ("regions", ball.patches.len() as i64)] {
         file.new_attr::<i64>().create(name).unwrap().write_scalar(&number).unwrap();
     }
     let [summary, domain] =
@@ -116,7 +109,7 @@ fn sampled(ball: &Ball, grid: &str, mismatch: f64) -> ResultFile {
 /// Unit vectors: the axes, and then all over the sphere.
 fn direction(n: usize) -> [f64; 3] {
     match n {
-        0..6 => std::array::from_fn(|a| f64::from(a == n / 2) * [1.0, -1.0][n % 2]),
+        0..6 => scaled(crate::atlas::vector::AXES[n / 2], [1.0, -1.0][n % 2]),
         _ => unit([2.0_f64, 3.0, 5.0].map(|root| (n as f64 * root.sqrt()).fract() - 0.5)),
     }
 }
@@ -127,7 +120,7 @@ fn around(sphere: Sphere, reach: f64, n: usize) -> [f64; 3] {
 
 /// All through the domain, and up to 1e-12 from each sphere.
 fn inner_points(ball: &Ball, count: usize) -> Vec<[f64; 3]> {
-    let (scri, mut points) = (super::local::outer_sphere(ball), vec![[0.0; 3]]);
+    let (scri, mut points) = (ball.scri(), vec![[0.0; 3]]);
     for n in 0..count {
         let t = (n as f64 * 7.0_f64.sqrt() + 0.5).fract();
         points.extend([around(scri, t, n), around(scri, 1.0 - 1e-12_f64.powf(t), n)]);
@@ -172,7 +165,7 @@ fn fields_keep_their_relative_accuracy_from_the_holes_to_scri() {
         for count in [12, 2000] {
             assert_exact(&result, &inner_points(&ball, count), &names, Extension::default(), tolerance);
         }
-        let spheres = ball.holes.iter().map(|hole| hole.0).chain([super::local::outer_sphere(&ball)]);
+        let spheres = ball.holes.iter().map(|hole| hole.0).chain([ball.scri()]);
         let on_spheres: Vec<_> = spheres.flat_map(|one| (0..20).map(move |n| around(one, 1.0, n))).collect();
         assert_exact(&result, &on_spheres, &names[2..6], Extension::default(), tolerance);
         assert_exact(
@@ -190,8 +183,7 @@ fn fields_keep_their_relative_accuracy_from_the_holes_to_scri() {
 fn fields_continue_past_each_scri_but_physical_ones_do_not() {
     for ball in [arranged(1e4, &[]), arranged(3.0, &[([0.2, -0.3, 0.1], 0.2, Boundary::Scri)])] {
         let result = sampled(&ball, "32x40x48", 0.0);
-        let spheres =
-            ball.holes.iter().map(|hole| (hole.0, 0.99)).chain([(super::local::outer_sphere(&ball), 1.01)]);
+        let spheres = ball.holes.iter().map(|hole| (hole.0, 0.99)).chain([(ball.scri(), 1.01)]);
         for (sphere, reach) in spheres {
             let points: Vec<_> = (0..50).map(|n| around(sphere, reach, n)).collect();
             assert_exact(&result, &points, &["Omega", "E_xy", "h_xx"], BEYOND, 1e-10);
@@ -233,7 +225,7 @@ fn a_filled_hole_is_finite_and_its_metric_positive_even_on_a_poor_grid() {
             assert!(result.evaluate(&points, &names).unwrap_err().to_string().contains("in hole"));
             let columns = result.evaluate_extended(&points, &names, FILLED).unwrap();
             for metric in (0..points.len()).map(|n| std::array::from_fn(|c| columns[c][n])) {
-                let inverse = Matrix::symmetric(metric).inverse().components();
+                let inverse = Symmetric(metric).inverse().0;
                 assert!(metric[0] > 0.0 && metric[0] * metric[3] > metric[1].powi(2) && inverse[5] > 0.0);
             }
         }

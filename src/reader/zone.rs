@@ -1,6 +1,6 @@
 //! Which side of the boundaries a point is on, and whether fields are given there.
 
-use super::local::{outer_sphere, side};
+use super::local::side;
 use super::result::ResultFile;
 use crate::atlas::{Ball, Boundary};
 
@@ -65,7 +65,7 @@ fn zone_in_ball(ball: &Ball, point: [f64; 3]) -> Zone {
             _ => {}
         }
     }
-    match side(&outer_sphere(ball), point) {
+    match side(&ball.scri(), point) {
         -1 => Zone::Inside,
         0 => Zone::OnScri(None),
         _ => Zone::BeyondScri(None),

@@ -89,6 +89,13 @@ pub fn atan<N: Number>(x: N) -> N {
     guess + (x * cos - sin) / (cos + x * sin)
 }
 
+/// The angle of the point (x, y), in [−π, π].
+pub fn atan2(y: Dd, x: Dd) -> Dd {
+    let guess = Dd::new(y.hi.atan2(x.hi));
+    let (sin, cos) = sin_cos(guess);
+    guess + (y * cos - x * sin) / (x * cos + y * sin)
+}
+
 /// −1 or +1.
 #[inline(always)]
 pub fn sign<N: Number>(x: N) -> N {

@@ -32,7 +32,7 @@ impl<T: Real> Patches<'_, T> {
         equation: impl Fn(usize, &dyn Charted<T>) -> Result<Equation<T>>,
     ) -> Result<System<T>> {
         let equations = self.all.iter().enumerate().map(|(number, &patch)| equation(number, patch));
-        Ok(System::new(self.ball, equations.collect::<Result<_>>()?))
+        Ok(System::new(self.ball.map_or(&[], |ball| &ball.patches), equations.collect::<Result<_>>()?))
     }
 
     /// A on each patch, with the solve for W where the seed needs one.

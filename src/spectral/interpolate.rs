@@ -85,7 +85,7 @@ impl Batch {
         vectorised!(simd => for ((weights, start), point) in stencils.zip(points) {
             let (mut firsts, mut offset) = ([0; 3], 0);
             for (a, axis) in Axis::ALL.into_iter().enumerate() {
-                firsts[a] = weigh(simd, form, axis, &table.nodes[a], point[a], &mut weights[offset..][..form.width(axis)]);
+                firsts[a] = weigh(simd, form, axis, &table.lines[a], point[a], &mut weights[offset..][..form.width(axis)]);
                 offset += widths[a];
             }
             *start = (firsts[0] * form.len(Axis::W) + firsts[2]) * form.len(Axis::V) + firsts[1];

@@ -1,9 +1,8 @@
 //! Fourier and Chebyshev series on one process: transforms, interpolation and division.
 
-pub mod barycentric;
 pub mod batch;
 mod butterflies;
-pub mod cardinal;
+mod cardinal;
 pub mod chebyshev;
 mod cosine;
 pub mod division;
@@ -20,6 +19,7 @@ mod table;
 mod topology;
 mod zeros;
 
+pub use cardinal::Cardinals;
 pub use fft::fast_size;
 pub use interpolate::{continuation_error, interpolate, sum_tables};
 pub use size::{Axes, Axis, Band, FULL_BAND, GridSize};

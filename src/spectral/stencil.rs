@@ -1,10 +1,11 @@
 //! The weights that a point gives to the entries of a table along one axis.
 
+use super::cardinal::Cardinals;
 use super::form::{Basis, Form, WIDTH};
 use super::size::Axis;
 use super::topology::Topology;
 use crate::real::elementary::exp;
-use crate::real::{Dd, LANES, Real, Word};
+use crate::real::{LANES, Real, Word};
 use fearless_simd::Simd;
 use std::f64::consts::{PI, TAU};
 
@@ -50,9 +51,16 @@ pub fn first_entry(position: f64) -> usize {
 
 /// Fills in the [`Form::width`] weights of the coordinate `x`, and returns the entry of the first.
 #[inline(always)]
-pub fn weigh<S: Simd>(simd: S, form: Form, axis: Axis, nodes: &[f64], x: f64, weights: &mut [f64]) -> usize {
+pub fn weigh<S: Simd>(
+    simd: S,
+    form: Form,
+    axis: Axis,
+    line: &Cardinals<f64>,
+    x: f64,
+    weights: &mut [f64],
+) -> usize {
     match form.basis(axis) {
-        Basis::Nodes => barycentric(axis, nodes, x, weights),
+        Basis::Nodes => line.fill(if axis == Axis::V { x } else { reduced(x) }, weights),
         Basis::Series => polynomials(x, weights),
         Basis::Kernel => {
             let position = position(form, axis, x);
@@ -66,28 +74,6 @@ pub fn weigh<S: Simd>(simd: S, form: Form, axis: Axis, nodes: &[f64], x: f64, we
         }
     }
     0
-}
-
-fn barycentric(axis: Axis, nodes: &[f64], x: f64, weights: &mut [f64]) {
-    let n = nodes.len();
-    if n == 1 {
-        return weights.fill(1.0);
-    }
-    let x = if axis == Axis::V { x } else { reduced(x) };
-    let distance = |j: usize| match axis {
-        Axis::V => (x - nodes[j]) * if j == 0 || j == n - 1 { 2.0 } else { 1.0 },
-        _ if n.is_multiple_of(2) => ((x - nodes[j]) / 2.0).tan(),
-        _ => ((x - nodes[j]) / 2.0).sin(),
-    };
-    for (j, weight) in weights.iter_mut().enumerate() {
-        *weight = if j % 2 == 0 { 1.0 } else { -1.0 } / distance(j);
-    }
-    if let Some(node) = weights.iter().position(|weight| weight.abs() > 1e30) {
-        weights.fill(0.0);
-        weights[node] = 1.0;
-    }
-    let total = weights.iter().fold(Dd::default(), |sum, &weight| sum + Dd::new(weight)).hi;
-    weights.iter_mut().for_each(|weight| *weight /= total);
 }
 
 /// T_k(v). They stop short of overflow, as the coefficients past the cut are zero.

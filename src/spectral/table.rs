@@ -6,6 +6,7 @@
 //! fast Fourier transform.
 
 use super::batch::{Batch, Entry};
+use super::cardinal::Cardinals;
 use super::chebyshev::{Chebyshev, series_of};
 use super::form::{Basis, Form, WIDTH};
 use super::fourier::Fourier;
@@ -20,8 +21,7 @@ pub struct Table {
     pub form: Form,
     /// In the order u, w, v, and then [`WIDTH`] zeros, as sums read whole vectors.
     pub(super) values: Buffer<f64>,
-    /// For each axis, the nodes of a whole line.
-    pub(super) nodes: [Vec<f64>; 3],
+    pub(super) lines: [Cardinals<f64>; 3],
 }
 
 fn padded(len: usize) -> Buffer<f64> {
@@ -44,9 +44,7 @@ impl Table {
             near.copy_from_slice(row(i, j));
             far.iter_mut().zip(row(nu - 1 - i, j + nw / 2).iter().rev()).for_each(|(new, old)| *new = *old);
         }
-        let nodes = Axis::ALL
-            .map(|axis| (0..form.len(axis)).map(|index| topology.node(size, axis, index).hi).collect());
-        Self { form, values, nodes }
+        Self { form, values, lines: Axis::ALL.map(|axis| Cardinals::new(topology, size, axis)) }
     }
 
     /// In the order u, w, v.
@@ -54,22 +52,16 @@ impl Table {
         &self.values[..self.form.entries()]
     }
 
-    /// Replaces the values at v = 1, at v = −1 or at both by those of the polynomial through the
-    /// other nodes. That completes a quotient which is 0/0 there.
-    pub fn extrapolate_ends(&mut self, ends: [bool; 2]) {
-        let (n, entries) = (self.form.line(Axis::V), self.form.entries());
+    /// Replaces the values at v = ±1 by those of the polynomial through the other nodes. That completes
+    /// a quotient which is 0/0 there.
+    pub fn extrapolate_ends(&mut self) {
+        let (n, entries, v) =
+            (self.form.line(Axis::V), self.form.entries(), &self.lines[Axis::V as usize].nodes);
         let sign = |k: usize| if k.is_multiple_of(2) { 1.0 } else { -1.0 };
         for line in self.values[..entries].chunks_mut(n + 1) {
             // Σ″(−1)ᵏ f_k vanishes below the degree n, and Σ″(−1)ᵏ v_k f_k below n − 1.
-            let moment = |slope: f64| -> f64 {
-                (1..n).map(|k| sign(k) * line[k] * (1.0 + slope * self.nodes[Axis::V as usize][k])).sum()
-            };
-            (line[0], line[n]) = match ends {
-                [true, true] => (-moment(1.0), -sign(n) * moment(-1.0)),
-                [true, false] => (-2.0 * moment(0.0) - sign(n) * line[n], line[n]),
-                [false, true] => (line[0], -sign(n) * (2.0 * moment(0.0) + line[0])),
-                [false, false] => return,
-            };
+            let moment = |slope: f64| (1..n).map(|k| sign(k) * line[k] * (1.0 + slope * v[k])).sum::<f64>();
+            (line[0], line[n]) = (-moment(1.0), -sign(n) * moment(-1.0));
         }
     }
 
@@ -96,7 +88,7 @@ impl Table {
             }
         }
         let values = latest.unwrap_or_else(|| Buffer::mapped(&self.values, |value| value));
-        Self { form, values, nodes: self.nodes.clone() }
+        Self { form, values, lines: self.lines.clone() }
     }
 }
 

@@ -70,11 +70,10 @@ fn read_unknown(stored: &Stored, [high, low]: &[String; 2], grid: &Grid) -> Resu
 /// Collective: from a checkpoint or a result.
 pub fn read(team: &Team, path: &Path) -> Result<(State, Provenance)> {
     team.all_agree(Stored::open(path, &["result", "checkpoint"]).and_then(|stored| {
-        let (provenance, is_checkpoint) =
-            (Provenance::read(&stored, path)?, stored.text("kind")? == "checkpoint");
+        let (provenance, is_checkpoint) = (Provenance::read(&stored)?, stored.text("kind")? == "checkpoint");
         let mut state: State = (0..stored.regions).map(|_| BTreeMap::new()).collect();
         for (patch, unknowns) in state.iter_mut().enumerate() {
-            let cover = provenance.ball.as_ref().and_then(|(ball, _)| ball.patches.get(patch));
+            let cover = provenance.ball.as_ref().map(|(ball, _)| &ball.patches[patch]);
             for name in [PHI].into_iter().chain(provenance.unknowns.iter().map(String::as_str)) {
                 let group = group(&provenance, is_checkpoint, [patch, stored.regions], name);
                 let ref paths @ [ref high, ref low] = words(name).map(|word| format!("{group}/{word}"));
@@ -83,10 +82,7 @@ pub fn read(team: &Team, path: &Path) -> Result<(State, Provenance)> {
                 }
                 let size = stored.size(high)?;
                 if (cover.is_some() && size.nw % 2 == 1) || (stored.has(low) && stored.size(low)? != size) {
-                    return Err(Error::input(format!(
-                        "cannot read {}: {high} has a wrong shape",
-                        path.display()
-                    )));
+                    return Err(stored.unreadable(format!("{high} has a wrong shape")));
                 }
                 let grid =
                     Grid::with_topology(size, cover.map_or(Topology::Slab, |cover| cover.topology()), team);

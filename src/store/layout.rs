@@ -1,9 +1,8 @@
 //! The skeleton of a file: attributes, coordinates and empty datasets, made by one rank.
 
-use crate::atlas::Ball;
 use crate::grid::Grid;
 use crate::problem::samples::shape_of;
-use crate::schema::layout::{FIRST_FORMAT, FORMAT_VERSION, SECOND_FORMAT, SOURCES};
+use crate::schema::layout::FORMAT_VERSION;
 use crate::spectral::{Axis, GridSize};
 use hdf5::dataset::{AllocTime, FillTime};
 use hdf5::types::VarLenUnicode;
@@ -118,22 +117,6 @@ pub fn write_text(file: &File, name: &str, text: &str) -> hdf5::Result<()> {
 }
 
 impl Layout {
-    /// The earliest format that holds it.
-    fn version(&self) -> i64 {
-        let fields = self.tables.iter().flat_map(|table| &table.fields).map(String::as_str);
-        let names: Vec<&str> = fields.chain(self.texts.iter().map(|(name, _)| *name)).collect();
-        let has_later_maps = (self.texts.iter().filter(|(name, _)| *name == "domain"))
-            .filter_map(|(_, text)| serde_json::from_str::<Ball>(text).ok())
-            .any(|ball| ball.has_ovals() || ball.is_focused());
-        if has_later_maps || names.iter().any(|name| SOURCES.contains(name)) {
-            FORMAT_VERSION
-        } else if names.iter().any(|name| name.starts_with("A_") || *name == "shape") {
-            SECOND_FORMAT
-        } else {
-            FIRST_FORMAT
-        }
-    }
-
     /// At least the size of the finished file.
     pub fn bytes(&self) -> u64 {
         let table = |table: &Table| {
@@ -153,7 +136,7 @@ impl Layout {
     }
 
     pub fn create(&self, file: &File) -> hdf5::Result<()> {
-        for (name, number) in [("format_version", self.version()), ("regions", self.regions as i64)] {
+        for (name, number) in [("format_version", FORMAT_VERSION), ("regions", self.regions as i64)] {
             file.new_attr::<i64>().create(name)?.write_scalar(&number)?;
         }
         let command_line = std::env::args_os().map(|word| {

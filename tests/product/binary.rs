@@ -161,5 +161,4 @@ fn the_first_grids_foretell_the_last_and_each_patch_takes_its_own_meridians() {
     let summary = outcome.json();
     let meridians = |patch: usize| number(&summary["patches"][patch]["nw"]);
     assert!(summary["resolved"] == true && meridians(0) < meridians(2), "{summary}");
-    assert_eq!(scratch.format_version(), 2);
 }

@@ -1,4 +1,4 @@
-//! Scri close to the holes, and large holes: pairs whose shells end in ovals.
+//! Scri close to the holes, and large holes.
 
 use crate::adm::violation;
 use crate::harness::{Scratch, distance, number, project_file};
@@ -12,7 +12,6 @@ fn on_axis(holes: [[f64; 3]; 2]) -> String {
         .concat()
 }
 
-/// Spheres have full room up to z = 0.13, and some up to 0.14.
 fn pair(z: f64) -> String {
     on_axis([[z, 0.03, 0.045], [-z, 0.02, 0.03]])
 }
@@ -32,20 +31,19 @@ fn assert_adm_constraints(scratch: &Scratch, points: &[Point], step: f64, allowe
 }
 
 #[test]
-fn ovals_agree_with_spheres_where_both_fit_and_either_starts_the_other() {
+fn ovals_agree_with_shells_between_spheres_and_either_pair_starts_the_other() {
     let scratch = ball(&pair(0.12));
     scratch.write("wider.toml", format!("[domain]\nshape = 'ball'\n{}", pair(0.14)));
     let fresh = scratch.solve(1, "ball.toml --grid 24x24");
-    assert_eq!(scratch.format_version(), 2);
 
     let summary = scratch.solve(2, "wider.toml --tolerance 1e-9 --start out.h5");
-    assert_eq!((scratch.format_version(), &summary["resolved"]), (3, &true.into()));
+    assert_eq!(summary["resolved"], true);
     // From release 5a55d21, between spheres on 90x48x6 + 90x72x6 + 90x72x6, with the estimate 7e-12.
     let released = [0.2656190166848483, 0.15565607502847234, 0.13017081760127755];
     assert!(distance(&masses(&summary), &released) < 1e-10, "{summary}");
 
     let back = scratch.solve(1, "ball.toml --grid 24x24 --start out.h5");
-    assert!(scratch.format_version() == 2 && (masses(&back)[0] - masses(&fresh)[0]).abs() < 1e-12, "{back}");
+    assert!((masses(&back)[0] - masses(&fresh)[0]).abs() < 1e-12, "{back}");
 }
 
 /// The holes at ±0.4, moved along z by the Möbius map that takes the origin to b. It takes the field

@@ -78,7 +78,7 @@ fn a_result_has_the_documented_layout() {
         let text = |name: &str| {
             file.attr(name).unwrap().read_scalar::<hdf5::types::VarLenUnicode>().unwrap().to_string()
         };
-        assert_eq!(file.attr("format_version").unwrap().read_scalar::<i64>().unwrap(), 1);
+        assert_eq!(file.attr("format_version").unwrap().read_scalar::<i64>().unwrap(), 4);
         assert_eq!(
             (text("problem"), text("program_version")),
             (example("flat"), env!("CARGO_PKG_VERSION").into())

@@ -199,6 +199,13 @@ impl Scratch {
         self.open("out.h5").attr("format_version").unwrap().read_scalar().unwrap()
     }
 
+    /// The list of patches in `out.h5`.
+    pub fn patches(&self) -> Value {
+        let domain: hdf5::types::VarLenUnicode =
+            self.open("out.h5").attr("domain").unwrap().read_scalar().unwrap();
+        serde_json::from_str::<Value>(&domain).unwrap()["patches"].take()
+    }
+
     pub fn field(&self, name: &str) -> Vec<f64> {
         self.dataset("out.h5", &format!("fields/{name}"))
     }

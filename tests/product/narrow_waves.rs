@@ -8,6 +8,11 @@ use crate::sphere::{Point, assert_near, ball, norm, on_spheres, resolve};
 const BUMP: &str =
     "[define]\nsquare = '(1 + exp(-1e4*r^2)/2)^2'\n[data]\nh_xx = 'square'\nh_yy = 'square'\nh_zz = 'square'";
 
+/// The kind of its radial map.
+fn core(scratch: &Scratch) -> serde_json::Value {
+    scratch.patches()[0]["map"]["radial"]["kind"].take()
+}
+
 /// Ω = θ (1 − r²)/2, and its slope along x.
 #[track_caller]
 fn assert_bump(scratch: &Scratch, allowed: f64) {
@@ -26,14 +31,14 @@ fn assert_bump(scratch: &Scratch, allowed: f64) {
 fn a_bump_at_the_centre_meets_its_closed_form_and_resumes() {
     let scratch = ball(BUMP);
     let summary = resolve(&scratch, 3, "--tolerance 1e-6");
-    assert!(number(&summary["grid"]["nv"]) < 400.0 && scratch.format_version() == 3, "{summary}");
+    assert!(number(&summary["grid"]["nv"]) < 400.0 && core(&scratch) == "focused", "{summary}");
     assert_bump(&scratch, 1e-13);
     let again = resolve(&scratch, 1, "--tolerance 1e-6 --start out.h5");
     assert!(number(&again["steps_in_all"]) < number(&summary["steps_in_all"]), "{again}");
     assert_bump(&scratch, 1e-13);
 
     scratch.solve(1, "ball.toml --grid 4x40");
-    assert_eq!(scratch.format_version(), 2, "a grid of the user's keeps the plain core");
+    assert_eq!(core(&scratch), "core", "a grid of the user's keeps the plain core");
 }
 
 #[test]
@@ -61,5 +66,5 @@ fn a_plain_core_grows_past_the_usual_cap_while_it_gains() {
         "[data]\nh_xx = 's'\nh_yy = 's'\nh_zz = 's'\n[define]\ns = '1 + 0.1*exp(-((r^2 - 0.25)/0.012)^2)'",
     );
     let summary = resolve(&scratch, 1, "--tolerance 1e-5");
-    assert!(number(&summary["grid"]["nv"]) > 512.0 && scratch.format_version() == 2, "{summary}");
+    assert!(number(&summary["grid"]["nv"]) > 512.0 && core(&scratch) == "core", "{summary}");
 }

@@ -191,14 +191,14 @@ fn damaged_foreign_and_later_files_are_refused_with_their_cause() {
         .unwrap()
         .attr("format_version")
         .unwrap()
-        .write_scalar(&4_i64)
+        .write_scalar(&5_i64)
         .unwrap();
     unlocked().create(scratch.path("foreign.h5")).unwrap().create_group("fields").unwrap();
     scratch.write("points.csv", "0,0");
     let causes = [
         ("truncated", "truncated"),
         ("text", "not an HDF5"),
-        ("later", "format version 4"),
+        ("later", "format version 5"),
         ("foreign", "not one from hyperboloid"),
         ("absent", "No such file"),
     ];

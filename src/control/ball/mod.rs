@@ -8,6 +8,8 @@ mod gauge_grids;
 mod grids;
 mod holes;
 mod inspection;
+#[cfg(test)]
+mod pieces;
 mod results;
 mod shape;
 

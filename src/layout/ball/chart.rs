@@ -30,10 +30,8 @@ mod tests {
             (Sphere { center: center.map(Dd::new), radius: Dd::new(radius) }, Boundary::Minimal)
         };
         let (scri, pair) = (Dd::new(9.0), [hole([2.0, 0.5, -1.0], 0.3), hole([-2.0, 1.0, 0.5], 0.2)]);
-        let balls = [0, 1, 2].map(|count| Ball::arrange(scri, &pair[..count]).unwrap());
-        let ovals = Ball::arrange_in_ovals(scri, &pair).unwrap();
-        assert!(ovals.has_ovals());
-        for cover in balls.iter().chain([&ovals]).flat_map(|ball| &ball.patches) {
+        let balls = [0, 1, 2].map(|count| Ball::arrange(scri, &pair[..count], None).unwrap());
+        for cover in balls.iter().flat_map(|ball| &ball.patches) {
             let graph = Graph::default();
             let (x, chart) = mapped(&cover.map, &graph);
             // z is the position as a variable, so both ways of depending on it meet.

@@ -10,8 +10,6 @@ use crate::spectral::{Axis, GridSize};
 const LOOKED_AT: GridSize = GridSize { nu: 3, nv: 1012, nw: 6 };
 /// The relative size of the modes that count.
 const FAINT: f64 = 1e-9;
-/// Data of up to this degree keep the plain core, which needs no later file format.
-const PLAIN_DEGREE: usize = 512;
 /// The degree that the empty part of the ball takes for each unit of the stretch.
 const DEGREE_A_STRETCH: usize = 12;
 const MOST_STRETCH: usize = 12;
@@ -34,16 +32,20 @@ impl FreeData {
 
     /// Collective: takes the stretch that needs the lowest degree, if that is less than half the plain one.
     pub fn focus(&mut self) {
-        let plain = if self.ball.holes.is_empty() { self.degree() } else { 0 };
-        if plain <= PLAIN_DEGREE {
+        if !self.ball.holes.is_empty() {
             return;
         }
-        let mut best = (plain / 2, Radial::Core);
+        let mut best = (self.degree() / 2, Radial::Core);
         for stretch in 2..=MOST_STRETCH {
+            if DEGREE_A_STRETCH * stretch >= best.0 {
+                break;
+            }
             let radial = Radial::Focused { stretch: stretch as f64 };
             self.ball.patches[0].map.radial = radial;
             let degree = self.degree() + DEGREE_A_STRETCH * stretch;
-            best = if degree < best.0 { (degree, radial) } else { best };
+            if degree < best.0 {
+                best = (degree, radial);
+            }
         }
         self.ball.patches[0].map.radial = best.1;
     }

@@ -1,9 +1,10 @@
 //! The patches around the holes of a problem, or why none fit.
 
-use crate::atlas::{Ball, Boundary, Obstruction, Sphere};
+use super::arrange::Obstruction;
+use crate::atlas::{Ball, Boundary, Sphere};
 use crate::error::{Error, Result};
 use crate::physics::holes::Throat;
-use crate::problem::{BallInput, Kind, Size};
+use crate::problem::{BallInput, Size};
 
 fn obstructed(input: &BallInput, obstruction: &Obstruction) -> Error {
     let size = |hole: usize| if matches!(input.holes[hole].size, Size::Mass(_)) { "mass" } else { "radius" };
@@ -29,28 +30,10 @@ fn obstructed(input: &BallInput, obstruction: &Obstruction) -> Error {
     }
 }
 
-/// Whether releases that read no ovals could pose this binary. Its results stay open to their readers.
-fn keeps_second_format(input: &BallInput) -> bool {
-    input.orbit.is_none() && input.holes.iter().all(|hole| hole.kind == Kind::BowenYork)
-}
-
 /// `like` is the ball of the same problem with slightly other holes. A fit needs the layout to follow it smoothly.
 pub(super) fn arrange(input: &BallInput, throats: &[Throat], like: Option<&Ball>) -> Result<Ball> {
     let holes: Vec<(Sphere, Boundary)> = (input.holes.iter().zip(throats))
         .map(|(hole, throat)| (Sphere { center: hole.center, radius: throat.radius }, hole.boundary))
         .collect();
-    let arranged = match like {
-        Some(like) => like.rearranged(&holes),
-        None if keeps_second_format(input) => Ball::arrange(input.radius, &holes),
-        None => Ball::arrange_in_ovals(input.radius, &holes),
-    };
-    let mut ball = arranged.map_err(|cause| obstructed(input, &cause))?;
-    // A patch that could be turned keeps its axis, and a core its focus.
-    if let Some(like) = like.filter(|_| ball.is_concentric()) {
-        ball.patches[0].map.frame = like.patches[0].map.frame;
-        if like.is_focused() {
-            ball.patches[0].map.radial = like.patches[0].map.radial;
-        }
-    }
-    Ok(ball)
+    Ball::arrange(input.radius, &holes, like).map_err(|cause| obstructed(input, &cause))
 }

@@ -1,5 +1,6 @@
 //! The free data of a ball: their checks, their symmetry, scri, and the patches.
 
+mod arrange;
 mod chart;
 mod focus;
 mod free_data;

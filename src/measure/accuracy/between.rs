@@ -4,7 +4,6 @@ use crate::expr::{Id, Term, evaluate};
 use crate::grid::Grid;
 use crate::real::{Dd, Real, max_abs};
 use crate::spectral::Axis;
-use crate::spectral::cardinal::Cardinals;
 
 /// The derivatives that are compared. E holds two of the metric, and three on scri.
 const ORDERS: [usize; 3] = [0, 2, 3];
@@ -46,7 +45,7 @@ pub fn misses(
     axis: Axis,
     bend: impl Fn(usize, &mut [Vec<Dd>; 3]),
 ) -> Vec<Miss> {
-    let cardinals = Cardinals::new(grid.topology, grid.size, axis);
+    let cardinals = grid.cardinals(axis);
     let targets: Vec<[Dd; 3]> = points.iter().map(|point| cardinals.around(point[axis as usize])).collect();
     let (mut on_nodes, mut on_targets): ([Vec<Dd>; 3], [Vec<Dd>; 3]) = Default::default();
     for (number, (point, targets)) in points.iter().zip(&targets).enumerate() {

@@ -6,7 +6,7 @@
 //!
 //! That frame has the metric θ²h, and there the mass aspect is m/θ³.
 
-use super::surface::{Ambient, Angles, Backdrop, Calculus, Element, Jet, Vector, form};
+use super::surface::{Ambient, Angles, Backdrop, Calculus, Element, Jet, Vector};
 use crate::atlas::vector::{cross, difference, dot, scaled, unit};
 use crate::elliptic::Anderson;
 use crate::grid::Grid;
@@ -71,7 +71,7 @@ impl Scri {
         let (h, n) = (&self.ambients[point].metric, self.direction(point));
         let first = unit(cross(n, if n[0].abs() < 0.7 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] }));
         let second = cross(n, first);
-        let [p, q, r] = [(first, first), (first, second), (second, second)].map(|(x, y)| form(h, x, y));
+        let [p, q, r] = [(first, first), (first, second), (second, second)].map(|(x, y)| h.form(x, y));
         [self.radius.powi(2) * (p * r - q * q).sqrt(), (p - r).hypot(2.0 * q) / (p + r)]
     }
 

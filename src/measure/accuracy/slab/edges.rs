@@ -2,8 +2,7 @@
 
 use crate::grid::Grid;
 use crate::real::Dd;
-use crate::spectral::Axis;
-use crate::spectral::cardinal::Cardinals;
+use crate::spectral::{Axis, Cardinals};
 
 pub struct Edges {
     /// v on the upper and the lower edge of all rows; `None` for the whole slab.
@@ -17,7 +16,7 @@ impl Edges {
     pub fn gather(grid: &Grid, own: Option<&[Vec<Dd>; 2]>) -> Self {
         Self {
             heights: own.map(|edges| edges.each_ref().map(|edge| grid.team.all_gather(edge))),
-            cardinals: [Axis::U, Axis::W].map(|axis| Cardinals::new(grid.topology, grid.size, axis)),
+            cardinals: [Axis::U, Axis::W].map(|axis| grid.cardinals(axis)),
         }
     }
 

@@ -5,7 +5,7 @@
 
 use super::room::Room;
 use crate::atlas::Ball;
-use crate::measure::ball::surface::{Angles, Calculus, Chart, Probe, Surface, Vector, scri};
+use crate::measure::ball::surface::{Angles, Calculus, Chart, Probe, Surface, Vector};
 
 /// With aΘ above this on two neighbours, it is taken to be positive between them.
 const MARGIN: f64 = 0.4;
@@ -32,7 +32,7 @@ pub fn chart_of_hole(ball: &Ball, hole: usize) -> Chart {
         _ => Chart::between(
             &ball.patches[ball.patch_of_hole(hole)].map,
             true,
-            [ball.holes[1 - hole].0, scri(ball)],
+            [ball.holes[1 - hole].0, ball.scri()],
         ),
     }
 }
@@ -42,8 +42,8 @@ impl Family {
     pub fn of_hole(ball: &Ball, hole: usize, angles: Angles) -> Self {
         let chart = chart_of_hole(ball, hole);
         let outer = |theta: f64| match ball.holes.len() {
-            1 => chart.on_sphere(scri(ball), theta),
-            _ => chart.around_ends([ball.holes[1 - hole].0, scri(ball)], theta),
+            1 => chart.on_sphere(ball.scri(), theta),
+            _ => chart.around_ends([ball.holes[1 - hole].0, ball.scri()], theta),
         };
         let inner = Surface::of_sphere(chart, angles, ball.holes[hole].0);
         Self { inner, outer: Surface::of_revolution(chart, angles, outer) }
@@ -53,12 +53,12 @@ impl Family {
         let ends = [0, 1].map(|hole| ball.holes[hole].0);
         let chart = Chart::between(&ball.patches[0].map, false, ends);
         let inner = Surface::of_revolution(chart, angles, |theta| chart.around_ends(ends, theta));
-        Self { inner, outer: Surface::of_sphere(chart, angles, scri(ball)) }
+        Self { inner, outer: Surface::of_sphere(chart, angles, ball.scri()) }
     }
 
     /// In a ball without holes: from the height `least` to a level that holds these `points`, or to scri.
     pub fn of_center(ball: &Ball, chart: Chart, least: f64, points: &[Vector], angles: Angles) -> Self {
-        let ceiling = chart.on_sphere(scri(ball), 0.0);
+        let ceiling = chart.on_sphere(ball.scri(), 0.0);
         let most = points.iter().map(|&point| chart.height(point) + 0.1).reduce(f64::max).unwrap_or(ceiling);
         let [inner, outer] =
             [least, most.min(ceiling)].map(|height| Surface::of_revolution(chart, angles, |_| height));

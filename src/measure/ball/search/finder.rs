@@ -8,7 +8,7 @@ use crate::atlas::Boundary;
 use crate::atlas::vector::{difference, length};
 use crate::layout::ball::FreeData;
 use crate::measure::ball::surface::{Angles, Backdrop, Chart, Probe, Slice, Surface, Vector, Weighted};
-use crate::spectral::{Axis, GridSize};
+use crate::spectral::{Axis, GridSize, Topology};
 
 /// The longest step of a flow, and the spacing of a scan, in s.
 const STRIDE: f64 = 0.25;
@@ -60,10 +60,11 @@ impl<'a> Finder<'a> {
     pub fn settler(&self, hole: Option<usize>) -> Settler<'_> {
         let ball = &self.data.ball;
         // Half the radius of a core's innermost points.
-        let least = ball.holes.is_empty().then(|| {
-            let size = self.slice.size(0);
-            let v = ball.patches[0].topology().node(size, Axis::V, size.nv).hi;
-            (length(ball.patches[0].map.point([1.0, v, 0.0])) / 2.0).ln()
+        let core = ball.patches.iter().position(|cover| cover.topology() == Topology::Core);
+        let least = core.map(|core| {
+            let size = self.slice.size(core);
+            let v = Topology::Core.node(size, Axis::V, size.nv).hi;
+            (length(ball.patches[core].map.point([1.0, v, 0.0])) / 2.0).ln()
         });
         let marginal = hole.filter(|&hole| ball.holes[hole].1 == Boundary::Horizon);
         let stride = STRIDE / (self.care as f64).sqrt();

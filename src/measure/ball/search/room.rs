@@ -2,7 +2,7 @@
 
 use crate::atlas::vector::{difference, length};
 use crate::atlas::{Ball, Sphere};
-use crate::measure::ball::surface::{Surface, Vector, scri};
+use crate::measure::ball::surface::{Surface, Vector};
 
 /// The most of its distance from a sphere that a point covers in one step.
 const APPROACH: f64 = 0.7;
@@ -41,7 +41,7 @@ impl Room {
             }
             range
         };
-        let is_inside_scri = keep_off(scri(ball), -1.0, 0.0)[0] > 0.0;
+        let is_inside_scri = keep_off(ball.scri(), -1.0, 0.0)[0] > 0.0;
         let holes = ball.holes.iter().enumerate();
         let clearances = holes.map(|(hole, &(sphere, _))| keep_off(sphere, unit(ball, hole), DIP)).collect();
         Self { steps, clearances, is_inside_scri }
@@ -54,7 +54,7 @@ impl Room {
 
     /// Whether a surface cuts no hole, and stays within scri.
     pub fn is_clear(ball: &Ball, surface: &Surface) -> bool {
-        surface.reach(scri(ball))[1] < 1.0
+        surface.reach(ball.scri())[1] < 1.0
             && ball.holes.iter().all(|&(sphere, _)| surface.reach(sphere)[0] > 1.0)
     }
 

@@ -1,21 +1,13 @@
 //! Functions on the sphere, at the midpoints in θ and at even steps in φ, with φ running fastest.
 
 use crate::real::larger;
-use crate::spectral::barycentric::circle_weights;
-use crate::spectral::polar_weight;
+use crate::spectral::{Axis, Cardinals, GridSize, Topology, polar_weight};
 use std::f64::consts::{PI, TAU};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Angles {
     pub nu: usize,
     pub nw: usize,
-}
-
-/// The interpolant of values at the angles `from` of a circle, at the angles `to`.
-fn interpolator(from: Vec<f64>, to: Vec<f64>) -> impl Fn(&[f64]) -> Vec<f64> {
-    let nodes: Vec<(f64, f64)> = from.into_iter().map(f64::sin_cos).collect();
-    let rows: Vec<Vec<f64>> = to.into_iter().map(|angle| circle_weights(&nodes, angle.sin_cos())).collect();
-    move |values| rows.iter().map(|row| row.iter().zip(values).map(|(a, b)| a * b).sum()).collect()
 }
 
 /// The largest amplitude of a wave with these phases, on the circles that follow each other in `f`.
@@ -61,20 +53,28 @@ impl Angles {
         (0..2 * self.nu).map(|i| f[self.on_circle(i, j)]).collect()
     }
 
-    /// Applies `map` to each great circle, and keeps `rows` values of each.
-    fn along_circles(self, f: &[f64], rows: usize, map: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
-        let circles: Vec<Vec<f64>> = (0..self.nw).map(|j| map(&self.circle(f, j))).collect();
-        (0..rows * self.nw).map(|point| circles[point % self.nw][point / self.nw]).collect()
+    /// As a grid with one point in each row.
+    fn size(self) -> GridSize {
+        GridSize { nu: self.nu, nv: 0, nw: self.nw }
     }
 
     pub fn resample(self, f: &[f64], to: Self) -> Vec<f64> {
         if to == self {
             return f.to_vec();
         }
-        let thetas = |of: Self, count: usize| (0..count).map(|i| of.theta(i)).collect();
-        let phis = |of: Self| (0..of.nw).map(|j| of.phi(j)).collect();
-        let taller = self.along_circles(f, to.nu, interpolator(thetas(self, 2 * self.nu), thetas(to, to.nu)));
-        taller.chunks(self.nw).flat_map(interpolator(phis(self), phis(to))).collect()
+        let interpolator = |axis: Axis| {
+            let line = Cardinals::<f64>::new(Topology::Shell, self.size(), axis);
+            let nodes = Topology::Shell.nodes(to.size(), axis);
+            let rows: Vec<Vec<f64>> = nodes.into_iter().map(|angle| line.weights(angle)).collect();
+            move |f: &[f64]| -> Vec<f64> {
+                rows.iter().map(|row| row.iter().zip(f).map(|(a, b)| a * b).sum()).collect()
+            }
+        };
+        let along_theta = interpolator(Axis::U);
+        let circles: Vec<Vec<f64>> = (0..self.nw).map(|j| along_theta(&self.circle(f, j))).collect();
+        let taller: Vec<f64> =
+            (0..to.nu * self.nw).map(|point| circles[point % self.nw][point / self.nw]).collect();
+        taller.chunks(self.nw).flat_map(interpolator(Axis::W)).collect()
     }
 
     /// The largest amplitude of mode `m` on any ring.

@@ -70,10 +70,6 @@ pub struct Chart {
     pub is_aligned: bool,
 }
 
-pub fn scri(ball: &Ball) -> Sphere {
-    Sphere { center: Default::default(), radius: ball.radius }
-}
-
 impl Chart {
     fn new(map: &Map, is_inverted: bool) -> Self {
         let (bend, frame) = (map.bend.map(|x| x.hi), map.frame.map(|direction| direction.map(|x| x.hi)));

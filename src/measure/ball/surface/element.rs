@@ -1,27 +1,17 @@
 //! The geometry of a surface at one point, in the metric h.
 
 use super::chart::{Jet, Vector};
+use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::{cross, dot, scaled, sum};
 use crate::expr::{Graph, Id, evaluate};
 use crate::layout::ball::FreeData;
 
-pub type Matrix = [Vector; 3];
-
-/// A symmetric tensor, from its components xx, xy, xz, yy, yz and zz.
-pub fn matrix(component: impl Fn(usize) -> f64) -> Matrix {
-    [[0, 1, 2], [1, 3, 4], [2, 4, 5]].map(|row| row.map(&component))
-}
-
-pub fn form(tensor: &Matrix, x: Vector, y: Vector) -> f64 {
-    dot(tensor.map(|row| dot(row, x)), y)
-}
-
 /// The free data at one point.
 pub struct Ambient {
-    pub metric: Matrix,
-    inverse: Matrix,
+    pub metric: Symmetric<f64>,
+    inverse: Symmetric<f64>,
     /// ∇_b∇_c xᵃ = −Γᵃ_bc, by a.
-    hessians: [Matrix; 3],
+    hessians: [Symmetric<f64>; 3],
     /// K/3.
     pub k: f64,
 }
@@ -51,7 +41,7 @@ impl Backdrop {
         let values = evaluate::<f64>(&self.graph, &self.terms, [&x, &y, &z]);
         let ambient = |point: usize| {
             let [metric, inverse, hessians @ ..] =
-                [0, 6, 12, 18, 24].map(|first| matrix(|n| values[first + n][point]));
+                [0, 6, 12, 18, 24].map(|first| Symmetric(std::array::from_fn(|n| values[first + n][point])));
             Ambient { metric, inverse, hessians, k: values[30][point] }
         };
         (0..positions.len()).map(ambient).collect()
@@ -64,7 +54,7 @@ pub struct Element {
     /// The part of the jet's `outward` along that.
     pub rise: f64,
     /// H = ∇·n.
-    pub bending: f64,
+    pub mean_curvature: f64,
     /// The area for each unit of solid angle.
     pub area: f64,
     /// The factors of the derivatives by θ, φ, θθ, θφ and φφ in the surface's Laplacian. The last
@@ -75,24 +65,24 @@ pub struct Element {
 impl Element {
     pub fn new(jet: &Jet, Ambient { metric: h, inverse, hessians, .. }: &Ambient, sin_theta: f64) -> Self {
         let ([u, w], [uu, uw, ww]) = (jet.first, jet.second);
-        let (across, q) = (cross(u, w), [form(h, u, u), form(h, u, w), form(h, w, w)]);
+        let (across, q) = (cross(u, w), [h.form(u, u), h.form(u, w), h.form(w, w)]);
         let conormal =
-            scaled(across, dot(across, jet.outward).signum() / form(inverse, across, across).sqrt());
+            scaled(across, dot(across, jet.outward).signum() / inverse.form(across, across).sqrt());
         let determinant = q[0] * q[2] - q[1] * q[1];
         let raised = scaled([q[2], -2.0 * q[1], q[0]], 1.0 / determinant);
-        let curving =
-            |second: Vector, x, y| sum(second, hessians.each_ref().map(|hessian| -form(hessian, x, y)));
-        let parts = [curving(uu, u, u), curving(uw, u, w), curving(ww, w, w)];
+        let covariant =
+            |second: Vector, x, y| sum(second, hessians.each_ref().map(|hessian| -hessian.form(x, y)));
+        let parts = [covariant(uu, u, u), covariant(uw, u, w), covariant(ww, w, w)];
         let traced = [0, 1, 2].map(|a| dot(raised, parts.map(|part| part[a])));
-        let [along_u, along_w] = [u, w].map(|tangent| form(h, tangent, traced));
+        let [along_u, along_w] = [u, w].map(|tangent| h.form(tangent, traced));
         let drift = [
             -raised[0] * along_u - raised[1] / 2.0 * along_w,
             -raised[1] / 2.0 * along_u - raised[2] * along_w,
         ];
         Self {
-            normal: inverse.map(|row| dot(row, conormal)),
+            normal: inverse.apply(conormal),
             rise: dot(conormal, jet.outward),
-            bending: -dot(conormal, traced),
+            mean_curvature: -dot(conormal, traced),
             area: determinant.sqrt() / sin_theta,
             laplacian: [drift[0], drift[1], raised[0], raised[1], raised[2]],
         }

@@ -13,8 +13,8 @@ mod weighted;
 
 pub use angles::Angles;
 pub use calculus::Calculus;
-pub use chart::{Chart, Jet, Surface, Vector, scri};
-pub use element::{Ambient, Backdrop, Element, form};
+pub use chart::{Chart, Jet, Surface, Vector};
+pub use element::{Ambient, Backdrop, Element};
 pub use harmonics::{Basis, Harmonics};
 pub use probe::{Expansion, Facet, Probe};
 pub use shared::shared;

@@ -9,10 +9,11 @@
 
 use super::calculus::Calculus;
 use super::chart::{Jet, Surface, Vector};
-use super::element::{Ambient, Backdrop, Element, form};
+use super::element::{Ambient, Backdrop, Element};
 use super::sample::Sample;
 use super::shared::shared;
 use super::weighted::Weighted;
+use crate::atlas::holder;
 use crate::atlas::vector::{dot, scaled};
 use crate::layout::ball::FreeData;
 use bytemuck::{Pod, Zeroable};
@@ -55,8 +56,8 @@ impl Facet {
 
 fn expansion(jet: &Jet, (ambient, data): (&Ambient, &Sample), sin_theta: f64) -> Expansion {
     let (at, factor) = (Element::new(jet, ambient, sin_theta), data.factor);
-    let bending = factor * at.bending - 2.0 * dot(at.normal, data.gradient);
-    let theta = bending + 2.0 * ambient.k - factor.powi(3) * form(&data.extrinsic, at.normal, at.normal);
+    let mean_curvature = factor * at.mean_curvature - 2.0 * dot(at.normal, data.gradient);
+    let theta = mean_curvature + 2.0 * ambient.k - factor.powi(3) * data.extrinsic.form(at.normal, at.normal);
     let (area, [.., uu, uw, ww]) = (at.area / (factor * factor), at.laplacian);
     Expansion {
         speed: theta * area * factor / at.rise,
@@ -80,7 +81,7 @@ pub struct Probe<'a> {
 impl Probe<'_> {
     /// The patch in which each point lies deepest.
     pub fn holders(&self, surface: &Surface) -> Vec<usize> {
-        surface.points().into_iter().map(|point| self.data.ball.holder(point, None)).collect()
+        surface.points().into_iter().map(|point| holder(&self.data.ball.patches, point, None)).collect()
     }
 
     /// `f` of the angles, of s with its derivatives, and of the data at s + each lift. The ranks
@@ -117,11 +118,14 @@ impl Probe<'_> {
         holders: &[usize],
         with_factors: bool,
     ) -> Vec<Expansion> {
-        let lifts = &[0.0, NUDGE][..=usize::from(with_factors)];
+        let lifts = if with_factors { &[0.0, NUDGE][..] } else { &[0.0] };
         self.visit(surface, calculus, holders, lifts, |angles, heights, around| {
             let sin = angles[0].sin();
             let mut here = expansion(&surface.chart.jet(angles, heights), around(0), sin);
-            for (n, nudge) in [NUDGE, NUDGE, NUDGE * sin].into_iter().enumerate().filter(|_| with_factors) {
+            if !with_factors {
+                return here;
+            }
+            for (n, nudge) in [NUDGE, NUDGE, NUDGE * sin].into_iter().enumerate() {
                 let mut nudged = heights;
                 nudged[n] += nudge;
                 let there = expansion(&surface.chart.jet(angles, nudged), around(usize::from(n == 0)), sin);
@@ -138,14 +142,13 @@ impl Probe<'_> {
                 (surface.chart.jet(angles, heights), around(0), angles[0].sin());
             let (at, tangents) =
                 (Element::new(&jet, ambient, sin), [jet.first[0], scaled(jet.first[1], 1.0 / sin)]);
-            let product = |(a, b): (usize, usize)| {
-                form(&ambient.metric, tangents[a], tangents[b]) / data.factor.powi(2)
-            };
+            let product =
+                |(a, b): (usize, usize)| ambient.metric.form(tangents[a], tangents[b]) / data.factor.powi(2);
             Facet {
                 position: surface.chart.position(jet.offset),
                 tangents,
                 metric: [(0, 0), (0, 1), (1, 1)].map(product),
-                traction: data.extrinsic.map(|row| at.area * dot(row, at.normal)),
+                traction: scaled(data.extrinsic.apply(at.normal), at.area),
             }
         })
     }

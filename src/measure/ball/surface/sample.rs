@@ -3,16 +3,14 @@
 //! Each rank sums over its own rows, and its threads share the meridians. A point on a meridian of
 //! the grid needs only that one and its opposite.
 
-use super::angles::Angles;
 use super::chart::{Surface, Vector};
-use super::element::{Matrix, matrix};
 use super::shared::shared;
 use super::weighted::{FIELDS, Part, Weighted};
+use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::{difference, length};
 use crate::atlas::{Ball, Map};
 use crate::physics::WEYL_POWER;
-use crate::spectral::barycentric::{chebyshev_weights, circle_weights};
-use crate::spectral::{Axis, GridSize, Topology};
+use crate::spectral::{Cardinals, GridSize, Topology};
 use nalgebra::{DMatrix, DMatrixView, Dyn};
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -23,7 +21,7 @@ const ON_NODE: f64 = 2e-14;
 pub struct Sample {
     pub factor: f64,
     pub gradient: Vector,
-    pub extrinsic: Matrix,
+    pub extrinsic: Symmetric<f64>,
 }
 
 /// The weights of the nodes along θ or φ.
@@ -35,7 +33,8 @@ enum Weights {
 impl Weights {
     fn of(&self, node: usize) -> f64 {
         match self {
-            Self::One(only) => f64::from(node == *only),
+            Self::One(only) if node == *only => 1.0,
+            Self::One(_) => 0.0,
             Self::All(weights) => weights[node],
         }
     }
@@ -56,9 +55,7 @@ struct Rows<'s> {
     own: Range<usize>,
     is_core: bool,
     fields: Vec<Option<&'s [f64]>>,
-    heights: Vec<f64>,
-    /// sin and cos of the nodes of a great circle, and of a ring.
-    circles: [Vec<(f64, f64)>; 2],
+    lines: &'s [Cardinals<f64>; 3],
 }
 
 /// Four sums at once, so that none waits for the last.
@@ -71,18 +68,13 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 impl<'s> Rows<'s> {
-    fn new(Part { grid, fields }: &'s Part) -> Self {
-        let (angles, degree) = (Angles { nu: grid.size.nu, nw: grid.size.nw }, grid.line(Axis::V));
+    fn new(Part { grid, fields, lines }: &'s Part) -> Self {
         Self {
             size: grid.size,
             own: grid.own.clone(),
             is_core: grid.topology == Topology::Core,
             fields: fields.iter().map(|field| field.as_deref()).collect(),
-            heights: (0..=degree).map(|k| (PI * k as f64 / degree as f64).cos()).collect(),
-            circles: [
-                (0..2 * angles.nu).map(|i| angles.theta(i).sin_cos()).collect(),
-                (0..angles.nw).map(|j| angles.phi(j).sin_cos()).collect(),
-            ],
+            lines,
         }
     }
 
@@ -90,17 +82,18 @@ impl<'s> Rows<'s> {
     fn stencils(&self, point: usize, [theta, v, phi]: Vector, meridian: Option<usize>) -> Vec<Stencil> {
         let GridSize { nu, nw, .. } = self.size;
         // Past its interval a series soon magnifies its errors.
-        let reach = 1.0 + 20.0 / (self.heights.len() as f64).powi(2);
-        let mut radial = chebyshev_weights(&self.heights, v.clamp(-reach, reach));
+        let [along_u, along_v, along_w] = self.lines;
+        let reach = 1.0 + 20.0 / (along_v.nodes.len() as f64).powi(2);
+        let mut radial = along_v.weights(v.clamp(-reach, reach));
         let stencil = |theta: f64, turns: usize, radial: Vec<f64>| {
             let place = theta / PI * nu as f64 - 0.5;
             let polar = match (place - place.round()).abs() * PI < ON_NODE * nu as f64 {
                 true => Weights::One(place.round() as usize),
-                false => Weights::All(circle_weights(&self.circles[0], theta.sin_cos())),
+                false => Weights::All(along_u.weights(theta)),
             };
             let around = match meridian {
                 Some(j) => Weights::One((j + turns * nw / 2) % nw),
-                None => Weights::All(circle_weights(&self.circles[1], (phi + turns as f64 * PI).sin_cos())),
+                None => Weights::All(along_w.weights(phi + turns as f64 * PI)),
             };
             Stencil { point, polar, radial, around }
         };
@@ -165,11 +158,11 @@ impl Weighted {
                 continue;
             }
             let map = Map { pole: difference(cover.map.pole, surface.chart.pole), ..cover.map.clone() };
-            let rows = Rows::new(part);
+            let (rows, is_aligned) = (Rows::new(part), surface.chart.is_aligned && self.has_one_axis);
             let stencils = |n: usize| {
                 let point = held[n];
                 let [theta, radius, phi] = map.polar(offsets[point]);
-                let meridian = surface.chart.is_aligned.then_some(point % surface.angles.nw);
+                let meridian = is_aligned.then_some(point % surface.angles.nw);
                 (rows.stencils(point, [theta, map.height(radius), phi], meridian), radius)
             };
             let (stencils, radii): (Vec<_>, Vec<f64>) = shared(held.len(), 40, stencils).into_iter().unzip();
@@ -179,7 +172,10 @@ impl Weighted {
             for (point, values) in meridians.into_iter().flatten() {
                 sums[point].iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
             }
-            for (&point, radius) in held.iter().zip(radii).filter(|_| !rows.is_core) {
+            if rows.is_core {
+                continue;
+            }
+            for (&point, radius) in held.iter().zip(radii) {
                 let distance = length(difference(offsets[point], map.pole.map(|x| x.hi)));
                 scales[point] = [1.0 / radius, distance.powi(-WEYL_POWER)];
             }
@@ -188,7 +184,7 @@ impl Weighted {
         let sample = |(values, scales): ([f64; FIELDS], [f64; 2])| Sample {
             factor: values[0],
             gradient: [1, 2, 3].map(|n| values[n] * scales[0]),
-            extrinsic: matrix(|n| values[4 + n] * scales[1]),
+            extrinsic: Symmetric(std::array::from_fn(|n| values[4 + n] * scales[1])),
         };
         sums.into_iter().zip(scales).map(sample).collect()
     }

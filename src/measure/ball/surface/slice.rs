@@ -19,7 +19,7 @@ impl Slice {
     pub fn push(&mut self, grid: &Grid, fields: &Fields<f64>) {
         let kept = [&fields.conformal_factor].into_iter().chain(&fields.gradient).chain(&fields.extrinsic);
         let rounded = kept.map(|field| field.as_ref().map(|field| Buffer::mapped(field, |value| value)));
-        self.pushed.get_mut().push(Part { grid: grid.clone(), fields: rounded.collect() });
+        self.pushed.get_mut().push(Part::new(grid.clone(), rounded.collect()));
     }
 
     /// `ball` is the one whose patches were pushed.

@@ -2,11 +2,11 @@
 //!
 //! Away from a hole the gradient of Ω falls as 1/r, so in a shell it is kept times ρ.
 
-use crate::atlas::Ball;
+use crate::atlas::{Ball, share_an_axis};
 use crate::grid::{Grid, resample};
 use crate::physics::Field;
 use crate::real::max_abs;
-use crate::spectral::{Axis, FULL_BAND, GridSize, Topology};
+use crate::spectral::{Axis, Cardinals, FULL_BAND, GridSize, Topology};
 use std::cell::OnceCell;
 
 pub const FIELDS: usize = 10;
@@ -16,17 +16,24 @@ const ROUGHNESS: f64 = 3e-5;
 pub struct Part {
     pub grid: Grid,
     pub fields: Vec<Field<f64>>,
+    pub lines: [Cardinals<f64>; 3],
 }
 
 pub struct Weighted {
     pub(super) parts: Vec<Part>,
+    /// Whether the patches have the same φ.
+    pub(super) has_one_axis: bool,
     rough: OnceCell<Box<Weighted>>,
 }
 
 impl Part {
+    pub fn new(grid: Grid, fields: Vec<Field<f64>>) -> Self {
+        Self { lines: Axis::ALL.map(|axis| grid.cardinals(axis)), grid, fields }
+    }
+
     /// Collective: the least grid that holds all modes above [`ROUGHNESS`].
     fn rough_size(&self) -> GridSize {
-        let Self { grid, fields } = self;
+        let Self { grid, fields, .. } = self;
         let mut peaks: Vec<f64> = fields.iter().map(|field| field.as_deref().map_or(0.0, max_abs)).collect();
         grid.team.all_max_each(&mut peaks);
         // One field with the spectrum of all. The weights keep components from cancelling.
@@ -54,7 +61,7 @@ impl Part {
     fn resampled(&self, size: GridSize) -> Self {
         let coarse =
             |field: &Field<f64>| field.as_ref().map(|field| resample(field, &self.grid, size, FULL_BAND));
-        Self { grid: self.grid.resized(size), fields: self.fields.iter().map(coarse).collect() }
+        Self::new(self.grid.resized(size), self.fields.iter().map(coarse).collect())
     }
 }
 
@@ -62,7 +69,9 @@ impl Weighted {
     /// Collective.
     pub fn new(mut parts: Vec<Part>, ball: &Ball) -> Self {
         let pairs = parts.iter_mut().zip(&ball.patches);
-        for (Part { grid, fields }, cover) in pairs.filter(|(part, _)| part.grid.topology != Topology::Core) {
+        for (Part { grid, fields, .. }, cover) in
+            pairs.filter(|(part, _)| part.grid.topology != Topology::Core)
+        {
             let radius = |v: f64| cover.map.radius(v, |value| value.hi, f64::exp);
             let radii: Vec<f64> = grid.nodes::<f64>(Axis::V).into_iter().map(radius).collect();
             for row in fields[1..4].iter_mut().flatten().flat_map(|field| field.chunks_mut(radii.len())) {
@@ -74,7 +83,7 @@ impl Weighted {
         for part in parts.iter_mut().filter(|part| part.grid.size.nw < nw) {
             *part = part.resampled(GridSize { nw, ..part.grid.size });
         }
-        Self { parts, rough: OnceCell::new() }
+        Self { parts, has_one_axis: share_an_axis(&ball.patches), rough: OnceCell::new() }
     }
 
     /// Collective: a copy with four digits or so, on which a search is cheap.
@@ -84,7 +93,7 @@ impl Weighted {
             let nw = sizes.iter().map(|size| size.nw).max().unwrap_or_default();
             let parts =
                 self.parts.iter().zip(sizes).map(|(part, size)| part.resampled(GridSize { nw, ..size }));
-            Box::new(Self { parts: parts.collect(), rough: OnceCell::new() })
+            Box::new(Self { parts: parts.collect(), has_one_axis: self.has_one_axis, rough: OnceCell::new() })
         })
     }
 

@@ -6,15 +6,14 @@
 //!
 //! Only the four operations and square roots are used, so that ranks on unlike machines choose alike.
 
-use super::complex::Complex;
 use super::descent::minimum;
-use super::oval::Oval;
+use crate::atlas::Oval;
+use crate::atlas::complex::Complex;
 use crate::real::Dd;
 
 type Point = Complex<f64>;
 
-/// The overlap and the clearances, in log |ζ|, that double the cost. With these, three small spheres
-/// overlap about as much as they do without ovals.
+/// The overlap and the clearances, in log |ζ|, that double the cost.
 const OVERLAP: f64 = 0.055;
 const CLEARANCE: [f64; 3] = [0.03, 0.015, 0.015];
 /// The least overlap or clearance of a usable plan.
@@ -160,8 +159,8 @@ fn judged(views: &[View; 3], plan: &Plan, samples: usize) -> (f64, f64) {
     let (mut points, mut iterations, mut least) = (0.0, 1.0, f64::MAX);
     for (index, [polar, radial]) in [a, b, c].into_iter().enumerate() {
         let (overlap, clearance) = margins(views, &shells, index, samples);
-        let crowding: f64 = CLEARANCE.iter().zip(clearance).map(|(&scale, gap)| price(scale, gap)).sum();
-        points += (0.5 + 1.0 / polar) * (1.0 + 1.0 / radial).sqrt() * (1.0 + crowding);
+        let nearness: f64 = CLEARANCE.iter().zip(clearance).map(|(&scale, gap)| price(scale, gap)).sum();
+        points += (0.5 + 1.0 / polar) * (1.0 + 1.0 / radial).sqrt() * (1.0 + nearness);
         iterations += price(OVERLAP, overlap) / 3.0;
         least = clearance.into_iter().fold(least.min(overlap), f64::min);
     }

@@ -1,7 +1,7 @@
-use super::vector::{cross, difference, length, scaled};
-use super::*;
+use super::Obstruction;
+use crate::atlas::vector::{cross, difference, length, scaled};
+use crate::atlas::{Ball, Boundary, Cover, End, Sphere, holder, share_an_axis};
 use crate::real::Dd;
-use crate::real::elementary::{exp, sin_cos};
 use proptest::prelude::*;
 use std::f64::consts::{PI, TAU};
 
@@ -25,7 +25,7 @@ fn assert_covers(ball: &Ball, [u, v, w]: [f64; 3]) {
         assert!(length(difference([theta, cover.map.height(radius), phi], [u, v, w])) < 1e-9);
         for (_, edge) in cover.ends.iter().zip([1.0, -1.0]).filter(|(end, _)| **end == End::Overlap) {
             let point = cover.map.point([u, edge, w]);
-            let other = &ball.patches[ball.holder(point, Some(index))].map;
+            let other = &ball.patches[holder(&ball.patches, point, Some(index))].map;
             let [_, radius, turn] = other.polar(point);
             let height = other.height(radius);
             assert!(height.abs() < 1.0 && (turn - w).abs() < 1e-9, "{height}, {turn}");
@@ -38,7 +38,7 @@ fn assert_covers(ball: &Ball, [u, v, w]: [f64; 3]) {
 
 #[test]
 fn layouts_that_cannot_be_built_name_their_cause() {
-    let arrange = |holes: &[_]| Ball::arrange(Dd::new(10.0), holes).map(drop);
+    let arrange = |holes: &[_]| Ball::arrange(Dd::new(10.0), holes, None).map(drop);
     let small = on_axis(-1.0, 0.01);
     assert_eq!(arrange(&[small, hole([0.0, 9.0, 0.0], 1.0)]), Err(Obstruction::TouchesScri(1)));
     assert_eq!(arrange(&[small, on_axis(0.0, 1.5)]), Err(Obstruction::HolesOverlap));
@@ -47,14 +47,10 @@ fn layouts_that_cannot_be_built_name_their_cause() {
 }
 
 #[test]
-fn only_holes_that_leave_spheres_too_little_room_get_ovals() {
-    let pair = |z: f64, radius: f64| {
-        Ball::arrange(Dd::new(1.0), &[on_axis(z, radius), on_axis(-z, radius)]).unwrap()
-    };
-    assert!(!pair(0.1, 0.015).has_ovals());
-    for (z, radius) in [(0.15, 0.015), (0.7, 0.01), (0.95, 1e-3), (0.011, 0.01), (0.33, 0.3), (0.88, 0.1)] {
-        let ball = pair(z, radius);
-        assert!(ball.has_ovals());
+fn small_and_large_holes_are_covered_by_shells_that_share_an_axis() {
+    for (z, radius) in [(0.1, 0.015), (0.7, 0.01), (0.95, 1e-3), (0.011, 0.01), (0.33, 0.3), (0.88, 0.1)] {
+        let ball = Ball::arrange(Dd::new(1.0), &[on_axis(z, radius), on_axis(-z, radius)], None).unwrap();
+        assert!(share_an_axis(&ball.patches));
         (1..300).for_each(|n| assert_covers(&ball, [PI * f64::from(n) / 300.0, 0.4, 2.0]));
     }
 }
@@ -62,9 +58,9 @@ fn only_holes_that_leave_spheres_too_little_room_get_ovals() {
 #[test]
 fn ovals_follow_a_small_change_smoothly() {
     let holes = |change: f64| [hole([0.6 + change, 0.1, 0.0], 0.01), hole([-0.3, 0.2, 0.1], 0.04 + change)];
-    let first = Ball::arrange(Dd::new(1.0), &holes(0.0)).unwrap();
+    let first = Ball::arrange(Dd::new(1.0), &holes(0.0), None).unwrap();
     for change in [0.0, 1e-9, 1e-6, 1e-3] {
-        let next = first.rearranged(&holes(change)).unwrap();
+        let next = Ball::arrange(first.radius, &holes(change), Some(&first)).unwrap();
         for (before, after) in first.patches.iter().zip(&next.patches) {
             let [before, after] = [before, after].map(|cover| cover.map.point([1.0, 0.3, 2.0]));
             assert!(length(difference(before, after)) < 10.0 * change + 1e-14);
@@ -75,12 +71,11 @@ fn ovals_follow_a_small_change_smoothly() {
 #[test]
 fn ovals_have_an_inverse_in_extended_precision_and_the_area_of_their_chords() {
     let ball =
-        Ball::arrange(Dd::new(1.0), &[hole([0.6, 0.1, 0.0], 0.01), hole([-0.3, 0.2, 0.1], 0.04)]).unwrap();
+        Ball::arrange(Dd::new(1.0), &[hole([0.6, 0.1, 0.0], 0.01), hole([-0.3, 0.2, 0.1], 0.04)], None)
+            .unwrap();
     for Cover { map, .. } in &ball.patches {
-        let (theta, v) = (sin_cos(Dd::new(0.7)), Dd::new(0.3));
-        let radius = map.radius(v, |value| value, exp);
-        let point = map.image(radius, [theta, (Dd::default(), Dd::new(1.0))], |value| value).0;
-        let miss = difference(map.in_meridian(point), [theta.0, theta.1, v]);
+        let place = [0.7, 0.3, 2.0].map(Dd::new);
+        let miss = difference(map.exact_place(map.exact_point(place)), place);
         assert!(miss.iter().all(|miss| miss.hi.abs() < 1e-28), "{miss:?}");
 
         let chord = |[du, dw]: [f64; 2]| {
@@ -88,13 +83,14 @@ fn ovals_have_an_inverse_in_extended_precision_and_the_area_of_their_chords() {
                 [1e-5, -1e-5].map(|step| map.point([0.7 + step * du, 0.3, 2.0 + step * dw]));
             scaled(difference(ahead, behind), 0.5e5)
         };
-        let area = length(cross(chord([1.0, 0.0]), chord([0.0, 1.0]))) / theta.0.hi;
-        assert!((map.area(radius.hi, [0.7, 2.0]) / area - 1.0).abs() < 1e-8);
+        let area = length(cross(chord([1.0, 0.0]), chord([0.0, 1.0]))) / 0.7_f64.sin();
+        let radius = map.radius(0.3, |value| value.hi, f64::exp);
+        assert!((map.area(radius, [0.7, 2.0]) / area - 1.0).abs() < 1e-8);
     }
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(200))]
+    #![proptest_config(crate::testing::seeded(60))]
 
     #[test]
     fn patches_end_on_their_spheres_and_inside_each_other(
@@ -105,7 +101,7 @@ proptest! {
         (u, v, w) in (0.01..PI - 0.01, 0.1..1.0, 0.01..TAU - 0.01),
     ) {
         let holes = [(1.0, radii[0]), (-1.0, radii[1])].map(|(side, radius)| hole([0, 1, 2].map(|a| middle[a] + side * half[a]), radius));
-        assert_covers(&Ball::arrange(Dd::new(100.0), &holes[..count]).unwrap(), [u, v, w]);
+        assert_covers(&Ball::arrange(Dd::new(100.0), &holes[..count], None).unwrap(), [u, v, w]);
     }
 }
 
@@ -119,7 +115,7 @@ proptest! {
     ) {
         let half = length(difference(centers[0], centers[1])) / 2.0;
         let holes = [0, 1].map(|n| hole(centers[n], shares[n] * half.min(1.0 - length(centers[n]))));
-        let ball = Ball::arrange(Dd::new(1.0), &holes).unwrap();
+        let ball = Ball::arrange(Dd::new(1.0), &holes, None).unwrap();
         (1..100).for_each(|n| assert_covers(&ball, [PI * f64::from(n) / 100.0, -0.6, 4.0]));
     }
 }

@@ -4,9 +4,8 @@
 //! spheres span a hyperbolic plane, in which each is a line. Their shells share the circle normal to
 //! all three as their axis, so that they have the same φ, and that plane is each meridian plane.
 
-use super::ball::Sphere;
-use super::map::{Map, Radial};
-use super::vector::{Vector, cross, difference, dot, length, scaled, sum, unit};
+use crate::atlas::vector::{AXES, Vector, cross, difference, dot, length, scaled, sum, unit};
+use crate::atlas::{Map, Radial, Sphere};
 use crate::real::{Dd, Number};
 
 /// The point x is (x, 1, |x|²), and the product of two points is −|x − y|²/2.
@@ -56,7 +55,7 @@ impl Lifted {
 /// coordinate plane, where an expression may be 0/0.
 pub fn across(axis: Vector<Dd>) -> [Vector<Dd>; 2] {
     let least = (0..3).min_by(|&a, &b| axis[a].hi.abs().total_cmp(&axis[b].hi.abs())).unwrap_or_default();
-    let second = unit(cross(axis, [0, 1, 2].map(|a| Dd::new(f64::from(a == least)))));
+    let second = unit(cross(axis, AXES[least].map(Dd::new)));
     let first = unit(sum(scaled(unit(cross(second, axis)), Dd::new(24.0)), scaled(second, Dd::new(7.0))));
     [first, unit(cross(axis, first))]
 }

@@ -17,10 +17,12 @@ pub fn minimum<const N: usize>(cost: impl Fn(&[f64; N]) -> f64, mut point: [f64;
     // Of the logarithm.
     let gradient = |point: &[f64; N], value: f64| -> [f64; N] {
         from_fn(|n| {
-            (cost(&from_fn(|m| point[m] + DIFFERENCE * f64::from(m == n))) / value - 1.0) / DIFFERENCE
+            let mut nudged = *point;
+            nudged[n] += DIFFERENCE;
+            (cost(&nudged) / value - 1.0) / DIFFERENCE
         })
     };
-    let mut inverse: [[f64; N]; N] = from_fn(|n| from_fn(|m| 0.01 * f64::from(m == n)));
+    let mut inverse: [[f64; N]; N] = from_fn(|n| from_fn(|m| if m == n { 0.01 } else { 0.0 }));
     let mut values = vec![cost(&point)];
     let mut slope = gradient(&point, values[0]);
     for count in 0..MOST_STEPS {

@@ -1,12 +1,10 @@
 //! Scri and two holes as lines of their hyperbolic plane, and the maps of shells that end in ovals.
 
-use super::ball::{Ball, Sphere};
-use super::complex::Complex;
-use super::map::Map;
 use super::meeting::{Lifted, Meeting};
-use super::oval::Oval;
 use super::plan::{Plan, Shell, View, cost, search};
-use super::vector::{Vector, difference, dot};
+use crate::atlas::complex::Complex;
+use crate::atlas::vector::{Vector, difference, dot};
+use crate::atlas::{Ball, Map, Oval, Radial, Sphere};
 use crate::real::{Dd, elementary};
 
 /// A plan is followed until one step makes it so much dearer.
@@ -16,9 +14,9 @@ const PLAIN_GAP: f64 = 0.1;
 
 pub struct Trio {
     /// Scri first.
-    pub spheres: [Sphere; 3],
+    spheres: [Sphere; 3],
     /// Each points out of the domain.
-    pub lines: [Lifted; 3],
+    lines: [Lifted; 3],
 }
 
 /// The point z = h·s of a shell's [`View`] is (1 + |s|²) centre + (|s|² − 1) heading + 2 Re s side.
@@ -47,9 +45,7 @@ impl Frame {
 
 impl Trio {
     pub fn of(ball: &Ball) -> Self {
-        let spheres =
-            [Sphere { center: Default::default(), radius: ball.radius }, ball.holes[0].0, ball.holes[1].0];
-        Self::new(spheres)
+        Self::new([ball.scri(), ball.holes[0].0, ball.holes[1].0])
     }
 
     fn new(spheres: [Sphere; 3]) -> Self {
@@ -57,7 +53,7 @@ impl Trio {
         Self { spheres, lines: [scri.times(Dd::new(-1.0)), first, second] }
     }
 
-    pub fn axis(&self) -> Vector<Dd> {
+    fn axis(&self) -> Vector<Dd> {
         difference(self.spheres[1].center, self.spheres[2].center)
     }
 
@@ -166,11 +162,15 @@ impl Trio {
             let shell @ Shell { shift, oval, edge } = Shell::new(plan[index], frames[index].height);
             let (map, sign) = self.shifted_map(&frames[index], index, shift);
             let oval = Oval { sphere: map.outer, taper: sign * oval.taper, slide: sign * oval.slide, ..oval };
-            // A singularity near the edge of a deep shell draws the nodes of its rows there.
-            let (depth, rates) = (-elementary::log(Dd::new(edge)), shell.rates(&views[index]));
-            let stretch = |[_, radial]: [f64; 2]| (PLAIN_GAP * depth.hi / radial).hypot(1.1).ln();
-            let stretch = rates.filter(|_| index > 0).map_or(0.0, stretch);
-            Map { oval: Some(oval), ..map }.into_shell(index > 0, depth, stretch)
+            let depth = -elementary::log(Dd::new(edge));
+            // A singularity near the edge of a hole's deep shell draws the nodes of its rows there.
+            let stretch = match shell.rates(&views[index]) {
+                Some([_, radial]) if index > 0 => (PLAIN_GAP * depth.hi / radial).hypot(1.1).ln(),
+                _ => 0.0,
+            };
+            // Scri is the outer end of its shell, and a hole the inner one.
+            let outer = if index == 0 { map.outer } else { map.outer * elementary::exp(depth) };
+            Map { outer, radial: Radial::Shell { depth, stretch }, oval: Some(oval), ..map }
         }))
     }
 }
