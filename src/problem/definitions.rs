@@ -80,6 +80,8 @@ pub struct Definitions {
     index: HashMap<String, usize>,
     /// Those that the free data need, each after those that it uses.
     order: Vec<usize>,
+    /// Keys of `[data]` that stand in `[define]`, and are mistakes unless something uses them.
+    doubtful: Vec<(String, Place)>,
 }
 
 impl Definitions {
@@ -105,6 +107,10 @@ impl Definitions {
     pub fn add_number(&mut self, definition: Definition) -> Result<()> {
         self.numbers.push(definition.name.clone());
         self.add(definition)
+    }
+
+    pub fn require_use(&mut self, name: &str, key: &Place) {
+        self.doubtful.push((name.to_owned(), key.clone()));
     }
 
     pub fn needed(&self) -> impl Iterator<Item = &Definition> {
@@ -203,6 +209,14 @@ impl Definitions {
         self.sorted(&uses, 0..self.list.len())?;
         let roots = self.domain.keys().map(|key| key as &str).chain(self.numbers.iter().map(String::as_str));
         self.order = self.sorted(&uses, roots.map(|key| self.index[&self.get(key).name]))?;
+        if let Some((name, key)) =
+            self.doubtful.iter().find(|(name, _)| !self.order.contains(&self.index[name]))
+        {
+            let help = format!("`{name}` belongs under [data]; under [define] it is only a name of your own");
+            return Err(
+                key.error(format!("`{name}` in [define] is not used, and has no effect"), Some(&help))
+            );
+        }
         let graph = Graph::default();
         let terms = self.build(&graph, |number| graph.input(number, [true; 3]));
         self.needed().try_for_each(|definition| definition.check_derivatives(self, &terms))?;

@@ -10,7 +10,7 @@ use super::{ball, text};
 use crate::error::{Error, Result};
 use crate::spectral::{Axis, GridSize};
 use std::path::Path;
-use toml::de::DeTable;
+use toml::de::{DeTable, DeValue};
 
 const TABLES: [&str; 7] = ["grid", "define", "data", "domain", "hole", "orbit", "gauge"];
 
@@ -54,6 +54,9 @@ pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Defin
                 }
                 check_key(domain, name, entry)?;
                 Definition::check_name(domain, entry.0, &entry.1)?;
+                if name == "define" && is_left_to_define(domain, entry.0, &table("data")) {
+                    definitions.require_use(entry.0, &entry.1);
+                }
                 let known = match domain.canonical(entry.0) {
                     _ if name == "define" => entry.0.to_owned(),
                     key if own.contains(&key) && !domain.reserves(key) => Definitions::shadowed(key),
@@ -67,7 +70,28 @@ pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Defin
     Ok((grid, definitions, outlines))
 }
 
-fn unknown_table(domain: Domain, (name, key, value, _): &Entry<'_>) -> Error {
+/// Whether a name of `[define]` is a key of `[data]` that is not given there.
+fn is_left_to_define(domain: Domain, name: &str, data: &[Entry<'_>]) -> bool {
+    let is_given = data.iter().any(|entry| domain.canonical(entry.0) == domain.canonical(name));
+    home(domain, name) == Some("[data]") && !is_given
+}
+
+/// For a table that is written as a key, or as a list of tables.
+fn misshapen_table((name, key, value, _): &Entry<'_>) -> Error {
+    let help = match (*name, value.as_str()) {
+        ("hole", _) => "begin each hole with a line [[hole]], and put its keys under that".to_owned(),
+        ("gauge", Some(kind)) => format!("write a line [gauge], and under it kind = \"{kind}\""),
+        ("domain", Some(shape)) => format!("write a line [domain], and under it shape = \"{shape}\""),
+        _ => format!("begin it with a line [{name}], in single brackets, and put its keys under that"),
+    };
+    let given = if value.is_array() { "a list" } else { "a key" };
+    key.error(format!("`{name}` is a table of its own, and not {given}"), Some(&help))
+}
+
+fn unknown_table(domain: Domain, entry @ (name, key, value, _): &Entry<'_>) -> Error {
+    if TABLES.contains(name) {
+        return misshapen_table(entry);
+    }
     let help = match home(domain, name) {
         Some(table) => format!("`{name}` belongs under {table}"),
         None => suggest(
@@ -98,7 +122,7 @@ fn mended(text: &str) -> String {
         .collect()
 }
 
-fn check_key(domain: Domain, table: &str, (name, key, ..): &Entry<'_>) -> Result<()> {
+fn check_key(domain: Domain, table: &str, entry @ (name, key, ..): &Entry<'_>) -> Result<()> {
     let [first, _, last] = domain.coordinates();
     let (known, others): (Vec<&str>, _) = match table {
         "grid" => (GRID_KEYS.into(), "the keys are nu, nv and nw".to_owned()),
@@ -115,6 +139,7 @@ fn check_key(domain: Domain, table: &str, (name, key, ..): &Entry<'_>) -> Result
         Some(home) if home.trim_matches(['[', ']']) == table => return Ok(()),
         _ if table == "define" && !domain.reserves(name) => return Ok(()),
         Some(home) => format!("`{name}` belongs under {home}"),
+        None if TABLES.contains(name) => return Err(misshapen_table(entry)),
         None if *name == "omega" => "a ball has no `omega`: the program chooses it".to_owned(),
         None if belongs_to(Domain::Ball) => format!("`{name}` needs shape = \"ball\" under [domain]"),
         None if belongs_to(Domain::Slab) => "the indices of a ball are x, y and z".to_owned(),
@@ -139,8 +164,25 @@ fn grid_size(domain: Domain, header: &Place, table: Vec<Entry<'_>>) -> Result<Gr
     match sizes {
         [Some(nu), Some(nv), Some(nw)] => Ok(GridSize { nu, nv, nw }),
         [nu, ..] => {
-            Err(header.error(format!("[grid] lacks `{}`", GRID_KEYS[usize::from(nu.is_some())]), None))
+            Err(header.error(format!("[grid] lacks `{}`", if nu.is_some() { "nv" } else { "nu" }), None))
         }
+    }
+}
+
+/// From `["v", "u"]` or `"vu"`.
+fn sample_axes(value: &DeValue<'_>, place: &Place) -> Result<Vec<Axis>> {
+    let words: Vec<&DeValue<'_>> =
+        value.as_array().map_or(vec![value], |all| all.iter().map(|word| word.get_ref()).collect());
+    let letters: Option<String> = words.iter().map(|word| word.as_str()).collect();
+    let axis = |letter: char| Axis::ALL.into_iter().find(|axis| axis.name().starts_with(letter));
+    let axes: Option<Vec<Axis>> =
+        letters.and_then(|letters| letters.replace([',', ' '], "").chars().map(axis).collect());
+    match axes {
+        Some(axes) if (0..axes.len()).all(|n| !axes[..n].contains(&axes[n])) => Ok(axes),
+        _ => Err(place.error(
+            "`axes` must name each of u, v and w at most once",
+            Some("list them in the order of the dataset's dimensions, as in axes = [\"v\", \"u\"]"),
+        )),
     }
 }
 
@@ -161,15 +203,16 @@ fn definition(
     if domain == Domain::Ball {
         return Err(place.error(format!("`{name}` cannot be sampled: a ball takes expressions only"), None));
     }
-    let (mut path, mut dataset) = (None, None);
-    for (field, key, value, _) in entries(file, table) {
+    let (mut path, mut dataset, mut axes) = (None, None, None);
+    for (field, key, value, place) in entries(file, table) {
         match field {
             "file" => path = value.as_str().map(|path| folder.join(path)),
             "dataset" => dataset = value.as_str().map(str::to_owned),
+            "axes" => axes = Some(sample_axes(value, &place)?),
             _ => {
                 return Err(key.error(
                     format!("unknown key `{field}` in `{name}`"),
-                    Some(&suggest(field, ["file", "dataset"], form)),
+                    Some(&suggest(field, ["file", "dataset", "axes"], form)),
                 ));
             }
         }
@@ -181,7 +224,7 @@ fn definition(
     };
     let name = name.to_owned();
     Ok(Definition {
-        value: Value::Samples(SampleFile { name: name.clone(), path, dataset }),
+        value: Value::Samples(SampleFile { name: name.clone(), path, dataset, axes }),
         name,
         place: place.clone(),
     })

@@ -55,7 +55,7 @@ impl Domain {
         self.keys().find(is_swapped).unwrap_or(name)
     }
 
-    /// Whether `[define]` may not have this name. It may use all that was free when the shape was released.
+    /// Whether `[define]` may not have this name. It may have the other keys of `[data]`, if it uses them.
     pub fn reserves(self, name: &str) -> bool {
         let name = self.canonical(name);
         match self {

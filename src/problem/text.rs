@@ -1,7 +1,7 @@
 //! Text as editors and spreadsheets save it.
 
 use crate::error::{Error, Result};
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, UTF_8};
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
@@ -12,6 +12,13 @@ const MOST_LINE_BYTES: usize = 32 << 20;
 
 fn unreadable(path: &Path, cause: impl Display) -> Error {
     Error::input(format!("cannot read {}: {cause}", path.display()))
+}
+
+fn check_text(text: &str, path: &Path) -> Result<()> {
+    if text.contains('\0') {
+        return Err(unreadable(path, "it is not a text file in UTF-8, or in UTF-16 with a byte-order mark"));
+    }
+    Ok(())
 }
 
 /// The text of a file of at most `most_bytes`, without a byte-order mark.
@@ -26,16 +33,18 @@ pub fn read(path: &Path, most_bytes: u64) -> Result<String> {
             format_args!("it is larger than the limit of {} MiB", most_bytes >> 20),
         ));
     }
-    Encoding::of(&bytes).text(&bytes, path)
+    let (text, ..) = UTF_8.decode(&bytes);
+    check_text(&text, path).map(|()| text.into_owned())
 }
 
 /// The lines of a file of any size, one at a time, with plain punctuation.
 pub struct Lines {
     path: PathBuf,
     file: File,
-    encoding: Option<Encoding>,
+    /// `None` at the end of the file.
+    decoder: Option<Decoder>,
     /// What has been read of lines that have not ended yet.
-    unfinished: Vec<u8>,
+    unfinished: String,
     decoded: String,
     position: usize,
 }
@@ -44,7 +53,14 @@ impl Lines {
     pub fn open(path: &Path) -> Result<Self> {
         let file = File::open(path).map_err(|cause| unreadable(path, cause))?;
         let (unfinished, decoded) = Default::default();
-        Ok(Self { path: path.into(), file, encoding: None, unfinished, decoded, position: 0 })
+        Ok(Self {
+            path: path.into(),
+            file,
+            decoder: Some(UTF_8.new_decoder()),
+            unfinished,
+            decoded,
+            position: 0,
+        })
     }
 
     /// The next line, without its end.
@@ -59,79 +75,28 @@ impl Lines {
 
     /// One or more lines; none at the end of the file.
     fn whole_lines(&mut self) -> Result<String> {
-        loop {
+        while let Some(decoder) = &mut self.decoder {
             // Doubling keeps the search through a long line linear.
-            let wanted = CHUNK_BYTES.max(self.unfinished.len() as u64);
-            let read = (&self.file).take(wanted).read_to_end(&mut self.unfinished);
-            let is_last = (read.map_err(|cause| unreadable(&self.path, cause))? as u64) < wanted;
-            let encoding = *self.encoding.get_or_insert_with(|| Encoding::of(&self.unfinished));
-            let end =
-                if is_last { Some(self.unfinished.len()) } else { encoding.last_line(&self.unfinished) };
-            if let Some(end) = end {
-                return encoding.text(self.unfinished.drain(..end).as_slice(), &self.path);
-            }
-            if self.unfinished.len() >= MOST_LINE_BYTES {
+            let (wanted, mut bytes) = (CHUNK_BYTES.max(self.unfinished.len() as u64), Vec::new());
+            (&self.file)
+                .take(wanted)
+                .read_to_end(&mut bytes)
+                .map_err(|cause| unreadable(&self.path, cause))?;
+            let is_last = (bytes.len() as u64) < wanted;
+            self.unfinished.reserve(decoder.max_utf8_buffer_length(bytes.len()).expect("a chunk is small"));
+            let _ = decoder.decode_to_string(&bytes, &mut self.unfinished, is_last);
+            check_text(&self.unfinished, &self.path)?;
+            if is_last {
+                self.decoder = None;
+            // A last CR may be the start of a CR LF.
+            } else if let Some(end) = self.unfinished.trim_end_matches('\r').rfind(['\n', '\r']) {
+                return Ok(self.unfinished.drain(..=end).collect());
+            } else if self.unfinished.len() >= MOST_LINE_BYTES {
                 let cause = format_args!("a line is longer than the limit of {} MiB", MOST_LINE_BYTES >> 20);
                 return Err(unreadable(&self.path, cause));
             }
         }
-    }
-}
-
-/// UTF-8, UTF-16 or UTF-32.
-#[derive(Clone, Copy)]
-struct Encoding {
-    unit_bytes: usize,
-    is_big_endian: bool,
-}
-
-impl Encoding {
-    /// Without a mark, the zero bytes of a first ASCII character give the width and the order.
-    fn of(start: &[u8]) -> Self {
-        let (unit_bytes, is_big_endian) = match start {
-            [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => (4, false),
-            [0, 0, ..] => (4, true),
-            [0xff, 0xfe, ..] | [1..=255, 0, ..] => (2, false),
-            [0xfe, 0xff, ..] | [0, 1..=255, ..] => (2, true),
-            _ => (1, false),
-        };
-        Self { unit_bytes, is_big_endian }
-    }
-
-    fn value(self, unit: &[u8]) -> u32 {
-        let append = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
-        if self.is_big_endian { unit.iter().fold(0, append) } else { unit.iter().rev().fold(0, append) }
-    }
-
-    /// Where the last line begins, unless it is the only one. A cut there splits no character and no CR LF.
-    fn last_line(self, bytes: &[u8]) -> Option<usize> {
-        let unit = |index: usize| self.value(&bytes[index * self.unit_bytes..][..self.unit_bytes]);
-        let begins_line = |&index: &usize| match unit(index - 1) {
-            0x0a => true,
-            0x0d => !matches!(unit(index), 0x0a | 0x0d),
-            _ => false,
-        };
-        (1..bytes.len() / self.unit_bytes).rev().find(begins_line).map(|index| index * self.unit_bytes)
-    }
-
-    fn decode(self, bytes: &[u8]) -> String {
-        let character = |unit| char::from_u32(self.value(unit)).unwrap_or('\0');
-        let utf_16 = if self.is_big_endian { UTF_16BE } else { UTF_16LE };
-        match self.unit_bytes {
-            4 => bytes.chunks_exact(4).map(character).collect(),
-            2 => utf_16.decode_without_bom_handling(bytes).0.into_owned(),
-            // Stray bytes are Latin-1: files get edited on more than one system.
-            _ => bytes.utf8_chunks().fold(String::with_capacity(bytes.len()), |text, chunk| {
-                text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
-            }),
-        }
-    }
-
-    fn text(self, bytes: &[u8], path: &Path) -> Result<String> {
-        let text = self.decode(bytes);
-        // DOS ends a file with Ctrl-Z.
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-        if text.contains('\0') { Err(unreadable(path, "it is not a text file")) } else { Ok(text.to_owned()) }
+        Ok(std::mem::take(&mut self.unfinished))
     }
 }
 

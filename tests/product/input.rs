@@ -16,7 +16,6 @@ fn saved_forms(text: &str) -> Vec<Vec<u8>> {
         text.trim_end().into(),
         utf_16(&marked, u16::to_le_bytes),
         utf_16(&marked, u16::to_be_bytes),
-        utf_16(text, u16::to_le_bytes),
         [b"# Chru\x9cciel, caf\xe9\n", text.as_bytes()].concat(),
     ]
 }
@@ -65,6 +64,7 @@ fn every_form_of_a_list_gives_the_same_points() {
         "1,5 -0,25 2\n3 0,5 0\n",
         "1.5, −0.25, 2,\n3,\t5e-1,\t0,\n,,,\n",
         "```csv\nPoints of run 3\n\nu,v,w\n1.5,-0.25,2\n3,0.5,0\n```\n",
+        "# rings of radius r, at theta = 1 and any phi\n1.5 -0.25 2\n3 0.5 0\n",
         "# u and v\n1.5 -0.25 2\n3 0.5 0\n",
         "# columns v u w\n-0.25 1.5 2\n0.5 3 0\n",
         "# points (v, u, w)\n-0.25,1.5,2\n0.5,3,0\n",
@@ -139,6 +139,49 @@ fn a_list_that_may_be_misread_gets_a_warning() {
 }
 
 #[test]
+fn a_list_in_other_coordinates_or_another_encoding_is_refused() {
+    let scratch = Scratch::new();
+    scratch.solve(1, "minkowski.toml --grid 4x8x6");
+    let eval = |text: Vec<u8>| {
+        scratch.write("points.csv", text);
+        scratch.run("eval out.h5 --points points.csv --fields Omega")
+    };
+    for comment in [
+        "# r theta phi",
+        "% columns: R, Theta (rad), Phi (rad)",
+        "# r/M θ φ",
+        "# rho phi z",
+        "# u v w",
+        "# 1:r 2:theta 3:phi",
+        "# [1] = r\n# [2] = theta\n# [3] = phi",
+    ] {
+        eval(format!("{comment}\n0.5 0.2 0.1\n").into()).fails(2, &["a comment names the columns", "x,y,z"]);
+    }
+    eval("# x y z r theta\n0.5 0 0 0.5 1.57\n".into()).ok();
+    eval(utf_16("0.5 0.2 0.1\n", u16::to_le_bytes)).fails(2, &["UTF-8", "byte-order mark"]);
+}
+
+#[test]
+fn a_key_or_a_table_in_the_wrong_place_is_refused_with_the_right_one() {
+    let scratch = Scratch::new();
+    let check = |text: &str| {
+        scratch.write("p.toml", text);
+        scratch.run("check p.toml")
+    };
+    let (ball, slab) = ("[domain]\nshape = 'ball'\n", "[data]\nomega = '1 - v^2'\n");
+    let sources = ["scalar", "scalar_momentum", "cosmological_constant", "equations"];
+    let of_slab = ["A_uu", "A_vu", "mean_curvature"].into_iter().chain(sources).map(|key| (slab, key));
+    for (domain, key) in of_slab.chain(sources.map(|key| (ball, key))) {
+        check(&format!("{domain}[define]\n{key} = 0.1")).fails(2, &[key, "belongs under [data]"]);
+    }
+    check(&format!("{slab}h_uu = 'scalar'\n[define]\nscalar = 2")).ok();
+    for place in [format!("gauge = 'stationary'\n{ball}"), format!("{ball}[data]\ngauge = 'stationary'")] {
+        check(&place).fails(2, &["[gauge], and under it kind = \"stationary\""]);
+    }
+    check(&format!("{ball}[[orbit]]\nseparation = 10")).fails(2, &["[orbit], in single brackets"]);
+}
+
+#[test]
 fn a_long_list_keeps_its_points_and_line_numbers_in_every_encoding() {
     let scratch = Scratch::new();
     scratch.solve(1, "flat.toml");
@@ -151,7 +194,7 @@ fn a_long_list_keeps_its_points_and_line_numbers_in_every_encoding() {
             u
         );
     }
-    for form in &saved_forms(&(text + "1,x\n"))[..6] {
+    for form in &saved_forms(&(text + "1,x\n"))[..5] {
         scratch.write("points.csv", form);
         scratch.run("eval out.h5 --points points.csv --fields Omega").fails(2, &[":20001:"]);
     }

@@ -68,9 +68,10 @@ def holed(value):
 def solve(run, tmp_path):
     """Gives the largest error of h, whether h depends on w, and the warnings; or a failure's message."""
 
-    def solve(write, ranks=1, status=0, grid="6x10x5"):
+    def solve(write, ranks=1, status=0, grid="6x10x5", axes=None):
         write(tmp_path / "data.h5")
-        problem = '[data]\nomega = "1 - v^2"\nh_uu = { file = "data.h5", dataset = "/h" }\n'
+        named = f", axes = {axes!r}" if axes else ""
+        problem = f'[data]\nomega = "1 - v^2"\nh_uu = {{ file = "data.h5", dataset = "/h"{named} }}\n'
         (tmp_path / "p.toml").write_text(problem)
         launcher = ["mpirun", "-n", ranks] if ranks > 1 else []
         options = ["--grid", grid, "--allow-unresolved", "-o", "out.h5", "--json"]
@@ -104,7 +105,6 @@ FLAT = {
     "ghosts": beside(TAU * np.arange(-2, 14) / 12),
     "roots": beside(v=ROOTS[::-1]),
     "column-major": saved(table().T, u=U, v=V),
-    "square": beside(period(13)),
     "meshgrid": saved(table(period(13)).T, **dict(zip("UV", np.meshgrid(period(13), V), strict=True))),
     "in a group": saved(table(v=V[::-1]), **{"grid/u": U, "grid/v": V[::-1]}),
     "float32 coordinates": saved(table(U - np.pi), u=np.float32(U - np.pi), v=np.float32(V)),
@@ -139,21 +139,36 @@ def test_packed_integers_give_the_function_to_their_step(solve):
     assert error < 2e-5 and not warnings
 
 
+def test_coordinates_that_are_rounded_get_a_warning(solve):
+    error, _, warnings = solve(saved(table(), u=U.round(6), v=V))
+    assert error < 1e-13 and "from the nodes" in warnings
+
+
 @pytest.mark.parametrize(
-    ("write", "is_right", "words"),
+    ("write", "axes"),
     [
-        (saved(table().T), False, "a periodic axis"),
-        (saved(table(CLOSED)), False, "repeated end point"),
-        (saved(table(v=np.linspace(1, -1, 21))), False, "equal steps"),
-        (saved(table(v=ROOTS)), False, "Chebyshev-Gauss"),
-        (saved(table(period(13)).T, u=period(13), v=V), True, "read as [v, u]"),
-        (saved(cube("uwv", w=U), u=U, v=V, w=U), True, "[u, w, v] or [w, u, v]"),
-        (saved(table(), u=U.round(6), v=V), True, "from the nodes"),
+        (beside(period(13)), ["u", "v"]),
+        (saved(table(period(13)).T, u=period(13), v=V), ["v", "u"]),
+        (saved(cube("uwv", w=U), u=U, v=V, w=U), ["u", "w", "v"]),
+        (saved(cube("vwu", w=U), u=U, v=V, w=U), ["v", "w", "u"]),
     ],
 )
-def test_a_doubtful_layout_gets_a_warning(solve, write, is_right, words):
-    error, _, warnings = solve(write)
-    assert words in warnings and (error < 1e-13) == is_right
+def test_an_ambiguous_order_is_refused_until_it_is_named(solve, write, axes):
+    refusal = solve(write, status=2)
+    assert "ambiguous" in refusal and f"axes = {json.dumps(axes)}" in refusal
+    error, _, warnings = solve(write, axes=axes)
+    assert error < 1e-13 and not warnings
+
+
+def test_axes_name_bare_dimensions_and_must_fit_the_file(solve):
+    for write, axes, words in [
+        (saved(table()), "uvw", "2 dimensions"),
+        (saved(table()), "uu", "at most once"),
+        (saved(table()), ["x", "y"], "at most once"),
+        (netcdf(table(), "uv", u=U, v=V), "vu", "calls dimension 0 u"),
+    ]:
+        assert words in solve(write, status=2, axes=axes)
+    assert solve(saved(cube("vwu")), axes="vwu")[0] < 1e-13
 
 
 @pytest.mark.parametrize(
@@ -165,7 +180,6 @@ def test_a_doubtful_layout_gets_a_warning(solve, write, is_right, words):
         (beside(U + 0.01 * np.sin(U)), "/u is not equal steps"),
         (saved(table(), u=CLOSED, v=V), "/u of 17 values"),
         (saved(table(period(17)), u=CLOSED, v=V), "not periodic in u"),
-        (saved(cube("vwu", w=U), u=U, v=V, w=U), "ambiguous"),
         (saved(holed(-999), "", {"_FillValue": -999.0}), "missing"),
         (saved(np.float32(holed(1e20)), "", {"missing_value": 1e20}), "missing"),
         (saved(holed(9.969209968386869e36)), "missing"),

@@ -4,6 +4,34 @@ use super::cells::cells;
 use super::coordinates::Coordinates;
 use super::units::is_degrees;
 
+/// What people call the axes of any system of coordinates.
+const AXES: [&str; 24] = [
+    "x",
+    "y",
+    "z",
+    "u",
+    "v",
+    "w",
+    "r",
+    "radius",
+    "rho",
+    "ρ",
+    "theta",
+    "th",
+    "θ",
+    "ϑ",
+    "phi",
+    "ph",
+    "φ",
+    "ϕ",
+    "cos",
+    "mu",
+    "lat",
+    "latitude",
+    "lon",
+    "longitude",
+];
+
 /// Which cell of a row holds each coordinate, and how many cells there are.
 #[derive(Clone, Copy)]
 pub struct Columns {
@@ -50,9 +78,28 @@ impl Coordinates {
         let words = comments.iter().flat_map(|comment| comment.split(|letter: char| !letter.is_alphabetic()));
         let mut order = Vec::new();
         for name in words.filter_map(|word| Some(self.names[self.axis_named(word)?])) {
-            order.extend((!order.contains(&name)).then_some(name));
+            if !order.contains(&name) {
+                order.push(name);
+            }
         }
         (order.len() > 1 && !self.names.starts_with(&order)).then_some(order)
+    }
+
+    /// The names that comments give to `count` columns, if those are coordinates of another system.
+    pub(super) fn foreign_names(&self, comments: &[String], count: usize) -> Option<String> {
+        let numbered =
+            comments.iter().flat_map(|comment| numbered_names(comment)).map(|(_, name)| name.to_owned());
+        let listed =
+            comments.iter().filter_map(|comment| Some(last_names(&without_units(comment), count)?.1));
+        listed.chain([numbered.collect()]).find_map(|names: Vec<String>| {
+            // As in `r/M` and `theta_deg`.
+            let stems =
+                names.iter().filter_map(|name| name.split(|letter: char| !letter.is_alphabetic()).next());
+            let axes: Vec<&str> = stems.filter(|stem| AXES.contains(&&*stem.to_lowercase())).collect();
+            let lacks_own = |own: &&str| !axes.iter().any(|axis| axis.eq_ignore_ascii_case(own));
+            let is_foreign = self.names[..self.needed].iter().any(lacks_own);
+            (axes.len() >= count.clamp(2, 3) && is_foreign).then(|| names.join(" "))
+        })
     }
 
     fn named(&self, cells: &[String]) -> Header {
@@ -68,22 +115,16 @@ impl Coordinates {
 
     /// `# v u`, as NumPy and gnuplot have it, perhaps after a word such as "columns".
     fn listed(&self, comment: &str, count: usize) -> Option<Columns> {
-        let mut names =
-            cells(comment.rsplit([':', '=']).next()?.trim().trim_matches(['(', ')', '[', ']', '{', '}']));
-        if let Some(first) = names.first_mut() {
-            *first = first.rsplit([' ', '(']).next().unwrap_or_default().to_owned();
-        }
-        let is_prose = names.iter().any(|name| ["and", "or", "of", "vs", "&"].contains(&name.as_str()));
-        let (words, names) = names.split_at(names.len().checked_sub(count).filter(|_| !is_prose)?);
+        let (words, names) = last_names(comment, count)?;
         let is_name = |cell: &String| self.axis_named(cell).is_some();
         let stands_out = words.is_empty() || (names.iter().all(is_name) && !words.iter().any(is_name));
-        self.named(names).filter(|_| stands_out)?.ok()
+        if stands_out { self.named(&names)?.ok() } else { None }
     }
 
     /// `# 1:v 2:u`, or `# [1] = v` with a line for each column. The numbers may begin at 0.
     fn numbered(&self, comments: &[String], count: usize) -> Option<Columns> {
         let pairs: Vec<(usize, &str)> = comments.iter().flat_map(|comment| numbered_names(comment)).collect();
-        let first = usize::from(pairs.iter().all(|&(number, _)| number > 0));
+        let first = if pairs.iter().all(|&(number, _)| number > 0) { 1 } else { 0 };
         let mut of = [None; 3];
         for (number, axis) in
             pairs.iter().filter_map(|&(number, name)| Some((number, self.axis_named(name)?)))
@@ -103,12 +144,26 @@ impl Coordinates {
     fn refuse_degrees(&self, header: &str) -> Result<(), String> {
         let in_degrees = header.match_indices(['(', '[']).find_map(|(start, _)| {
             let name = header[..start].trim_end().rsplit(|letter| !is_in_word(letter)).next()?;
-            self.axis_named(name).filter(|_| is_degrees(header[start + 1..].trim_start()))
+            if is_degrees(header[start + 1..].trim_start()) { self.axis_named(name) } else { None }
         });
         in_degrees.map_or(Ok(()), |axis| {
             Err(format!("the header gives `{}` in degrees, not radians", self.names[axis]))
         })
     }
+}
+
+/// The last `count` cells of a comment that is no prose, after the words before them.
+fn last_names(comment: &str, count: usize) -> Option<(Vec<String>, Vec<String>)> {
+    let mut words =
+        cells(comment.rsplit([':', '=']).next()?.trim().trim_matches(['(', ')', '[', ']', '{', '}']));
+    if let Some(first) = words.first_mut() {
+        *first = first.rsplit([' ', '(']).next().unwrap_or_default().to_owned();
+    }
+    if words.iter().any(|word| ["and", "or", "of", "vs", "&"].contains(&word.as_str())) {
+        return None;
+    }
+    let names = words.split_off(words.len().checked_sub(count)?);
+    Some((words, names))
 }
 
 fn is_in_word(letter: char) -> bool {

@@ -130,7 +130,7 @@ impl Points {
         }
         let is_labelled = cells.len() > self.coordinates.needed && has_quoted_label(row);
         self.heed_comments(cells.len(), is_labelled)?;
-        let table = self.table_for(cells.len() - usize::from(is_labelled))?;
+        let table = self.table_for(if is_labelled { cells.len() - 1 } else { cells.len() })?;
         let (point, lacks_third) = (table.point(row, &cells), table.columns.of[2].is_none());
         self.lacks_third |= lacks_third;
         point.map(Some).map_err(|(message, help)| self.mistake(&message, help.as_deref()))
@@ -144,10 +144,19 @@ impl Points {
             return Ok(());
         }
         let header = |count| self.coordinates.commented_header(&comments, count);
-        if let Some(columns) = header(cells).or_else(|| header(cells - 1).filter(|_| is_labelled)) {
+        if let Some(columns) = header(cells).or_else(|| if is_labelled { header(cells - 1) } else { None }) {
             let columns = columns.map_err(|message| self.mistake(&message, None))?;
             self.begin(Table::new(self.coordinates, columns, Naming::Comment));
-        } else if let Some(order) = self.coordinates.unusual_order(&comments).filter(|_| naming.is_none()) {
+        } else if let Some(names) = self.coordinates.foreign_names(&comments, cells) {
+            let own = self.coordinates.forms();
+            let message =
+                format!("a comment names the columns `{names}`, but a point of this result is {own}");
+            return Err(
+                self.mistake(&message, Some(&format!("convert the points to {own}, and name them so")))
+            );
+        } else if naming.is_none()
+            && let Some(order) = self.coordinates.unusual_order(&comments)
+        {
             log::warn!(
                 "{}: a comment speaks of {}, but is no header for {cells} columns, so they are read as {}",
                 self.file,

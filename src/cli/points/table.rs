@@ -88,10 +88,10 @@ impl Table {
     /// The point in a row, or a message and a help.
     pub fn point(&mut self, row: &str, cells: &[String]) -> Result<[f64; 3], (String, Option<String>)> {
         // Without a header, a quoted label is known for one, and the count is of the cells after it.
-        self.count
-            .add(&cells[usize::from(self.naming == Naming::Position && cells.len() > self.columns.count)]);
-        let cells =
-            &cells[usize::from(cells.len() == self.columns.count + 1 && self.is_label(row, &cells[0]))..];
+        let has_label = self.naming == Naming::Position && cells.len() > self.columns.count;
+        self.count.add(if has_label { &cells[1] } else { &cells[0] });
+        let is_labelled = cells.len() == self.columns.count + 1 && self.is_label(row, &cells[0]);
+        let cells = if is_labelled { &cells[1..] } else { cells };
         if !self.fits(row, cells.len()) {
             let help = format!(
                 "give {} on each line; with more columns, name them in a header",

@@ -91,7 +91,9 @@ fn line_of_mesh(mesh: &Variable) -> Reading<(Vec<f64>, Option<usize>)> {
     for dimension in 0..mesh.shape.len() {
         for fraction in [0.0, 0.3, 0.6] {
             let line = mesh.line(dimension, fraction)?;
-            varying.extend(line.iter().any(|&value| value != line[0]).then_some((line, Some(dimension))));
+            if line.iter().any(|&value| value != line[0]) {
+                varying.push((line, Some(dimension)));
+            }
         }
     }
     varying.dedup();
@@ -165,6 +167,24 @@ impl Description {
             description.search(file, samples)?;
         }
         Ok(description)
+    }
+
+    /// `axes` has one for each dimension, or for each of more than one point.
+    pub fn name_axes(&mut self, shape: &[usize], axes: &[Axis]) -> Reading<()> {
+        let named: Vec<usize> =
+            (0..shape.len()).filter(|&n| shape[n] > 1 || axes.len() == shape.len()).collect();
+        if named.len() != axes.len() {
+            return Err(format!("it has {} dimensions, but `axes` names {}", named.len(), axes.len()));
+        }
+        for (dimension, &axis) in named.into_iter().zip(axes) {
+            if let Some(own) = self.dimensions[dimension].axis.replace(axis).filter(|&own| own != axis) {
+                let (own, axis) = (own.name(), axis.name());
+                return Err(format!(
+                    "the file calls dimension {dimension} {own}, but `axes` calls it {axis}"
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// From the samples' own group upwards. The nearest dataset of a name counts.

@@ -2,14 +2,10 @@
 
 use super::coordinates::Description;
 use super::nodes::{Coordinate, Nodes};
-use super::roughness::{Probe, Spacing};
 use super::variable::Variable;
 use crate::reader::dataset::Reading;
 use crate::spectral::Axis;
 
-/// How much smoother another reading must be to get a warning, and to settle a tie.
-const SUSPICIOUS: f64 = 30.0;
-const DECISIVE: f64 = 100.0;
 const ADVICE: &str = "attach datasets u, v and w to it as dimension scales";
 
 pub struct Layout {
@@ -36,15 +32,6 @@ impl Role<'_> {
     fn is_stated(&self) -> bool {
         self.is_named || self.coordinate.is_some()
     }
-
-    fn spacing(&self) -> Spacing {
-        match self.coordinate.and_then(|coordinate| Nodes::of(coordinate, self.axis).ok()) {
-            Some(nodes) if nodes.are_roots => Spacing::ChebyshevRoots,
-            Some(nodes) if !nodes.repeats.is_empty() => Spacing::PeriodicWithBothEnds,
-            _ if self.axis == Axis::V => Spacing::ChebyshevExtrema,
-            _ => Spacing::Periodic,
-        }
-    }
 }
 
 fn axes(order: &Order<'_>) -> Vec<Axis> {
@@ -52,7 +39,7 @@ fn axes(order: &Order<'_>) -> Vec<Axis> {
 }
 
 fn spelled(order: &Order<'_>) -> String {
-    format!("[{}]", order.iter().map(|role| role.axis.name()).collect::<Vec<_>>().join(", "))
+    format!("{:?}", order.iter().map(|role| role.axis.name()).collect::<Vec<_>>())
 }
 
 /// Every way to give `count` dimensions different axes.
@@ -100,7 +87,8 @@ impl<'a> Evidence<'a> {
         if let Some(other) = attached.axis.filter(|&other| other != axis) {
             return Err(self.about_shape(&format!("and more than one dimension is called {}", other.name())));
         }
-        let named = self.description.named[axis as usize].as_ref().filter(|_| attached.scale.is_none());
+        let named =
+            if attached.scale.is_none() { self.description.named[axis as usize].as_ref() } else { None };
         let is_named = attached.axis.is_some() || named.is_some();
         let coordinate = match attached.scale.as_ref().or(named) {
             Some(coordinate) if !coordinate.fits(dimension, len) => {
@@ -177,78 +165,42 @@ impl<'a> Evidence<'a> {
             return Ok(orders);
         }
         let nearest = faults.into_iter().min_by_key(|&(count, _)| count);
-        Err(nearest
-            .map_or_else(|| self.about_shape("not [nu, nv + 1] or [nu, nw, nv + 1]"), |(_, cause)| cause))
+        Err(nearest.map_or_else(
+            || self.about_shape("not [nu, nv + 1] or [nu, nw, nv + 1]; name its dimensions with `axes`"),
+            |(_, cause)| cause,
+        ))
     }
 
-    fn probes(&self) -> Reading<Vec<Probe>> {
-        self.long.iter().map(|&dimension| Probe::new(self.samples, dimension)).collect()
-    }
-
-    /// Chooses among orders that the coordinates do not tell apart, with a warning if that is a guess.
-    fn settle(&self, mut orders: Vec<Order<'a>>) -> Reading<(Order<'a>, Option<String>)> {
-        if orders.len() == 1 {
-            return Ok((orders.remove(0), None));
+    /// The one order that the file leaves. Where it says nothing of u and w, that of a result holds.
+    fn only_order(&self) -> Reading<Order<'a>> {
+        let mut orders = self.best_orders()?;
+        let is_silent = |order: &Order<'_>| {
+            axes(order).last() == Some(&Axis::V)
+                && order.iter().all(|role| role.axis == Axis::V || !role.is_stated())
+        };
+        if orders.iter().all(is_silent) && orders.iter().any(|order| self.is_standard(order)) {
+            orders.retain(|order| self.is_standard(order));
         }
-        let probes = self.probes()?;
-        let log_roughness = |order: &Order<'_>| {
-            order.iter().zip(&probes).map(|(role, probe)| probe.roughness(role.spacing()).ln()).sum::<f64>()
-        };
-        let least = orders.iter().map(log_roughness).fold(f64::INFINITY, f64::min);
-        orders.retain(|order| log_roughness(order) <= least + DECISIVE.ln());
-        orders.sort_by_key(|order| !self.is_standard(order));
-        let choices = orders.iter().map(spelled).collect::<Vec<_>>().join(" or ");
-        let (first, is_standard) = (orders[0].clone(), self.is_standard(&orders[0]));
-        // No spectrum tells u from w, so there the order of a result holds.
-        let all_end_in_v = orders.iter().all(|order| axes(order).last() == Some(&Axis::V));
-        let states_period = first.iter().any(|role| role.axis != Axis::V && role.is_stated());
-        let guess = match orders.len() {
-            _ if probes.iter().all(Probe::is_flat) => return Ok((first, None)),
-            1 if is_standard => return Ok((first, None)),
-            1 => format!("and its coordinates leave the order open; by its spectrum it is read as {choices}"),
-            _ if is_standard && all_end_in_v && !states_period => return Ok((first, None)),
-            _ if is_standard && all_end_in_v => format!("which may be {choices}, and is read as the first"),
-            _ => {
-                return Err(
-                    self.about_shape(&format!("which is ambiguous: its order may be {choices}; {ADVICE}"))
-                );
-            }
-        };
-        Ok((first, Some(self.about_shape(&format!("{guess}; to be sure, {ADVICE}")))))
-    }
-
-    /// A warning if a dimension with no coordinate is much smoother on another grid.
-    fn suspicion(&self, role: &Role<'_>) -> Reading<Option<String>> {
-        let probe = Probe::new(self.samples, role.dimension)?;
-        let limit = probe.roughness(role.spacing()) / SUSPICIOUS;
-        let smoother = Spacing::ALL.into_iter().find(|&spacing| probe.roughness(spacing) < limit);
-        Ok(smoother.map(|spacing| {
-            self.about_shape(&format!(
-                "and its dimension {} is read as {}, but its spectrum suggests another layout: {}; to settle that, {ADVICE}",
-                role.dimension,
-                role.axis.name(),
-                spacing.description()
-            ))
-        }))
+        if orders.len() == 1 {
+            return Ok(orders.remove(0));
+        }
+        let choices: Vec<String> = orders.iter().map(|order| format!("axes = {}", spelled(order))).collect();
+        Err(self.about_shape(&format!(
+            "so the order of its axes is ambiguous; beside `dataset`, write {}",
+            choices.join(" or ")
+        )))
     }
 }
 
 impl Layout {
     pub fn find(samples: &Variable, description: &Description) -> Reading<Self> {
-        let evidence = Evidence::new(samples, description);
-        let (order, guess) = evidence.settle(evidence.best_orders()?)?;
-        let mut layout = Self {
-            dimensions: [None; 3],
-            nodes: Axis::ALL.map(Nodes::absent),
-            warnings: guess.into_iter().collect(),
-        };
+        let order = Evidence::new(samples, description).only_order()?;
+        let mut layout =
+            Self { dimensions: [None; 3], nodes: Axis::ALL.map(Nodes::absent), warnings: Vec::new() };
         for role in order {
             let nodes = match role.coordinate {
                 Some(coordinate) => Nodes::of(coordinate, role.axis)?,
-                None => {
-                    layout.warnings.extend(evidence.suspicion(&role)?);
-                    Nodes::standard(samples.shape[role.dimension])
-                }
+                None => Nodes::standard(samples.shape[role.dimension]),
             };
             layout.warnings.extend(role.coordinate.zip(nodes.misfit).map(
                 |(Coordinate { path, .. }, misfit)| {

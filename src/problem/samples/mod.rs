@@ -4,7 +4,6 @@ mod block;
 mod coordinates;
 mod layout;
 mod nodes;
-mod roughness;
 mod variable;
 
 use crate::error::Error;
@@ -37,6 +36,8 @@ pub struct SampleFile {
     pub name: String,
     pub path: PathBuf,
     pub dataset: String,
+    /// Of its dimensions, if the problem file names them.
+    pub axes: Option<Vec<Axis>>,
 }
 
 /// This rank's samples, on the nodes of a result.
@@ -52,7 +53,9 @@ pub struct Sampled {
 fn other_format(path: &Path) -> Option<String> {
     let mut start = [0; 8];
     // Opening a pipe would wait.
-    path.is_file().then_some(())?;
+    if !path.is_file() {
+        return None;
+    }
     std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).ok()?;
     let (_, advice) = OTHER_FORMATS.iter().find(|(signature, _)| start.starts_with(signature))?;
     Some(format!("it is not an HDF5 file, but {advice}"))
@@ -69,7 +72,9 @@ impl SampleFile {
         let (samples, layout) = agreed(team, self.interpret())?;
         let warnings: Vec<_> =
             layout.warnings.iter().map(|warning| format!("{}: {warning}", self.path.display())).collect();
-        warnings.iter().filter(|_| team.is_root()).for_each(|warning| log::warn!("{warning}"));
+        if team.is_root() {
+            warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        }
 
         let grid = Grid::new(layout.size(), team);
         let values = agreed(team, layout.read_block(&samples, &grid))?;
@@ -99,7 +104,11 @@ impl SampleFile {
         if samples.shape.iter().any(|len| !(1..=2 * GridSize::LIMITS[0].1).contains(len)) {
             return Err(about_shape("no grid has such a size"));
         }
-        let layout = Layout::find(&samples, &Description::of(&file, &samples)?)?;
+        let mut description = Description::of(&file, &samples)?;
+        if let Some(axes) = &self.axes {
+            description.name_axes(&samples.shape, axes).map_err(|fault| about_shape(&fault))?;
+        }
+        let layout = Layout::find(&samples, &description)?;
         for axis in Axis::ALL {
             GridSize::check_size(axis, layout.size().along(axis)).map_err(|fault| about_shape(&fault))?;
         }

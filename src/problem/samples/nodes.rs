@@ -102,7 +102,9 @@ impl Nodes {
         for (index, value) in values.iter().enumerate() {
             let node = (((value - origin) / step).round() as i64).rem_euclid(n as i64) as usize;
             let first = *order[node].get_or_insert(index);
-            repeats.extend((first != index).then_some([first, index]));
+            if first != index {
+                repeats.push([first, index]);
+            }
         }
         let misfit = largest(values.iter().map(|value| centred(value - origin, step)));
         Some((Self { repeats, origin, ..Self::in_order(order.into_iter().collect::<Option<_>>()?) }, misfit))

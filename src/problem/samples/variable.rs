@@ -83,7 +83,7 @@ impl Variable {
             text_attribute(&dataset, "_Unsigned").is_some_and(|text| text.eq_ignore_ascii_case("true"));
         let last_digit =
             number(&dataset, "least_significant_digit")?.map_or(0.0, |digit| 10_f64.powf(-digit));
-        let step = scale.filter(|_| is_integer).map_or(0.0, f64::abs);
+        let step = if is_integer { scale.map_or(0.0, f64::abs) } else { 0.0 };
         Ok(Self {
             shape: dataset.shape(),
             scale: scale.unwrap_or(1.0),
