@@ -49,8 +49,8 @@ void hyperboloid_close(hyperboloid *data);
 const char *hyperboloid_error(void);
 
 /* The warning of this thread's last opening or evaluation, or NULL. It is valid until the next.
- * Opening warns of a result that is not resolved, and an evaluation if it went so far past scri that
- * fewer than eight digits remain. A handle's first of each also goes to standard error, from an evaluation. */
+ * Opening warns of a result that is not resolved, and an evaluation if it went too far past scri or may fill
+ * a hole that has no horizon. A handle's first of each also goes to standard error, from an evaluation. */
 const char *hyperboloid_warning(void);
 
 /* Keeps warnings off standard error. */

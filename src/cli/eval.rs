@@ -93,7 +93,7 @@ fn next_block(
     while block.len() < evaluation.block_len()
         && let Some(point) = points.next().transpose()?
     {
-        if let Some(refusal) = evaluation.refusal(point.place).filter(|_| !is_masked) {
+        if !is_masked && let Some(refusal) = evaluation.refusal(point.place) {
             return Err(refuse(points, point, refusal));
         }
         block.push(point);

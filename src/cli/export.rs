@@ -74,6 +74,11 @@ impl Export {
         let (largest, bytes) = plan.memory(&team);
         check_memory(&team, largest, bytes)?;
         plan.write(&team, &destination)?;
+        if self.fill_holes
+            && let Some(warning) = result.filling_warning()
+        {
+            log::warn!("{warning}");
+        }
         log::info!("wrote {}", destination.path.display());
         Ok(())
     }

@@ -44,7 +44,9 @@ impl<'a> Evaluation<'a> {
             result.survey_chi()?;
         }
         let (inputs, is_physical) = (result.setting.inputs(&fields), quantities().any(Quantity::is_physical));
-        Ok(Self { result, fields, inputs, extension, is_physical, continuation: Continuation::default() })
+        let continuation =
+            Continuation::new(if extension.fill_holes { result.filling_warning() } else { None });
+        Ok(Self { result, fields, inputs, extension, is_physical, continuation })
     }
 
     /// The most points that a block should have.

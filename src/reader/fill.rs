@@ -50,6 +50,20 @@ fn positive_definite<const N: usize>(value: [Jet<N>; 6], edge: [Jet<N>; 6]) -> [
     (Symmetric(value) + cube.squared_in(inverse)).0
 }
 
+/// Turns a lapse back before it gets below 0, or below twice a negative value on the sphere. It changes
+/// nothing until the lapse has gone half of that way. One that is 0 on the sphere is mirrored.
+fn kept_up<const N: usize>(lapse: Jet<N>, edge: Jet<N>) -> Jet<N> {
+    let room = if edge.value() < 0.0 { -edge } else { edge };
+    let floor = edge - room;
+    let height = lapse - floor;
+    if height.value() >= 0.5 * room.value() {
+        return lapse;
+    }
+    let rounding =
+        if height.value() > 0.0 { -(height * 2.0 / room).step() + 1.0 } else { Jet::constant(1.0) };
+    floor + (height.powi(2) + (room * 0.25).powi(2) * rounding).sqrt()
+}
+
 /// The fields from which `wanted` are filled: h and φ first, and a trace-free tensor whole.
 fn carriers(wanted: &[Field]) -> Vec<Field> {
     let mut fields: Vec<Field> = Metric.components().chain([Unknown.into()]).collect();
@@ -57,7 +71,9 @@ fn carriers(wanted: &[Field]) -> Vec<Field> {
         for other in
             field.quantity.components().filter(|other| other == field || field.quantity.is_trace_free())
         {
-            fields.extend((!fields.contains(&other)).then_some(other));
+            if !fields.contains(&other) {
+                fields.push(other);
+            }
         }
     }
     fields
@@ -120,6 +136,9 @@ impl Filling<'_> {
             let edge = std::array::from_fn(|c| sample(Metric.component(c), 0));
             let metric = positive_definite(std::array::from_fn(|c| values[c]), edge);
             values[..PHI].copy_from_slice(&metric);
+            if let Some(n) = self.fields.iter().position(|field| field.quantity == Alpha) {
+                values[n] = kept_up(values[n], sample(self.fields[n], 0));
+            }
             take(index, reach, values);
         }
         Ok(())
@@ -161,6 +180,7 @@ impl Filling<'_> {
             let (weight, central) = match field.quantity {
                 Unknown => (in_core, mean),
                 A => (in_core, 0.0),
+                Alpha => (in_hole, mean.max(0.0)),
                 _ => (in_hole, mean),
             };
             *value = (*value + -central) * weight + central;

@@ -1,7 +1,7 @@
 //! What a filled hole holds.
 
 use crate::evolution::{assert_evolvable, tensors, trace};
-use crate::harness::distance;
+use crate::harness::{Scratch, distance};
 use crate::slopes::{column, differences, largest, solved};
 use crate::sphere::{Point, norm, on_spheres};
 use hyperboloid::ResultFile;
@@ -97,10 +97,39 @@ fn a_stored_gauge_goes_on_smoothly_into_the_hole() {
         let points = in_hole(&result, &[reach]);
         let [omega, lapse] = ["Omega", "lapse"].map(|name| column(&result, &points, name));
         let a = norm(points[0]) / omega[0];
-        let exact = (1.0 - 2.0 / a + (a / 3.0 - 3.0 / (a * a)).powi(2)).sqrt().copysign(reach - 1.0);
+        let exact = (1.0 - 2.0 / a + (a / 3.0 - 3.0 / (a * a)).powi(2)).sqrt();
         assert!(distance(&lapse, &vec![exact; points.len()]) < allowed, "{lapse:?} is not {exact}");
         // The first ray runs along z.
         let shift = column(&result, &points[..1], "shift_z")[0] / omega[0];
         assert!((shift - (3.0 / (a * a) - a / 3.0)).abs() < allowed, "{shift} at {reach} radii");
+    }
+}
+
+#[test]
+fn a_filled_lapse_is_not_negative_unless_it_is_on_the_sphere() {
+    let reaches: Vec<f64> = (0..100).map(|n| f64::from(n) / 100.0).collect();
+    for hole in
+        ["mass = 0.05", "mass = 0.05\nboundary = 'horizon'\nC = 0.0012", "mass = 0.05\nspin = [0, 0, 1e-3]"]
+    {
+        let result = solved(&format!("[gauge]\nkind = 'stationary'\n[[hole]]\n{hole}"), "--tolerance 1e-6");
+        for name in ["lapse", "alpha", "z4c_lapse"] {
+            let least = column(&result, &in_hole(&result, &reaches), name).into_iter().fold(1.0, f64::min);
+            assert!(least > 0.0, "{name} is {least} with {hole}");
+        }
+    }
+}
+
+#[test]
+fn a_filling_that_no_horizon_hides_gets_a_warning() {
+    let scratch = Scratch::new();
+    scratch.write("points.csv", "0,0,0");
+    for (hole, count) in [("radius = 0.1\nC = -0.05", 1), ("radius = 0.1\nboundary = 'horizon'", 0)] {
+        scratch.write("hole.toml", format!("[domain]\nshape = 'ball'\n[[hole]]\n{hole}"));
+        let summary = scratch.solve(1, "hole.toml --grid 4x32x4");
+        assert_eq!(summary["holes"][0]["irreducible_mass"].is_null(), count == 1);
+        for command in ["eval out.h5 --points points.csv", "export out.h5 --grid 4x4x4 -o u.h5 --force"] {
+            let log = scratch.run(&format!("{command} --fill-holes")).ok().log;
+            assert_eq!(log.matches("hole 1 has no horizon").count(), count, "{log}");
+        }
     }
 }

@@ -73,3 +73,15 @@ fn a_moving_slab_has_its_physical_fields_inside_scri_only() {
     }
     scratch.run("export out.h5 --grid 3x4 --box 0,1,0,1,0,1 -o box.h5").fails(2, &["--box", "slab"]);
 }
+
+#[test]
+fn a_point_just_past_scri_is_not_blamed_for_the_error_of_the_grid() {
+    let scratch = Scratch::new();
+    scratch.solve(1, "two-scri.toml --grid 24x24");
+    let log = |point: &str| {
+        scratch.write("points.csv", point);
+        scratch.run("eval out.h5 --points points.csv --beyond-scri").ok().log
+    };
+    assert!(!log("1,1.000001").contains("not accurate"));
+    assert!(log("1,1.2").contains("of its size; it loses less than a digit up to"));
+}
