@@ -6,8 +6,12 @@ source "$(dirname "${BASH_SOURCE[0]}")/site.sh"
 set -euo pipefail
 read -ra launcher <<< "$HYPERBOLOID_LAUNCHER"
 
-# SLURM 22.05 and later do not pass --cpus-per-task on from sbatch to srun.
-[[ -z ${SLURM_CPUS_PER_TASK:-} ]] || export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
+# give_cores CORES
+# SLURM 22.05 and later do not pass --cpus-per-task on from sbatch to srun. It is not exported to them,
+# as it would also hold the daemon that mpirun starts on each node, and so all its ranks, to those cores.
+give_cores() {
+    [[ ${launcher[0]##*/} != srun ]] || launcher+=("--cpus-per-task=$1")
+}
 
 # The count that was asked for. SLURM leaves SLURM_NTASKS unset for some requests, as for --nodes alone.
 # The last task of an array is shown with all the others. sed reads to the end, or scontrol would die of SIGPIPE.
@@ -64,6 +68,7 @@ solve_or_requeue() {
         shift
     done
 
+    [[ -z ${SLURM_CPUS_PER_TASK:-} ]] || give_cores "$SLURM_CPUS_PER_TASK"
     log=$(mktemp)
     trap 'rm -f -- "$log"' EXIT
     exec 3> >(trap '' TERM USR1 && exec tee -- "$log" >&2)
@@ -101,6 +106,13 @@ scaling_study() {
     local study=$1 problem=$2 grid=$3 folder=$4 ranks size
     shift 4
     [[ $grid =~ ^[1-9][0-9]*x ]] || refuse "the grid is NUxNV or NUxNVxNW, not $grid"
+    # A step that is left to itself gets all cores of its nodes, and fewer ranks would run more threads.
+    local cores=${HYPERBOLOID_THREADS:-${SLURM_CPUS_PER_TASK:-1}}
+    [[ ! " $* " =~ \ --threads[\ =]([0-9]+) ]] || cores=${BASH_REMATCH[1]}
+    export HYPERBOLOID_THREADS=$cores
+    give_cores "$cores"
+    # Open MPI's mpirun would bind all threads of a rank to one core.
+    ((cores == 1)) || export OMPI_MCA_hwloc_base_binding_policy=${OMPI_MCA_hwloc_base_binding_policy:-none}
     mkdir -p -- "$folder"
     local scratch=$folder/scratch-$SLURM_JOB_ID counts=()
     for ((ranks = ${HYPERBOLOID_FEWEST_RANKS:-1}; ranks < tasks; ranks *= 2)); do counts+=("$ranks"); done

@@ -17,4 +17,5 @@
 : "${HYPERBOLOID_MOST_REQUEUES:=20}"
 
 # A rank runs one thread of its own on each core of --cpus-per-task, so the libraries get none.
-export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 BLIS_NUM_THREADS=1
+# OMP_NUM_THREADS would limit the rank's own threads too.
+export OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 BLIS_NUM_THREADS=1

@@ -189,6 +189,33 @@ def test_the_scaling_jobs_feed_the_report(run, slurm):
     assert all(row in table for row in ("| 1 | 12x16x10 |", "| 2 | 12x16x10 |", "| 2 | 24x16x10 |"))
 
 
+@pytest.mark.parametrize(
+    ("options", "launcher", "steps"),
+    [
+        (["--ntasks=2"], LAUNCHERS[0], [(1, 1), (2, 1)]),
+        (["--ntasks=1", "--cpus-per-task=2"], LAUNCHERS[0], [(1, 2)]),
+        (["--ntasks=1", "--cpus-per-task=2"], LAUNCHERS[1], [(1, 2)]),
+    ],
+)
+def test_each_step_of_a_scaling_study_has_the_cores_that_it_reports(
+    slurm, tmp_path, options, launcher, steps
+):
+    # Each rank notes what SLURM gave its step, what it is bound to, and what a further srun would inherit.
+    noting = tmp_path / "noting.sh"
+    noting.write_text(
+        "#!/bin/sh\nranks=${OMPI_COMM_WORLD_SIZE:-$SLURM_STEP_NUM_TASKS}\n"
+        f'echo $SLURM_CPUS_ON_NODE $(nproc) $SRUN_CPUS_PER_TASK > step-$ranks\nexec "{BINARY}" "$@"\n'
+    )
+    noting.chmod(0o755)
+    arguments = ["strong-scaling.sbatch", example("flat"), "4x32", "study"]
+    slurm.finish(slurm.submit(*arguments, options=options, launcher=launcher, HYPERBOLOID=str(noting)))
+    for ranks, threads in steps:
+        summary = json.loads((tmp_path / "study" / f"strong-{ranks}.json").read_text())
+        granted, bound = map(int, (tmp_path / f"step-{ranks}").read_text().split())
+        assert (summary["ranks"], summary["threads"], granted) == (ranks, threads, ranks * threads)
+        assert bound >= min(threads, len(os.sched_getaffinity(0)))
+
+
 def test_a_binary_requeues_itself_and_resumes(run, slurm, tmp_path):
     job = slurm.submit("solve.sbatch", example("head-on"), "out.h5", "--tolerance", 1e-7)
     wait_for(lambda: "so on to" in slurm.log())
