@@ -10,6 +10,6 @@ command -v cargo > /dev/null || { echo "Install Rust 1.89 or later first, with r
 # These would link the system's HDF5, and with it perhaps an MPI.
 unset HDF5_DIR HDF5_VERSION
 cargo rustc --manifest-path "$root/Cargo.toml" --target-dir "$target" --release --locked --lib \
-    --no-default-features --features "static-hdf5,${1:-}" --crate-type cdylib \
-    -- -C strip=debuginfo -C link-arg=-Wl,-soname,libhyperboloid.so >&2
-echo "$target/release/libhyperboloid.so"
+    --no-default-features --features "static-hdf5,${1:-}" --crate-type cdylib --message-format=json-render-diagnostics \
+    -- -C strip=debuginfo -C link-arg=-Wl,-soname,libhyperboloid.so |
+    sed -n 's/.*"\([^"]*\/libhyperboloid\.so\)".*/\1/p'

@@ -3,6 +3,8 @@
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 TARGET=${CARGO_TARGET_DIR:-$ROOT/target}
+# These scripts run what they build. With this variable, which conda sets, cargo would put it elsewhere.
+unset CARGO_BUILD_TARGET
 BUILD_PACKAGES=(build-essential pkg-config libclang-dev libopenmpi-dev openmpi-bin libpetsc-real-dev libhdf5-openmpi-dev)
 
 # Installs those of the Debian packages that are missing. Elsewhere it says what to install.

@@ -5,6 +5,7 @@ HYPERBOLOID_BUILD=solver fails rather than leave the solver out, and HYPERBOLOID
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 import subprocess
@@ -51,16 +52,20 @@ def explained(log: str) -> str:
     )
 
 
-def build_solver(root: Path, target: Path) -> str:
-    """Returns why it failed, if it did. One compilation serves the command, the library and the tests."""
+def build_solver(root: Path) -> tuple[dict[str, Path], str]:
+    """What cargo made, by the kind of crate, or why it failed. One compilation serves the tests too."""
     cargo = shutil.which("cargo") or shutil.which("cargo", path=Path.home() / ".cargo" / "bin")
     if cargo is None:
         raise SystemExit("Install Rust 1.89 or later first, with rustup.")
-    options = ["--release", "--locked", "--color", "never", "--target-dir", str(target)]
+    options = ["--release", "--locked", "--color", "never", "--message-format=json-render-diagnostics"]
     command = [cargo, "build", *options, "--bin", "hyperboloid", "--example", "for_python"]
-    built = subprocess.run(command, cwd=root, stderr=subprocess.PIPE, text=True, errors="replace")
+    built = subprocess.run(command, cwd=root, capture_output=True, text=True, errors="replace")
     sys.stderr.write(built.stderr)
-    return explained(built.stderr) if built.returncode else ""
+    if built.returncode:
+        return {}, explained(built.stderr)
+    messages = [json.loads(line) for line in built.stdout.splitlines()]
+    ours = [one for one in messages if one.get("target", {}).get("name") in ("hyperboloid", "for_python")]
+    return {one["target"]["crate_types"][0]: Path(one["filenames"][0]) for one in ours}, ""
 
 
 def build_reader(root: Path) -> Path:
@@ -73,16 +78,15 @@ class LibraryHook(BuildHookInterface[Any]):
         root, wanted = Path(self.root), os.environ.get("HYPERBOLOID_BUILD", "")
         if wanted not in ("", "solver", "reader"):
             raise SystemExit(f"HYPERBOLOID_BUILD must be `solver` or `reader`, not `{wanted}`.")
-        target = Path(os.environ.get("CARGO_TARGET_DIR", root / "target")).resolve()
-        obstacle = "HYPERBOLOID_BUILD was `reader`." if wanted == "reader" else plainly_missing()
-        obstacle = obstacle or build_solver(root, target)
-        if obstacle and wanted == "solver":
-            raise SystemExit(obstacle)
+        cause = "HYPERBOLOID_BUILD was `reader`." if wanted == "reader" else plainly_missing()
+        built, cause = ({}, cause) if cause else build_solver(root)
+        if cause and wanted == "solver":
+            raise SystemExit(cause)
 
         self.scratch = tempfile.TemporaryDirectory()
-        library = build_reader(root) if obstacle else target / "release" / "examples" / "libfor_python.so"
-        if not obstacle:
-            build_data["shared_scripts"][self.stripped(target / "release" / "hyperboloid")] = "hyperboloid"
+        library = build_reader(root) if cause else built["cdylib"]
+        if not cause:
+            build_data["shared_scripts"][self.stripped(built["bin"])] = "hyperboloid"
         if version == "editable":
             folder = root / "bindings" / "python" / "hyperboloid"
             (folder / "_libhyperboloid.so").unlink(missing_ok=True)
@@ -90,10 +94,10 @@ class LibraryHook(BuildHookInterface[Any]):
         else:
             folder = Path(self.scratch.name)
             build_data["force_include"][self.stripped(library)] = "hyperboloid/_libhyperboloid.so"
-        if obstacle:
-            print(f"Built the reader alone. {obstacle}", file=sys.stderr)
-            (folder / "_no_solver.txt").write_text(obstacle, encoding="utf-8")
-        if obstacle and version != "editable":
+        if cause:
+            print(f"Built the reader alone. {cause}", file=sys.stderr)
+            (folder / "_no_solver.txt").write_text(cause, encoding="utf-8")
+        if cause and version != "editable":
             build_data["force_include"][str(folder / "_no_solver.txt")] = "hyperboloid/_no_solver.txt"
         platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
         build_data.update(pure_python=False, tag=f"py3-none-{platform}")

@@ -2,9 +2,12 @@
 
 import json
 import os
+import shutil
 import sys
 import tarfile
+from pathlib import Path
 
+import build_hook
 import pytest
 from conftest import ROOT, TARGET
 
@@ -55,6 +58,27 @@ def installed(run, tmp_path, origin, **variables):
     run("pip", "install", origin, env=environment | variables, timeout=3000)
     (tmp_path / "empty").mkdir()
     return {"cwd": tmp_path / "empty", "env": environment}
+
+
+def test_the_builds_find_what_cargo_made_for_a_named_target(run, tmp_path, monkeypatch):
+    """On a small crate with our targets, since a named target would compile all of ours again."""
+    host = run("rustc", "--print", "host-tuple").stdout.strip()
+    monkeypatch.setenv("CARGO_BUILD_TARGET", host)
+    monkeypatch.delenv("CARGO_TARGET_DIR", raising=False)
+    for folder in ("src", "scripts"):
+        (tmp_path / folder).mkdir()
+    for name, text in {"src/lib.rs": "", "src/main.rs": "fn main() {}", "python.rs": ""}.items():
+        (tmp_path / name).write_text(text)
+    (tmp_path / "Cargo.toml").write_text(
+        'package = { name = "hyperboloid", edition = "2024" }\nfeatures.static-hdf5 = []\n'
+        'example = [{ name = "for_python", path = "python.rs", crate-type = ["cdylib"] }]\n'
+    )
+    shutil.copy(ROOT / "scripts" / "build-reader.sh", tmp_path / "scripts")
+    run("cargo", "generate-lockfile")
+    built, _ = build_hook.build_solver(tmp_path)
+    reader = Path(run("scripts/build-reader.sh").stdout.rstrip("\n"))
+    for path in (built["bin"], built["cdylib"], reader):
+        assert host in path.parts and path.read_bytes().startswith(b"\x7fELF")
 
 
 def test_a_build_that_needs_the_solver_says_what_is_missing(run, tmp_path):
