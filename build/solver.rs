@@ -84,7 +84,7 @@ fn bind_petsc() -> Result<(), String> {
         .header_contents("petsc.h", header)
         .clang_args(includes.map(|path| format!("-I{}", path.display())))
         .allowlist_function(FUNCTIONS)
-        .allowlist_var("PETSC_COMM_WORLD|PetscTrFree")
+        .allowlist_var("PETSC_COMM_WORLD|PetscFinalizeCalled|PetscTrFree")
         .blocklist_type("MPI_Comm")
         .prepend_enum_name(false)
         .generate_comments(false)

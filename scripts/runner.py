@@ -40,10 +40,11 @@ def example(name: str) -> Path:
 
 def run(*command: object) -> str:
     """The standard output of a command that must succeed."""
-    words = [str(word) for word in command]
-    done = subprocess.run(
-        words, capture_output=True, text=True, env=ONE_MACHINE | dict(os.environ), stdin=subprocess.DEVNULL
-    )
+    words, environment = [str(word) for word in command], ONE_MACHINE | dict(os.environ)
+    if "solve" in words:
+        # That is meant for the peers, and would hold the solver to one thread too.
+        del environment["OMP_NUM_THREADS"]
+    done = subprocess.run(words, capture_output=True, text=True, env=environment, stdin=subprocess.DEVNULL)
     if done.returncode:
         sys.exit(f"error: {' '.join(words)} ended with status {done.returncode}:\n{done.stderr[-2000:]}")
     return done.stdout

@@ -11,6 +11,8 @@ if ((EUID != 0)) && [[ -n ${CI:-} ]]; then
 fi
 
 packages=(gfortran git util-linux bsdutils mount libopenblas0-pthread)
+# Debian's own, which share the solver's HDF5 and PETSc.
+packages+=(python3-h5py-mpi python3-mpi4py python3-petsc4py-real python3-tomli-w)
 ((EUID != 0)) || packages+=(slurmctld slurmd slurm-client slurm-wlm-basic-plugins munge iproute2)
 need_build_tools
 # The downloads leave the processor to the compiler.

@@ -13,7 +13,7 @@ mod quotient;
 mod solve;
 mod summary;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::runtime::launch;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use parallel::on_all_ranks;
@@ -37,7 +37,7 @@ Exit status:
   4   a file could not be written
   5   the result was written but is not resolved
   6   an MPI call failed
-  75  stopped by SIGTERM or SIGUSR1, with a checkpoint to resume from";
+  75  stopped by Ctrl-C, SIGTERM or SIGUSR1, with a checkpoint to resume from";
 
 /// Hyperboloidal initial data for the conformal Einstein equations.
 #[derive(Parser)]
@@ -80,6 +80,10 @@ fn completions(shell: clap_complete::Shell) -> Result<()> {
     output::print(|out| out.write_all(&script))
 }
 
+fn is_collective(words: &[OsString]) -> bool {
+    words.get(1).is_some_and(|command| command == "solve" || command == "export")
+}
+
 /// The whole program.
 pub fn main() -> ExitCode {
     run(std::env::args_os().collect()).into()
@@ -87,9 +91,7 @@ pub fn main() -> ExitCode {
 
 /// Runs a command line, which begins with the program's name, and returns its status.
 pub fn run(words: Vec<OsString>) -> u8 {
-    // Copies of rank 0 end quietly, or the launcher might kill rank 0 before it has spoken.
-    let is_copy = launch::repeats_rank_zero(&words);
-    output::start_log(!is_copy);
+    output::start_log(true);
     let matches = Arguments::command().version(version()).try_get_matches_from(&words);
     let outcome = match matches
         .and_then(|matches| Arguments::from_arg_matches(&matches))
@@ -97,13 +99,16 @@ pub fn run(words: Vec<OsString>) -> u8 {
     {
         Ok(Command::Solve(command)) => return command.run(&words),
         Ok(Command::Export(command)) => return on_all_ranks(&words, |world| command.run(world).map(|()| 0)),
-        _ if is_copy => Ok(()),
         Ok(Command::Check(command)) => command.run(),
         Ok(Command::Info(command)) => command.run(),
         Ok(Command::Eval(command)) => command.run(),
         Ok(Command::Divide(command)) => command.run(),
         Ok(Command::Example(command)) => command.run(),
         Ok(Command::Completions { shell }) => completions(shell),
+        // The ranks of a job report one mistake once.
+        Err(usage) if usage.use_stderr() && launch::launcher_rank().is_some() && is_collective(&words) => {
+            return on_all_ranks(&words, |_| Err(Error::input(usage.to_string().trim_end())));
+        }
         Err(usage) => {
             let _ = usage.print();
             return usage.exit_code() as u8;

@@ -12,7 +12,7 @@ use crate::schema::{Method, Precision};
 use crate::solve::{GridChoice, Options};
 use crate::spectral::division::Division;
 use mpi::topology::SimpleCommunicator;
-use signal_hook::consts::{SIGTERM, SIGUSR1};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -129,7 +129,7 @@ impl Solve {
             progress_bar: true,
             ..defaults
         };
-        for signal in [SIGTERM, SIGUSR1] {
+        for signal in [SIGINT, SIGTERM, SIGUSR1] {
             signal_hook::flag::register(signal, options.stop.clone()).expect("these signals can be caught");
         }
         on_all_ranks(words, |world| self.solve(world, &options))

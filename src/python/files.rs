@@ -36,7 +36,10 @@ const MOST_LEVELS: usize = 4;
 
 fn add_shapes(group: &Group, levels: usize, shapes: &mut Map<String, Value>) -> hdf5::Result<()> {
     shapes.extend(group.datasets()?.iter().map(|dataset| (dataset.name(), json!(dataset.shape()))));
-    group.groups()?.iter().filter(|_| levels > 1).try_for_each(|group| add_shapes(group, levels - 1, shapes))
+    if levels > 1 {
+        group.groups()?.iter().try_for_each(|group| add_shapes(group, levels - 1, shapes))?;
+    }
+    Ok(())
 }
 
 /// In JSON: the attributes that are text, and the shape of each dataset.

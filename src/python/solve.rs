@@ -1,19 +1,17 @@
 //! `hyperboloid.solve`. Python makes one of these calls at a time, apart from `stop`.
 
+use super::process::{self, communicator};
 use super::reply::Reply;
 use crate::control::Solver;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
-use crate::runtime::{Team, launch};
+use crate::runtime::Team;
 use crate::schema::{Method, Precision};
 use crate::solve::{GridChoice, Options};
-use mpi::ffi;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::FromRaw;
 use serde::Deserialize;
 use serde_json::json;
-use std::ffi::{CStr, OsString, c_char, c_int};
-use std::mem::ManuallyDrop;
+use std::ffi::{CStr, OsString, c_char};
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -128,45 +126,21 @@ fn solve(communicator: &SimpleCommunicator, request: &[u8]) -> Result<(Vec<u8>, 
     Ok((output, if allow_unresolved { None } else { summary.shortfall(tolerance.is_some()) }))
 }
 
-/// In place of the Fortran handle of a communicator.
-const WORLD: i64 = i64::MIN;
-const ALONE: i64 = i64::MIN + 1;
-
-/// # Safety
-/// `handle` is one of the two above, or that of a live intracommunicator.
-unsafe fn communicator(handle: i64) -> Result<ManuallyDrop<SimpleCommunicator>> {
-    if handle > ALONE && !mpi::environment::is_initialized() {
-        return Err(Error::input("`comm` belongs to another MPI library than the solver does"));
-    }
-    if mpi::environment::is_finalized() {
-        return Err(Error::input("MPI has been finalised, so this process cannot solve any more"));
-    }
-    launch::join()?;
-    // SAFETY: MPI is running, and the caller's communicator is never freed here.
-    Ok(ManuallyDrop::new(unsafe {
-        let raw = match handle {
-            WORLD => ffi::RSMPI_COMM_WORLD,
-            ALONE => ffi::RSMPI_COMM_SELF,
-            _ => ffi::RSMPI_Comm_f2c(handle as c_int),
-        };
-        match raw {
-            _ if raw == ffi::RSMPI_COMM_WORLD => SimpleCommunicator::world(),
-            _ if raw == ffi::RSMPI_COMM_SELF => SimpleCommunicator::self_comm(),
-            _ => SimpleCommunicator::from_raw(raw),
-        }
-    }))
-}
-
-/// In JSON: the path of the result, or the status and the message that the command would end with.
+/// In JSON: the path of the result, or the status and the message that the command would end with;
+/// and the warnings. A process that cannot solve has a `refusal`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn hyperboloid_python_solve(handle: i64, request: *const c_char) -> Reply {
     Reply::of(|| {
-        // SAFETY: Python has checked the communicator, and passes a `bytes`, which ends in NUL.
-        let (communicator, request) = unsafe { (communicator(handle), CStr::from_ptr(request)) };
-        let reply = match communicator.and_then(|communicator| solve(&communicator, request.to_bytes())) {
-            Ok((output, shortfall)) => json!({ "output": output, "shortfall": shortfall }),
-            Err(error) => json!({ "status": error.exit_status(), "message": error.to_string() }),
-        };
+        let (mut reply, warnings) = process::during_solve(|| {
+            // SAFETY: Python has checked the communicator, and passes a `bytes`, which ends in NUL.
+            let (communicator, request) = unsafe { (communicator(handle), CStr::from_ptr(request)) };
+            match communicator.map(|communicator| solve(&communicator, request.to_bytes())) {
+                Ok(Ok((output, shortfall))) => json!({ "output": output, "shortfall": shortfall }),
+                Ok(Err(error)) => json!({ "status": error.exit_status(), "message": error.to_string() }),
+                Err(refusal) => json!({ "refusal": refusal.to_string() }),
+            }
+        });
+        reply["warnings"] = warnings.into();
         Ok(reply.to_string().into())
     })
 }
@@ -174,15 +148,4 @@ unsafe extern "C" fn hyperboloid_python_solve(handle: i64, request: *const c_cha
 #[unsafe(no_mangle)]
 extern "C" fn hyperboloid_python_stop(stop: bool) {
     STOP.store(stop, Ordering::Relaxed);
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn hyperboloid_python_mpi_version() -> Reply {
-    Reply::of(|| Ok(mpi::environment::library_version().unwrap_or_default().into()))
-}
-
-/// Finalises MPI, if we started it.
-#[unsafe(no_mangle)]
-extern "C" fn hyperboloid_python_finish() {
-    launch::finish();
 }

@@ -2,9 +2,18 @@
 
 use crate::memory_file;
 use crate::spectral::{Axis, GridSize};
+use hdf5::plist::FileAccess;
 use hdf5::{Dataset, File};
+use hdf5_sys::h5::{H5open, HADDR_UNDEF};
+use hdf5_sys::h5f::{H5F_ACC_RDONLY, H5Fopen};
+use hdf5_sys::h5fd::{H5FDclose, H5FDopen, H5FDregister};
+use hdf5_sys::h5i::hid_t;
+use hdf5_sys::h5p::H5Pset_driver;
+use std::ffi::CString;
 use std::ops::Range;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// A failure as a phrase, for the caller to put in context.
 pub type Reading<T> = std::result::Result<T, String>;
@@ -13,6 +22,9 @@ pub type Reading<T> = std::result::Result<T, String>;
 pub fn open(path: &Path) -> Reading<File> {
     #[cfg(feature = "static-hdf5")]
     start_own_hdf5();
+    // SAFETY: this is allowed at any time. It starts a parallel HDF5 again that has ended with MPI.
+    hdf5::sync::sync(|| unsafe { H5open() });
+    hdf5::silence_errors(true);
     if let Some(opened) = memory_file::open(path) {
         return opened.map_err(explain);
     }
@@ -22,8 +34,39 @@ pub fn open(path: &Path) -> Reading<File> {
     if !metadata.is_file() {
         return Err("it is not a regular file".into());
     }
+    open_apart(path).map_err(explain)
+}
+
+/// A parallel HDF5 that started after MPI ends with it, and forgets all that was registered.
+fn has_mpi_ended() -> bool {
+    #[cfg(feature = "solver")]
+    return mpi::environment::is_finalized();
+    #[cfg(not(feature = "solver"))]
+    false
+}
+
+/// HDF5 joins all openings of a file through one driver, and refuses those whose flags differ. A copy of
+/// the driver keeps ours apart from those of the host, such as h5py's.
+fn open_apart(path: &Path) -> hdf5::Result<File> {
+    static DRIVERS: [OnceLock<hid_t>; 2] = [const { OnceLock::new() }; 2];
+    let copy = if has_mpi_ended() { &DRIVERS[1] } else { &DRIVERS[0] };
     // The driver is named, or HDF5_DRIVER would choose it.
-    File::with_options().with_fapl(|list| list.sec2().file_locking(false)).open(path).map_err(explain)
+    let list = FileAccess::build().sec2().file_locking(false).finish()?;
+    let name = CString::new(path.as_os_str().as_bytes()).unwrap_or_default();
+    let failure = || Err(hdf5::Error::query().unwrap_or_else(|error| error));
+    // SAFETY: the list and the name are alive, and HDF5 copies the class of the probe.
+    hdf5::sync::sync(|| unsafe {
+        let probe = H5FDopen(name.as_ptr(), H5F_ACC_RDONLY, list.id(), HADDR_UNDEF);
+        if probe.is_null() {
+            return failure();
+        }
+        H5Pset_driver(list.id(), *copy.get_or_init(|| H5FDregister((*probe).cls)), std::ptr::null());
+        H5FDclose(probe);
+        match H5Fopen(name.as_ptr(), H5F_ACC_RDONLY, list.id()) {
+            ..0 => failure(),
+            file => hdf5::from_id(file),
+        }
+    })
 }
 
 fn explain(cause: hdf5::Error) -> String {

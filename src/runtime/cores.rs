@@ -28,18 +28,28 @@ fn share_of(own: &Mask, all: &[Mask], strangers: usize, allowed: usize, granted:
     let cores = own.iter().map(|word| word.count_ones() as usize).sum::<usize>();
     let rivals = all.iter().filter(|mask| mask.iter().zip(own).any(|(a, b)| a & b != 0)).count();
     // Fewer are allowed than the mask has where a control group has a quota, which all ranks share.
-    let of_all = [(allowed < cores).then_some(allowed), granted].into_iter().flatten().min();
+    let quota = if allowed < cores { Some(allowed) } else { None };
+    let of_all = [quota, granted].into_iter().flatten().min();
     let own_share = cores / rivals.max(strangers).max(1);
     of_all.map_or(own_share, |cores| own_share.min(cores / all.len().max(strangers))).max(1)
+}
+
+/// The first number of `OMP_NUM_THREADS`, which may list one for each level of nesting.
+fn open_mp_limit() -> Option<usize> {
+    std::env::var("OMP_NUM_THREADS").ok()?.split(',').next()?.trim().parse().ok()
 }
 
 /// Collective: the threads of this rank. Those `asked` for stand, and then those of the environment.
 pub fn threads(team: &Team, asked: Option<usize>) -> Result<usize> {
     let (own, allowed) = (own_mask(), std::thread::available_parallelism().map_or(1, usize::from));
     let all = team.on_this_node().all_gather(&[own]);
-    let strangers = local_size().filter(|_| launcher_size() > Some(team.size())).unwrap_or(0);
-    let free = share_of(&own, &all, strangers, allowed, number("SLURM_CPUS_ON_NODE"));
-    let free = number("SLURM_CPUS_PER_TASK").map_or(free, |cores| free.min(cores.max(1)));
+    let (of_task, granted) = (number("SLURM_CPUS_PER_TASK"), number("SLURM_CPUS_ON_NODE"));
+    let strangers = if launcher_size() > Some(team.size()) { local_size().unwrap_or(0) } else { 0 };
+    // Where the node's grant has cores for each task, a mask of just so many is this task's alone.
+    let has_own_cores = of_task.is_some_and(|cores| allowed <= cores && granted >= Some(cores * strangers));
+    let free = share_of(&own, &all, if has_own_cores { 0 } else { strangers }, allowed, granted);
+    let limits = [of_task, open_mp_limit()].into_iter().flatten().filter(|&limit| limit > 0);
+    let free = limits.fold(free, usize::min);
     let given = asked.map(|count| ("--threads", count.to_string()));
     let given = given.or(std::env::var(VARIABLE).ok().map(|text| (VARIABLE, text)));
     let count = given.filter(|(_, text)| !text.is_empty()).map_or(Ok(free), |(source, text)| {

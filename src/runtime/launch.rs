@@ -1,91 +1,118 @@
 //! Starting and ending MPI so that a failure on one rank never leaves the others waiting.
 
 use super::communicator::{abort, call, make_errors_fatal, place_in, world_rank};
-use super::launcher::{is_on_one_node, launcher_size};
-pub use super::launcher::{launcher_rank, repeats_rank_zero};
+pub use super::launcher::launcher_rank;
+use super::launcher::{is_of_the_task, is_taken, launcher_size};
 use super::vote::Vote;
 use crate::error::{Error, Result};
-use mpi::environment::{is_finalized, is_initialized};
+use mpi::environment::{Threading, is_finalized, is_initialized, threading_support};
 use mpi::ffi::{self, MPI_Comm};
 use mpi::raw::AsRaw;
 use mpi::topology::SimpleCommunicator;
 use std::collections::HashMap;
+use std::ffi::{OsStr, c_int};
 use std::ptr::null_mut;
-use std::sync::atomic::{AtomicBool, Ordering};
+use tempfile::TempDir;
 
 /// The status after a panic, as for any Rust program.
 pub(super) const PANIC_STATUS: i32 = 101;
 
-/// A lone process needs neither a daemon nor a search for fast networks and devices.
-const ALONE: [(&str, &str); 4] = [
+/// A lone command needs neither a daemon nor a search for fast networks and devices.
+const SHORTCUTS: [(&str, &str); 4] = [
     ("OMPI_MCA_ess_singleton_isolated", "1"),
     ("OMPI_MCA_pml", "ob1"),
     ("OMPI_MCA_btl", "self"),
     ("HWLOC_COMPONENTS", "-pci,-opencl,-gl,-linuxio"),
 ];
-/// On one node shared memory does it all, and the search for networks takes Open MPI longer than a small solve.
-/// These go together, since a site's own choice of one may not suit the other.
-const ON_ONE_NODE: [(&str, &str); 2] = [("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader")];
+/// Without a daemon, all lone processes would share one such folder, which each removes as it ends.
+const SESSION_FOLDER: &str = "OMPI_MCA_orte_top_session_dir";
 
-/// What suits this process, and is not chosen in its environment.
-fn defaults(is_alone: bool) -> Vec<(&'static str, &'static str)> {
-    let is_unset = |name: &str| std::env::var_os(name).is_none();
-    match is_alone {
-        true => ALONE.into_iter().filter(|(name, _)| is_unset(name)).collect(),
-        false
-            if is_on_one_node()
-                && ["OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl"].into_iter().all(is_unset) =>
-        {
-            ON_ONE_NODE.into()
-        }
-        false => Vec::new(),
+/// Makes a child of a launcher's task a lone process. No other thread may read the environment meanwhile.
+fn leave_the_job() {
+    for (name, _) in std::env::vars_os().filter(|(name, _)| is_of_the_task(name)) {
+        // SAFETY: by the contract above.
+        unsafe { std::env::remove_var(name) };
     }
 }
 
-static IS_OURS: AtomicBool = AtomicBool::new(false);
-
-/// Initialises MPI, unless the process has. No other thread may read the environment meanwhile.
-pub fn join() -> Result<()> {
-    if is_finalized() {
-        return Err(Error::input("MPI has been finalised, and cannot start again in this process"));
-    }
-    if is_initialized() {
-        return Ok(());
-    }
+/// Those of the `settings` hold that the environment lacks. No other thread may read that meanwhile.
+fn initialise(level: c_int, settings: &[(&str, &OsStr)]) {
     let (is_alone, before) = (launcher_rank().is_none(), std::env::vars_os().collect::<HashMap<_, _>>());
     // SAFETY: by the contract above; MPI allows null for the arguments.
     unsafe {
-        let defaults = defaults(is_alone);
-        defaults.iter().for_each(|(name, value)| std::env::set_var(name, value));
-        call!(MPI_Init_thread(null_mut(), null_mut(), ffi::RSMPI_THREAD_SERIALIZED, &mut 0));
-        defaults.iter().for_each(|(name, _)| std::env::remove_var(name));
-        // What a lone Open MPI exports would make a child process take itself for part of this job.
-        for (name, _) in std::env::vars_os().filter(|(name, _)| is_alone && !before.contains_key(name)) {
-            std::env::remove_var(name);
+        for (name, value) in settings.iter().filter(|(name, _)| !before.contains_key(OsStr::new(name))) {
+            std::env::set_var(name, value);
+        }
+        call!(MPI_Init_thread(null_mut(), null_mut(), level, &mut 0));
+        if is_alone {
+            // What a lone Open MPI exports would make a child process take itself for part of this job.
+            for (name, _) in std::env::vars_os().filter(|(name, _)| !before.contains_key(name)) {
+                std::env::remove_var(name);
+            }
         }
     }
-    IS_OURS.store(true, Ordering::Relaxed);
-    let [_, ranks] = place_in(SimpleCommunicator::world().as_raw());
-    if let Some(tasks) = launcher_size().filter(|&tasks| tasks > 1 && ranks == 1) {
+    if let Some(tasks) = launcher_size().filter(|&tasks| tasks > 1 && world_size() == 1) {
         log::warn!(
             "the launcher started {tasks} tasks, but MPI sees one, so every task solves the whole problem as \
              rank 0. Use the launcher of the MPI that this program was built with (see --version), or \
              `srun --mpi=pmix`"
         );
     }
-    Ok(())
 }
 
-/// Finalises MPI, if [`join`] started it.
+fn world_size() -> usize {
+    place_in(SimpleCommunicator::world().as_raw())[1]
+}
+
+/// Refuses a thread that the host's MPI does not allow to call it.
+pub(super) fn check_thread() -> Result<()> {
+    let mut is_main = 0;
+    // SAFETY: MPI is running, and any thread may ask this.
+    unsafe { call!(MPI_Is_thread_main(&mut is_main)) };
+    if is_main != 0 || threading_support() >= Threading::Serialized {
+        return Ok(());
+    }
+    Err(Error::input(
+        "this program started MPI for the use of one thread; solve on that thread, or start MPI with \
+         MPI_THREAD_SERIALIZED or more",
+    ))
+}
+
+/// Readies MPI in a process that has other users of it, and returns whether that started it.
+/// `is_child` says that the process descends from one that a launcher may have started.
+pub fn join(is_child: bool) -> Result<bool> {
+    if is_finalized() {
+        return Err(Error::input("MPI has been finalised, so this process cannot solve any more"));
+    }
+    if !is_initialized() {
+        if launcher_rank().is_some() && (is_child || is_taken()) {
+            leave_the_job();
+        }
+        // SAFETY: it is a constant. It is the highest level, as the other users cannot ask for it later.
+        initialise(unsafe { ffi::RSMPI_THREAD_MULTIPLE }, &[]);
+        return Ok(true);
+    }
+    if is_child && world_size() > 1 {
+        return Err(Error::input(
+            "this process was forked from one of several MPI ranks, and would take that rank's messages; \
+             start workers with the method `spawn`, or before MPI starts",
+        ));
+    }
+    check_thread().map(|()| false)
+}
+
+/// Finalises MPI, unless that has been done.
 pub fn finish() {
-    if IS_OURS.swap(false, Ordering::Relaxed) && !is_finalized() {
+    if !is_finalized() {
         // SAFETY: MPI is running.
         unsafe { call!(MPI_Finalize()) };
     }
 }
 
 /// MPI in a process that is ours alone. Dropping this finalises it.
-pub struct Universe(());
+pub struct Universe {
+    _session: Option<TempDir>,
+}
 
 impl Universe {
     pub fn world(&self) -> SimpleCommunicator {
@@ -99,16 +126,27 @@ impl Drop for Universe {
     }
 }
 
-/// As [`join`], and from now on any panic or error of MPI ends the job.
+/// Initialises MPI, and from now on any panic or error of MPI ends the job.
 pub fn start() -> Result<Universe> {
-    join()?;
+    if is_taken() {
+        leave_the_job();
+    }
+    let (mut session, mut settings) = (None, Vec::new());
+    if launcher_rank().is_none() {
+        let folder = TempDir::with_prefix("hyperboloid-");
+        let folder = session.insert(folder.map_err(|cause| Error::unwritable(&std::env::temp_dir(), cause))?);
+        settings.extend(SHORTCUTS.map(|(name, value)| (name, OsStr::new(value))));
+        settings.push((SESSION_FOLDER, folder.path().as_os_str()));
+    }
+    // SAFETY: it is a constant.
+    initialise(unsafe { ffi::RSMPI_THREAD_SERIALIZED }, &settings);
     make_errors_fatal(SimpleCommunicator::world().as_raw());
     make_errors_fatal(SimpleCommunicator::self_comm().as_raw());
     // Unwinding would wait in collective calls that the other ranks never make.
     std::panic::set_hook(Box::new(|panic| {
         abort(PANIC_STATUS, format_args!("internal fault on rank {}: {panic}", world_rank()))
     }));
-    Ok(Universe(()))
+    Ok(Universe { _session: session })
 }
 
 /// Errors are agreed on, so all ranks come here together. If they do not, this ends the job.

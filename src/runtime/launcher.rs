@@ -1,14 +1,27 @@
 //! What `mpirun` or `srun` says about this task, known without starting MPI.
 
-use std::ffi::OsString;
-use std::path::Path;
-
 /// The variables in which launchers give a task its rank, and the number of tasks.
 const LAUNCHERS: [(&str, &str); 4] = [
     ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
     ("PMI_RANK", "PMI_SIZE"),
     ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
     ("PMIX_RANK", "PMIX_RANK"),
+];
+
+/// How the variables begin by which MPI finds the job of a task.
+const OF_THE_TASK: [&str; 12] = [
+    "OMPI_APP_CTX_",
+    "OMPI_COMM_WORLD_",
+    "OMPI_MCA_ess",
+    "OMPI_MCA_orte_",
+    "OMPI_MCA_pmix",
+    "OMPI_NUM_APP_CTX",
+    "PMIX_",
+    "PMI_",
+    "MPI_LOCAL",
+    "SLURM_NODELIST",
+    "SLURM_PROCID",
+    "SLURM_STEP",
 ];
 
 pub(super) fn number(variable: &str) -> Option<usize> {
@@ -23,46 +36,40 @@ pub(super) fn launcher_size() -> Option<usize> {
     LAUNCHERS.iter().filter(|(rank, size)| rank != size).find_map(|(_, size)| number(size))
 }
 
+/// Whether another process is this task, and this one has only inherited its variables. The Python package
+/// claims a task as `PID NAME=VALUE …`, with the variables that a further launcher would change.
+pub(super) fn is_taken() -> bool {
+    let claim = std::env::var("HYPERBOLOID_TASK").unwrap_or_default();
+    let Some((process, variables)) = claim.split_once(' ') else { return false };
+    let mut variables = variables.split(' ').filter_map(|variable| variable.split_once('='));
+    process != std::process::id().to_string()
+        && variables.all(|(name, value)| std::env::var(name).unwrap_or_default() == value)
+}
+
+pub(super) fn is_of_the_task(variable: &std::ffi::OsStr) -> bool {
+    OF_THE_TASK.iter().any(|start| variable.as_encoded_bytes().starts_with(start.as_bytes()))
+}
+
 /// The tasks on this node, or all of them if the launcher does not say.
 pub(super) fn local_size() -> Option<usize> {
-    number("OMPI_COMM_WORLD_LOCAL_SIZE").or(number("MPI_LOCALNRANKS")).or(launcher_size())
+    let of_srun = || tasks_on(number("SLURM_NODEID")?, &std::env::var("SLURM_STEP_TASKS_PER_NODE").ok()?);
+    number("OMPI_COMM_WORLD_LOCAL_SIZE").or(number("MPI_LOCALNRANKS")).or_else(of_srun).or(launcher_size())
 }
 
-/// Whether Open MPI's launcher has put all tasks on this node, with one command. Tasks must agree on how they talk.
-pub(super) fn is_on_one_node() -> bool {
-    number("OMPI_COMM_WORLD_SIZE").is_some_and(|size| number("OMPI_COMM_WORLD_LOCAL_SIZE") == Some(size))
-        && number("OMPI_NUM_APP_CTX") == Some(1)
+/// From a list such as `2(x3),1`: three nodes with two tasks, and one with one.
+fn tasks_on(mut node: usize, list: &str) -> Option<usize> {
+    for entry in list.split(',') {
+        let (tasks, nodes) = entry.trim_end_matches(')').split_once("(x").unwrap_or((entry, "1"));
+        match node.checked_sub(nodes.parse().ok()?) {
+            Some(later) => node = later,
+            None => return tasks.parse().ok(),
+        }
+    }
+    None
 }
 
-/// Whether rank 0 is known to run this same command, and this is another rank. A task that a shell
-/// or `srun` started may have files of its own, so it is not.
-pub fn repeats_rank_zero(command: &[OsString]) -> bool {
-    let command: Vec<String> = command.iter().map(|word| word.to_string_lossy().into_owned()).collect();
-    let Some((program, arguments)) = command.split_first() else { return false };
-    let is_program = |word: &str| Path::new(word).file_name() == Path::new(program).file_name();
-    let variable = |name: &str| std::env::var(name).unwrap_or_default();
-    let by_open_mpi = || {
-        variable("OMPI_NUM_APP_CTX") == "1"
-            && is_program(&variable("OMPI_COMMAND"))
-            && variable("OMPI_ARGV") == arguments.join(" ")
-    };
-    let by_hydra = || {
-        hydra_command().is_some_and(|words| match words.strip_suffix(arguments) {
-            Some([.., count, last]) => {
-                is_program(last) && *count == variable("PMI_SIZE") && !words.iter().any(|word| word == ":")
-            }
-            _ => false,
-        })
-    };
-    launcher_rank().is_some_and(|rank| rank > 0) && (by_open_mpi() || by_hydra())
-}
-
-/// The command line of MPICH's launcher, whose proxy is a task's parent.
-fn hydra_command() -> Option<Vec<String>> {
-    let proxy =
-        std::fs::read_to_string(format!("/proc/{}/status", std::os::unix::process::parent_id())).ok()?;
-    let entry = |key: &str| proxy.lines().find_map(|line| Some(line.strip_prefix(key)?.trim()));
-    let launcher = entry("PPid:").filter(|_| entry("Name:") == Some("hydra_pmi_proxy"))?;
-    let line = std::fs::read_to_string(format!("/proc/{launcher}/cmdline")).ok()?;
-    Some(line.split_terminator('\0').map(String::from).collect())
+#[test]
+fn slurms_list_gives_the_tasks_of_each_node() {
+    let tasks: Vec<_> = (0..7).map(|node| tasks_on(node, "2(x3),1,16(x2)")).collect();
+    assert_eq!(tasks, [Some(2), Some(2), Some(2), Some(1), Some(16), Some(16), None]);
 }

@@ -14,4 +14,5 @@ mod tests;
 mod vote;
 
 pub use ghosts::{Ghosts, Slabs};
+pub use roll::Roll;
 pub use team::{Team, block};

@@ -77,7 +77,7 @@ impl Roll {
         }
         record.absent.map_or(Ok(()), |rank| {
             Err(Error::input(format!(
-                "rank {rank} has dropped its solver, and all ranks must solve together"
+                "rank {rank} has dropped its solver or has ended, and all ranks must solve together"
             )))
         })
     }

@@ -78,7 +78,7 @@ impl Team {
 
     /// The communicator, if there is anybody to talk to.
     pub(super) fn others(&self) -> Option<MPI_Comm> {
-        self.communicator().filter(|_| self.size() > 1).map(Owned::as_raw)
+        if self.size() > 1 { self.communicator().map(Owned::as_raw) } else { None }
     }
 
     pub fn block(&self, n: usize) -> Range<usize> {
@@ -87,8 +87,10 @@ impl Team {
 
     /// Collective: the ranks that share this rank's memory.
     pub fn on_this_node(&self) -> Self {
-        let world = self.communicator().filter(|_| self.size() > 1);
-        world.map_or_else(Self::alone, |world| Self::on(world.on_this_node()))
+        match self.communicator() {
+            Some(world) if self.size() > 1 => Self::on(world.on_this_node()),
+            _ => Self::alone(),
+        }
     }
 
     pub(super) fn record(&self, bytes: usize) {
@@ -109,7 +111,10 @@ impl Team {
     }
 
     fn reduce(&self, values: &mut [f64], operation: MPI_Op) {
-        let Some(world) = self.others().filter(|_| !values.is_empty()) else { return };
+        let Some(world) = self.others() else { return };
+        if values.is_empty() {
+            return;
+        }
         let (own, len) = (values.to_vec(), count(values.len()));
         let (own, all) = (own.as_ptr().cast(), values.as_mut_ptr().cast());
         // SAFETY: both arrays have this length.
@@ -129,7 +134,7 @@ impl Team {
     }
 
     pub fn all_any(&self, condition: bool) -> bool {
-        self.all_max(f64::from(condition)) > 0.0
+        self.all_max(if condition { 1.0 } else { 0.0 }) > 0.0
     }
 
     pub fn all_sum(&self, value: f64) -> f64 {
@@ -188,8 +193,12 @@ impl Team {
         if first.is_infinite() {
             return outcome;
         }
-        let own = outcome.err().filter(|_| self.rank() == first as usize);
-        let text = own.map(|error| serde_json::to_vec(&error).expect("errors serialise")).unwrap_or_default();
+        let text = match outcome {
+            Err(error) if self.rank() == first as usize => {
+                serde_json::to_vec(&error).expect("errors serialise")
+            }
+            _ => Vec::new(),
+        };
         Err(serde_json::from_slice::<Error>(&self.all_gather(&text)).expect("errors deserialise"))
     }
 

@@ -39,25 +39,6 @@ fn every_example_is_built_in_and_solves_within_its_expected_error() {
 }
 
 #[test]
-fn results_are_printed_once_under_mpirun() {
-    let scratch = Scratch::new();
-    let summary = scratch.solve(2, "flat.toml");
-    assert_eq!(scratch.mpirun(3, "info out.h5 --json").json(), summary);
-    scratch.write("points.csv", "1,0.5");
-    for command in [
-        "example flat",
-        "info out.h5",
-        "check flat.toml",
-        "eval out.h5 --points points.csv",
-        "divide x x --degree 2",
-        "--version",
-    ] {
-        assert_eq!(scratch.mpirun(3, command).ok().out, scratch.run(command).ok().out, "{command}");
-    }
-    scratch.mpirun(3, "info absent.h5").fails(2, &["absent.h5"]);
-}
-
-#[test]
 fn a_result_has_the_documented_layout() {
     let scratch = Scratch::new();
     for (grid, shape) in [("6x8", &[6, 9][..]), ("6x8x5", &[6, 5, 9])] {

@@ -77,20 +77,14 @@ fn callers_whose_ranks_fail_unevenly_get_an_error_on_the_others() {
 }
 
 #[test]
-fn a_command_under_a_shell_does_its_own_work_and_one_under_mpirun_prints_once() {
+fn each_task_does_the_work_of_a_command_that_is_not_collective() {
     let scratch = Scratch::new();
     scratch.run("solve flat.toml -o out.h5").ok();
     scratch.write("points.csv", "1,0.5");
     let commands = ["info out.h5", "eval out.h5 --points points.csv", "check flat.toml", "example flat"];
     for command in commands.into_iter().chain(["divide x x --degree 4"]) {
         let once = scratch.run(command).ok().out;
-        assert_eq!(scratch.mpirun(2, command).ok().out, once);
-        let shell =
-            format!("mpirun -n 2 sh -c 'exec \"$0\" {command} > part${{PMI_RANK:-$PMIX_RANK}}' hyperboloid");
-        scratch.start(&shell).finish().ok();
-        assert!(
-            ["part0", "part1"].iter().all(|part| fs::read_to_string(scratch.path(part)).unwrap() == once)
-        );
+        assert_eq!(scratch.mpirun(2, command).ok().out.len(), 2 * once.len(), "{command}");
     }
     let apart = "mpirun -n 1 hyperboloid info out.h5 : -n 1 hyperboloid info missing.h5";
     scratch.start(apart).finish().fails(2, &["missing.h5"]);
@@ -98,10 +92,51 @@ fn a_command_under_a_shell_does_its_own_work_and_one_under_mpirun_prints_once() 
     scratch.start(task).finish().fails(2, &["missing.toml"]);
     let solves = "mpirun -n 1 hyperboloid solve flat.toml -o a.h5 : -n 1 hyperboloid solve flat.toml -o b.h5";
     scratch.start(solves).finish().fails(2, &["rank 1 has `solve flat.toml -o b.h5`"]);
-    if let Ok(hydra) = std::env::var("FOREIGN_MPIRUN") {
-        let printed = scratch.start(&format!("{hydra} -n 2 hyperboloid example flat")).finish().ok().out;
-        assert_eq!(printed, example("flat"));
+}
+
+#[test]
+fn a_sites_file_of_parameters_chooses_how_ranks_talk() {
+    let scratch = Scratch::new();
+    if !scratch.run("--version").ok().out.contains("Open MPI") {
+        return eprintln!("skipped: such files are Open MPI's");
     }
+    scratch.write("site.conf", "pml = ob1\nbtl = self,tcp\nbtl_tcp_if_include = lo\nbtl_base_verbose = 10\n");
+    let site = "env -u OMPI_MCA_pml -u OMPI_MCA_btl OMPI_MCA_mca_base_param_files=site.conf";
+    let log = scratch.start(&format!("{site} mpirun -n 2 hyperboloid solve flat.toml")).finish().ok().log;
+    assert!(log.contains("btl component tcp") && !log.contains("btl component vader"), "{log}");
+}
+
+/// Solves `count` times, six at a time, as lone commands that share one temporary folder.
+fn solve_side_by_side(count: usize) {
+    let scratch = Scratch::new();
+    fs::create_dir(scratch.path("tmp")).unwrap();
+    let solve = "env -u OMPI_MCA_orte_tmpdir_base TMPDIR=tmp hyperboloid solve flat.toml --grid 1x32 --force";
+    std::thread::scope(|scope| {
+        for worker in 0..6 {
+            let scratch = &scratch;
+            scope.spawn(move || {
+                for _ in (worker..count).step_by(6) {
+                    scratch.start(&format!("{solve} -o {worker}.h5")).finish().ok();
+                }
+            });
+        }
+    });
+    assert_eq!(fs::read_dir(scratch.path("tmp")).unwrap().count(), 0);
+}
+
+#[test]
+fn lone_commands_need_no_shared_folder_and_leave_none() {
+    solve_side_by_side(12);
+    // A file stands where Open MPI would make the folder that they would share.
+    let scratch = Scratch::new();
+    let block = "touch ompi.$(hostname -s).$(id -u) && exec \"$0\" solve flat.toml";
+    scratch.start(&format!("sh -c '{block}' hyperboloid")).finish().ok();
+}
+
+#[test]
+#[ignore = "slow"]
+fn two_thousand_small_solves_side_by_side_all_succeed() {
+    solve_side_by_side(2000);
 }
 
 #[test]

@@ -104,7 +104,9 @@ fn a_result_restarts_on_another_grid_and_rank_count() {
 
 #[test]
 fn a_signal_leaves_a_checkpoint_that_resumes() {
-    for (launcher, signal) in [("", Signal::TERM), ("", Signal::USR1), ("mpirun -n 3", Signal::USR1)] {
+    for (launcher, signal) in
+        [("", Signal::INT), ("", Signal::TERM), ("", Signal::USR1), ("mpirun -n 3", Signal::USR1)]
+    {
         let scratch = Scratch::new();
         let mut running = scratch.start(&format!("{launcher} {SLOW}"));
         running.wait_until(|running| running.log().contains("step 100:"));

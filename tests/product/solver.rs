@@ -142,17 +142,6 @@ fn results_agree_to_rounding_on_any_rank_count_and_over_tcp() {
 }
 
 #[test]
-fn ranks_on_one_node_reach_each_other_whatever_the_site_has_chosen() {
-    let scratch = Scratch::new();
-    scratch.write("site.conf", "btl = self\n");
-    let site = "env -u OMPI_MCA_pml -u OMPI_MCA_btl OMPI_MCA_mca_base_param_files=site.conf";
-    let solve = format!(
-        "{site} mpirun -n 2 hyperboloid solve flat.toml --grid 8x8 --allow-unresolved -o out.h5 --json"
-    );
-    assert_eq!(scratch.start(&solve).finish().ok().json()["ranks"], 2);
-}
-
-#[test]
 fn petsc_options_reach_both_solvers() {
     let scratch = Scratch::new();
     let options = "-ksp_type gcr -ksp_view -fd_ksp_type gmres -fd_pc_type bjacobi -fd_ksp_converged_reason -log_view -no_such_option";

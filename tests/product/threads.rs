@@ -55,12 +55,20 @@ fn a_wrong_count_of_threads_is_refused() {
 #[test]
 fn a_lone_process_takes_its_cores_and_ranks_divide_them() {
     let (scratch, cores) = (Scratch::new(), std::thread::available_parallelism().unwrap().get());
-    for (launcher, option, threads) in
-        [("", "", cores), ("mpirun -n 2", "", (cores / 2).max(1)), ("", "--threads 3", 3)]
-    {
+    for (launcher, option, threads) in [
+        ("", "", cores),
+        ("mpirun -n 2", "", (cores / 2).max(1)),
+        ("", "--threads 3", 3),
+        ("OMP_NUM_THREADS=1", "", 1),
+        ("OMP_NUM_THREADS=1,4", "", 1),
+        ("OMP_NUM_THREADS=999", "", cores),
+        ("OMP_NUM_THREADS=1", "--threads 3", 3),
+    ] {
         let solve = format!("hyperboloid solve flat.toml --force --json {option}");
-        let summary =
-            scratch.start(&format!("env -u HYPERBOLOID_THREADS {launcher} {solve}")).finish().json();
+        let summary = scratch
+            .start(&format!("env -u HYPERBOLOID_THREADS -u OMP_NUM_THREADS {launcher} {solve}"))
+            .finish()
+            .json();
         assert_eq!(summary["threads"], threads, "{launcher} {option}");
     }
 }

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,14 @@ ROOT = Path(__file__).resolve().parents[2]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 BINARY = os.environ.setdefault("HYPERBOLOID", str(TARGET / "release" / "hyperboloid"))
 LIBRARY = TARGET / "release" / "examples" / "libfor_python.so"
+
+PRELUDE = f"""
+import json, os, sys, warnings
+import hyperboloid, numpy as np
+from unittest import TestCase
+raises = TestCase().assertRaisesRegex
+example = lambda name: {str(ROOT / "examples")!r} + f"/{{name}}.toml"
+"""
 
 
 def example(name):
@@ -52,3 +61,16 @@ def package():
         patch.setenv("HYPERBOLOID_LIBRARY", library)
         hyperboloid._library.library()
     return os.environ | {"HYPERBOLOID_LIBRARY": library, "PYTHONPATH": str(ROOT / "bindings" / "python")}
+
+
+@pytest.fixture
+def script(run, package, tmp_path_factory):
+    """Runs Python in a process of its own, since a solve starts MPI."""
+
+    def script(text, ranks=0, python=sys.executable, launcher=(), variables=None, **options):
+        path = tmp_path_factory.mktemp("script") / "script.py"
+        path.write_text(PRELUDE + textwrap.dedent(text))
+        launcher = ["mpirun", "-n", ranks] if ranks else launcher
+        return run(*launcher, python, path, env=package | (variables or {}), timeout=120, **options)
+
+    return script

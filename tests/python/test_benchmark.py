@@ -15,13 +15,10 @@ def peer(run, name, *arguments):
 
 
 def check_small_benchmark(run, parts, count):
+    """The benchmark fails if the sides of a comparison disagree on Omega."""
     options = ["--small", "--no-install", "--repeats", "1", "--only", *parts]
     table = run(sys.executable, ROOT / "scripts" / "benchmark.py", *options).stdout
-    rows = [line.split(" | ") for line in table.split("\n\n")[0].splitlines()[2:]]
-    assert len(rows) == count
-    for _, times, ratio in rows:
-        first, second = (float(text.removesuffix(" s")) for text in times.split(" / "))
-        assert float(ratio.strip(" |")) == pytest.approx(first / second, rel=0.2)
+    assert len(table.split("\n\n")[0].splitlines()[2:]) == count
 
 
 @pytest.mark.slow

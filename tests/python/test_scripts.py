@@ -2,6 +2,7 @@
 
 import sys
 
+import hyperboloid
 import matplotlib.image
 import numpy as np
 import pytest
@@ -21,18 +22,38 @@ def red_rows(path):
 
 
 def test_plots(run, script, tmp_path):
-    for problem, grid in (("inner-scri", "48x48"), ("flat-split", "4x32"), ("waves-3d", "12x16x10")):
+    for problem, grid in (("inner-scri", "48x48"), ("waves-3d", "12x16x10")):
         run(BINARY, "solve", example(problem), "--grid", grid, "--allow-unresolved")
     script("plot.py", "contours", "inner-scri.h5")
     script("plot.py", "contours", "waves-3d.h5", "E_uw", "L_uu", "--slice", "u=1", "-o", "edges.png")
     script("plot.py", "contours", "waves-3d.h5", "s", "--slice", "v=0.3", "-o", "none.png")
     assert red_rows(tmp_path / "inner-scri.contours.png") > 100 > red_rows(tmp_path / "edges.png") > 0
     assert red_rows(tmp_path / "none.png") == 0
-    for kind in ("spectra", "convergence"):
-        for problem in ("flat-split", "waves-3d"):
-            script("plot.py", kind, f"{problem}.h5")
-            assert matplotlib.image.imread(tmp_path / f"{problem}.{kind}.png").std() > 0
     assert "no field E_uu" in script("plot.py", "contours", "inner-scri.h5", "E_uu", status=2).stderr
+
+
+def test_spectra_and_convergence_show_the_stored_numbers(run, script, package, tmp_path):
+    run(
+        BINARY,
+        "solve",
+        example("flat"),
+        "--grid",
+        "16x32",
+        "--set",
+        "h_uu=2+cos(3*u)/4",
+        "--allow-unresolved",
+    )
+    result = hyperboloid.open(tmp_path / "flat.h5")
+    for kind, fields, label, expected in [
+        ("spectra", ["h_uu"], "h_uu along u", [2, 0, 0, 0.25, 0, 0, 0, 0, 0]),
+        ("convergence", [], "update", result.dataset("/history/update")),
+    ]:
+        (axes,) = result.plot(fields, kind, output=tmp_path / "expected.png").axes
+        (line,) = (line for line in axes.lines if line.get_label() == label)
+        np.testing.assert_allclose(line.get_ydata(), expected, atol=1e-14)
+        script("plot.py", kind, "flat.h5", *fields)
+        images = (matplotlib.image.imread(tmp_path / name) for name in (f"flat.{kind}.png", "expected.png"))
+        np.testing.assert_array_equal(*images)
 
 
 def test_the_published_results(script, tmp_path):

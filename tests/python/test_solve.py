@@ -6,30 +6,11 @@ import pty
 import re
 import subprocess
 import sys
-import textwrap
 
 import h5py
 import numpy as np
 import pytest
-from conftest import BINARY, ROOT, example
-
-PRELUDE = f"""
-import json, os, sys, warnings
-import hyperboloid, numpy as np
-from unittest import TestCase
-raises = TestCase().assertRaisesRegex
-example = lambda name: {str(ROOT / "examples")!r} + f"/{{name}}.toml"
-"""
-
-
-@pytest.fixture
-def script(run, package):
-    def script(text, ranks=0, **options):
-        launcher = ["mpirun", "-n", ranks] if ranks else []
-        text = PRELUDE + textwrap.dedent(text)
-        return run(*launcher, sys.executable, "-c", text, env=package, timeout=120, **options)
-
-    return script
+from conftest import BINARY, PRELUDE, ROOT, example
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -133,7 +114,7 @@ def test_an_unresolved_result_is_raised_or_allowed_and_opens_with_a_warning(scri
             assert result.evaluate([0, 0.5, 0])["Omega"] > 0
         with warns(hyperboloid.AccuracyWarning, "out.h5: the result is not resolved") as heard:
             assert hyperboloid.open("out.h5").summary == result.summary
-        assert heard.filename == "<string>"
+        assert heard.filename == __file__
         with raises(hyperboloid.SolveError, "converge") as caught:
             hyperboloid.solve(**rough, max_iterations=1)
         assert caught.exception.result is None
@@ -159,15 +140,6 @@ def test_communicators_of_mpi4py(script):
         """,
         ranks=3,
     )
-
-
-def test_a_rank_that_dies_ends_the_job(script):
-    text = """
-        hyperboloid.solve(example("flat"))
-        assert os.environ["OMPI_COMM_WORLD_RANK"] == "0"
-        hyperboloid.solve(example("flat"))
-    """
-    assert "AssertionError" in script(text, ranks=2, status=1).stderr
 
 
 def test_ctrl_c_stops_a_solve_while_other_threads_run(script, tmp_path):
@@ -198,7 +170,8 @@ def test_workers_solve_after_a_fork_and_send_results_back(script):
         import multiprocessing
         from concurrent.futures import ThreadPoolExecutor
         def solve(c):
-            return hyperboloid.solve(example("flat-moving"), grid="4x48", set={"C": c})
+            output = f"{c}.h5" if c > 0.3 else None
+            return hyperboloid.solve(example("flat-moving"), None, "4x48", {"C": c}, output, force=True)
         solve(0.1)
         for pool in (multiprocessing.get_context("fork").Pool, ThreadPoolExecutor):
             with pool(2) as workers:

@@ -55,7 +55,7 @@ SOLVER: dict[str, tuple[Any, ...]] = {
     "python_solve": (Reply, c_int64, c_char_p),
     "python_stop": (None, c_bool),
     "python_mpi_version": (Reply,),
-    "python_finish": (None,),
+    "python_mpi_has_ended": (c_bool,),
 }
 
 
@@ -65,7 +65,7 @@ def library() -> SimpleNamespace:
     shared = CDLL(
         os.environ.get("HYPERBOLOID_LIBRARY") or str(Path(__file__).with_name("_libhyperboloid.so"))
     )
-    functions = SimpleNamespace(has_solver=hasattr(shared, "hyperboloid_python_solve"))
+    functions = SimpleNamespace(shared=shared, has_solver=hasattr(shared, "hyperboloid_python_solve"))
     for name, (result, *arguments) in (READER | SOLVER if functions.has_solver else READER).items():
         function = getattr(shared, f"hyperboloid_{name}")
         function.restype, function.argtypes = result, arguments

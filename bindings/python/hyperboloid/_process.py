@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import atexit
-import functools
+import multiprocessing
 import os
 import signal
 import sys
@@ -14,33 +13,34 @@ from typing import Any
 
 from ._library import library, taken
 
-# In place of the Fortran handle of a communicator, as in `src/python/solve.rs`.
+# In place of the Fortran handle of a communicator, as in `src/python/process.rs`.
 WORLD = -(2**63)
-ALONE = WORLD + 1
+CHILD = WORLD + 1
 
 # PETSc serves one thread at a time.
 TURN = threading.Lock()
 
-
-@functools.cache
-def first_solver() -> int:
-    """The process that solved first. Those forked from it inherit an MPI that is not theirs to end."""
-    atexit.register(finish)
-    return os.getpid()
+IMPORTER = os.getpid()
+# They tell a launcher's task from those of any launcher that it starts in turn.
+TASK = ("PMIX_NAMESPACE", "PMIX_RANK", "PMI_FD", "PMI_RANK", "SLURM_JOB_ID", "SLURM_STEP_ID")
 
 
-def finish() -> None:
-    # After an uncaught exception the other ranks may never come. Unless MPI ends, the launcher ends them.
-    is_one_of_many = any(name in os.environ for name in ("PMIX_RANK", "PMI_RANK", "OMPI_COMM_WORLD_RANK"))
-    has_failed = hasattr(sys, "last_value") and not hasattr(sys, "ps1") and is_one_of_many
-    if os.getpid() == first_solver() and not has_failed and not TURN.locked():
-        library().python_finish()
+def claim_task() -> None:
+    """Child processes inherit a launcher's variables. This tells them that the rank is taken."""
+    task = " ".join(f"{name}={os.environ.get(name, '')}" for name in TASK)
+    is_launched = any(name in os.environ for name in ("PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"))
+    if is_launched and not os.environ.get("HYPERBOLOID_TASK", "").endswith(f" {task}"):
+        os.environ["HYPERBOLOID_TASK"] = f"{IMPORTER} {task}"
+
+
+claim_task()
 
 
 def handle_of(comm: Any) -> int:
-    is_forked = os.getpid() != first_solver()
+    if os.getpid() != IMPORTER or multiprocessing.parent_process():
+        return CHILD
     if comm is None:
-        return ALONE if is_forked else WORLD
+        return WORLD
     mpi = sys.modules.get("mpi4py.MPI")
     if mpi is None or not isinstance(comm, mpi.Comm):
         raise ValueError(f"`comm` must be a communicator of mpi4py, not {comm!r}")

@@ -46,9 +46,10 @@ class Result:
         self._adopt(opened(path))
 
     def _adopt(self, handle: Handle) -> Result:
-        names = (library().field(handle.address, index) for index in itertools.count())
-        self.fields: list[str] = [name.decode() for name in itertools.takewhile(bool, names)]
-        self.summary: Json = json.loads(library().summary(handle.address))
+        with handle.address() as address:
+            names = (library().field(address, index) for index in itertools.count())
+            self.fields: list[str] = [name.decode() for name in itertools.takewhile(bool, names)]
+            self.summary: Json = json.loads(library().summary(address))
         self._handle: Handle | None = handle
         return self
 
@@ -92,7 +93,6 @@ class Result:
         names = self._names(fields)
         values = np.empty((len(names), *coordinates.shape[:-1]))
         arguments = (
-            handle.address,
             coordinates.size // 3,
             coordinates.ctypes.data,
             len(names),
@@ -101,11 +101,12 @@ class Result:
             values.ctypes.data,
         )
         codes = np.empty(coordinates.shape[:-1] if mask else 0, dtype=np.intc)
-        if (
-            library().evaluate_masked(*arguments, codes.ctypes.data)
-            if mask
-            else library().evaluate(*arguments)
-        ):
+        with handle.address() as address:
+            if mask:
+                status = library().evaluate_masked(address, *arguments, codes.ctypes.data)
+            else:
+                status = library().evaluate(address, *arguments)
+        if status:
             raise ValueError(last_error())
         if warning := library().warning():
             warnings.warn(warning.decode(), AccuracyWarning, stacklevel=2)
@@ -139,7 +140,8 @@ class Result:
         handle, path = self._open_handle(), "/" + path.lstrip("/")
         if path not in handle.contents[1]:
             raise ValueError(f"there is no dataset {path}; `datasets` lists them")
-        values = np.frombuffer(taken(library().python_dataset(handle.address, path.encode())))
+        with handle.address() as address:
+            values = np.frombuffer(taken(library().python_dataset(address, path.encode())))
         return values.reshape(handle.contents[1][path]).copy()
 
     def newman_penrose(self, theta: ArrayLike, phi: ArrayLike, convention: Convention = "SpEC") -> Scalars:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import numbers
 import operator
 import os
 import re
@@ -14,7 +15,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
-from . import _process, _toml
+import numpy as np
+
+from . import _process
+from ._calls import calling
 from ._handle import Handle
 from ._library import library, memory_file, taken
 from ._result import Result, of_handle
@@ -31,8 +35,12 @@ class WriteError(SolveError, OSError):
     pass
 
 
+class ProcessError(SolveError, ValueError):
+    """The state of MPI in this process allows no solve."""
+
+
 class SolveWarning(UserWarning):
-    """One of the warnings in a new result's summary."""
+    """A warning that the command would print during a solve."""
 
 
 # By the status of the command.
@@ -73,26 +81,50 @@ def grid_text(grid: str | Sequence[int] | None) -> str | None:
         raise ValueError(f"`grid` must be like '48x64', (48, 64) or 'auto', not {grid!r}") from None
 
 
+def is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def plain(value: Any, name: object) -> Any:
+    """In the types that TOML has. A fraction is an expression, which keeps all its digits."""
+    if isinstance(value, (np.ndarray, np.generic)):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        if not all(isinstance(key, str) for key in value):
+            raise ValueError(f"the keys of a problem are strings, not {list(value)!r}")
+        return {key: plain(entry, key) for key, entry in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [plain(entry, name) for entry in value]
+    if isinstance(value, Fraction):
+        return str(value)
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, (str, int)):
+        return value
+    if is_number(value):
+        return float(value)
+    raise ValueError(f"`{name}` is {value!r}; a problem holds numbers, strings, lists and dicts")
+
+
 def overrides(values: Mapping[str, str | float] | None) -> list[str]:
     if not isinstance(values, (Mapping, type(None))):
         raise ValueError(f"`set` must be a dict, not {values!r}")
     assignments = []
     for name, value in (values or {}).items():
-        text = str(value) if isinstance(value, (str, Fraction)) else _toml.number(value)
-        if text is None or not isinstance(name, str) or "=" in name:
+        if not (isinstance(value, str) or is_number(value)) or not isinstance(name, str) or "=" in name:
             raise ValueError(f"`set` takes names with numbers or expressions, not {name!r}: {value!r}")
-        assignments.append(f"{name}={text}")
+        assignments.append(f"{name}={plain(value, name)}")
     return assignments
 
 
 def positive(value: float, name: str) -> float:
-    if _toml.number(value) is None or not 0 < value < math.inf:
+    if not is_number(value) or not 0 < value < math.inf:
         raise ValueError(f"`{name}` must be a positive number, not {value!r}")
     return float(value)
 
 
 def count(value: int | None, name: str) -> int | None:
-    if value is not None and not (_toml.number(value) or "").isdigit():
+    if value is not None and not (is_number(value) and str(value).isdigit()):
         raise ValueError(f"`{name}` must be a whole number, not {value!r}")
     return None if value is None else int(value)
 
@@ -112,7 +144,10 @@ def places(output: AnyPath | None, start: AnyPath | Result | None, files: ExitSt
 
 def source(problem: AnyPath | Mapping[str, Any]) -> Json:
     if isinstance(problem, Mapping):
-        return {"text": _toml.document(problem)}
+        # scripts/plot.py imports this package with no installation.
+        import tomli_w
+
+        return {"text": tomli_w.dumps(plain(problem, "problem"))}
     return {"path": path_of(problem, "problem", " or a dict")}
 
 
@@ -145,7 +180,7 @@ def solve(
     if not library().has_solver:
         raise SolveError(absence())
     handle = _process.handle_of(comm)
-    with ExitStack() as files:
+    with calling(), ExitStack() as files:
         try:
             choices = {
                 "set": overrides(set),
@@ -166,12 +201,15 @@ def solve(
             request = json.dumps({"mistake": str(mistake)})
         with _process.TURN, _process.stopped_by_interrupt():
             reply = json.loads(taken(library().python_solve(handle, request.encode()), SolveError))
-        if "status" in reply:
-            failure = FAILURES.get(reply["status"], SolveError)
-            raise failure() if failure is KeyboardInterrupt else failure(in_python(reply["message"]))
-        result = of_handle(Handle(bytes(reply["output"])))
-    for warning in result.summary["warnings"]:
+        result = of_handle(Handle(bytes(reply["output"]), output is None)) if "output" in reply else None
+    # Only rank 0 logs the warnings of the summary.
+    for warning in dict.fromkeys(reply["warnings"] + (result.summary["warnings"] if result else [])):
         warnings.warn(in_python(warning), SolveWarning, stacklevel=2)
+    if "refusal" in reply:
+        raise ProcessError(reply["refusal"])
+    if result is None:
+        failure = FAILURES.get(reply["status"], SolveError)
+        raise failure() if failure is KeyboardInterrupt else failure(in_python(reply["message"]))
     if reply["shortfall"]:
         error = SolveError(
             f"the result is not resolved: {reply['shortfall']}. "

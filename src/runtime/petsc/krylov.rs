@@ -2,12 +2,12 @@
 
 use super::calls::{check, index, raw_communicator};
 use super::matrix::Matrix;
-use super::sys;
 use super::vectors::Lender;
+use super::{options, sys};
 use crate::error::{Error, Result};
 use crate::runtime::team::Team;
 use std::cell::Cell;
-use std::ffi::{CStr, c_void};
+use std::ffi::{CStr, CString, c_void};
 use std::ptr::{null, null_mut};
 
 /// y = A x, on this rank's part of the vectors.
@@ -66,6 +66,7 @@ impl Krylov {
         matrix: Option<&Matrix>,
     ) -> Result<Self> {
         let context = Box::new(Cell::new(null_mut()));
+        let prefix = CString::new(options::qualified(&prefix.to_string_lossy())).unwrap_or_default();
         let vectors = SPARE_VECTORS + restart * if method == c"fgmres" { 2 } else { 1 };
         let mut this = Self {
             ksp: null_mut(),

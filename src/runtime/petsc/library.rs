@@ -7,7 +7,7 @@ use crate::real::threads;
 use crate::runtime::blas::OneThread;
 use crate::runtime::communicator::{Owned, abort, make_errors_fatal, world_rank};
 use crate::runtime::cores;
-use crate::runtime::launch::{PANIC_STATUS, abort_unless_shared};
+use crate::runtime::launch::{PANIC_STATUS, abort_unless_shared, check_thread};
 use crate::runtime::roll::Roll;
 use crate::runtime::team::Team;
 use mpi::raw::AsRaw;
@@ -28,6 +28,8 @@ struct Started {
     /// `PETSC_COMM_WORLD`. PETSc changes its error handler, so it is a duplicate.
     world: Owned,
     options: Vec<String>,
+    /// Whether the host program had ended a PETSc of its own.
+    was_finalised: sys::PetscBool,
     /// `argv`, which PETSc keeps pointers into.
     _words: (Vec<CString>, Vec<*mut c_char>),
 }
@@ -53,13 +55,16 @@ impl Started {
             words.iter().map(|word| word.as_ptr().cast_mut()).chain([null_mut()]).collect();
         let (mut count, mut list) = (words.len() as c_int, pointers.as_mut_ptr());
         let _blas = one_blas_thread();
+        stage::registered().clear();
+        // SAFETY: one thread at a time uses PETSc.
+        let was_finalised = unsafe { sys::PetscFinalizeCalled };
         // SAFETY: MPI is running; the communicator and argv outlive PETSc, in `Self`.
         let outcome = check(unsafe {
             sys::PETSC_COMM_WORLD = world.as_raw();
             sys::PetscInitialize(&mut count, &mut list, null(), null())
         });
         make_errors_fatal(world.as_raw());
-        let started = Self { world, options: options.to_vec(), _words: (words, pointers) };
+        let started = Self { world, options: options.to_vec(), was_finalised, _words: (words, pointers) };
         match outcome {
             Ok(()) => Ok(started),
             Err(error) => {
@@ -80,8 +85,12 @@ impl Started {
             abort_unless_shared(&self.world, &error);
             log::warn!("{error}");
         }
-        // SAFETY: PETSc has ended. Whoever starts it next gets its default.
-        unsafe { sys::PETSC_COMM_WORLD = mpi::ffi::RSMPI_COMM_NULL };
+        // SAFETY: PETSc has ended. Whoever starts it next gets its default, and petsc4py starts none
+        // that it knows to have ended.
+        unsafe {
+            sys::PETSC_COMM_WORLD = mpi::ffi::RSMPI_COMM_NULL;
+            sys::PetscFinalizeCalled = self.was_finalised;
+        }
     }
 }
 
@@ -98,6 +107,7 @@ pub struct Library {
 impl Library {
     /// Collective.
     pub fn start(team: &Team, options: &[String]) -> Result<Self> {
+        team.all_agree(check_thread())?;
         let (mut process, mut running) = (process(), FALSE);
         // SAFETY: this call is allowed at any time.
         check(unsafe { sys::PetscInitialized(&mut running) })?;
@@ -113,6 +123,7 @@ impl Library {
         let started = (running == FALSE).then(|| Started::on(Owned::duplicate(world), options)).transpose();
         let held = started.and_then(|started| {
             process.started = started.or(process.started.take());
+            options::set_shared(process.started.is_none());
             // SAFETY: PETSc is running, and the handler needs no context.
             check(unsafe { sys::PetscPushErrorHandler(Some(remember_error), null_mut()) })?;
             process.holders += 1;
