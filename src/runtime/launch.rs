@@ -133,8 +133,10 @@ pub fn start() -> Result<Universe> {
     }
     let (mut session, mut settings) = (None, Vec::new());
     if launcher_rank().is_none() {
-        let folder = TempDir::with_prefix("hyperboloid-");
-        let folder = session.insert(folder.map_err(|cause| Error::unwritable(&std::env::temp_dir(), cause))?);
+        // A job may inherit a TMPDIR that its node lacks.
+        let base = std::env::temp_dir();
+        let folder = std::fs::create_dir_all(&base).and_then(|()| TempDir::with_prefix("hyperboloid-"));
+        let folder = session.insert(folder.map_err(|cause| Error::unwritable(&base, cause))?);
         settings.extend(SHORTCUTS.map(|(name, value)| (name, OsStr::new(value))));
         settings.push((SESSION_FOLDER, folder.path().as_os_str()));
     }

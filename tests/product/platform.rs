@@ -109,7 +109,6 @@ fn a_sites_file_of_parameters_chooses_how_ranks_talk() {
 /// Solves `count` times, six at a time, as lone commands that share one temporary folder.
 fn solve_side_by_side(count: usize) {
     let scratch = Scratch::new();
-    fs::create_dir(scratch.path("tmp")).unwrap();
     let solve = "env -u OMPI_MCA_orte_tmpdir_base TMPDIR=tmp hyperboloid solve flat.toml --grid 1x32 --force";
     std::thread::scope(|scope| {
         for worker in 0..6 {

@@ -182,6 +182,18 @@ def test_separate_tasks_do_their_own_work_or_fail_aloud(run, tmp_path):
     assert "flat2.toml" in failed.stderr and "valid" in failed.stdout
 
 
+def test_workers_of_a_python_task_solve_by_themselves(script):
+    text = """
+        import multiprocessing
+        def ranks(_):
+            return hyperboloid.solve(example("flat")).summary["ranks"]
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            assert pool.map(ranks, range(2)) == [1, 1]
+        assert ranks(0) == 2
+    """
+    script(text, launcher=[*LAUNCHERS[0].split(), "-n", 2])
+
+
 def test_the_scaling_jobs_feed_the_report(run, slurm):
     for study in ("strong", "weak"):
         slurm.finish(slurm.submit(f"{study}-scaling.sbatch", example("waves-3d"), "12x16x10", "study"))
