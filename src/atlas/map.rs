@@ -10,11 +10,10 @@
 //! meridian plane of ξ is first mapped onto itself. Then only the shell's own sphere is a level of ρ,
 //! and the coordinates are still orthogonal.
 
-use super::complex::Complex;
 use super::oval::Oval;
 use super::vector::{Vector, dot, scaled, sum};
 use crate::real::elementary::{atan2, exp, sin_cos};
-use crate::real::{Arithmetic, Dd, Number};
+use crate::real::{Arithmetic, Complex, Dd, Number};
 use serde::{Deserialize, Serialize};
 
 /// How ρ falls along a row, from `outer` at v = 1.

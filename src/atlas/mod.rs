@@ -1,7 +1,6 @@
 //! The patches that cover a slice: their maps, their ends, and which of them holds a point.
 
 pub mod ball;
-pub mod complex;
 mod map;
 mod oval;
 mod patch;

@@ -9,8 +9,7 @@
 //! The direction of ζ comes from the grid's angle u by ζ/|ζ| = (exp(iu) + τ)/(1 + τ exp(iu)), which slides
 //! the nodes towards one end.
 
-use super::complex::Complex;
-use crate::real::{Arithmetic, Dd};
+use crate::real::{Arithmetic, Complex, Dd};
 use serde::{Deserialize, Serialize};
 
 const MOST_STEPS: usize = 40;

@@ -110,9 +110,9 @@ impl<'a, T: Real> Iteration<'a, T> {
 
     /// The largest residual, and the relative error of x as the preconditioner sees it.
     fn measure(&mut self, x: &[T]) -> Result<[f64; 2]> {
-        match self.newton.as_mut().filter(|_| self.is_carried) {
-            Some(newton) => newton.follow(&self.linearised, &self.delta, &mut self.defect),
-            None => self.system.linearise(x, &mut self.defect, &mut self.linearised),
+        match &mut self.newton {
+            Some(newton) if self.is_carried => newton.follow(&self.linearised, &self.delta, &mut self.defect),
+            _ => self.system.linearise(x, &mut self.defect, &mut self.linearised),
         }
         let residual = self.system.team().all_max(max_abs(&self.defect));
         if !residual.is_finite() {

@@ -3,9 +3,9 @@
 //! a patch each positive unknown passes its correction on to the later ones, as in Gauss and Seidel's method.
 
 use super::equation::{Coefficients, Coupling, Equation, Linearised};
+use super::multigrid::differences::{Differences, WIDTH};
 use super::multigrid::sphere;
 use super::multigrid::torus::Multigrid;
-use super::multigrid::torus::finite_difference::{Differences, WIDTH};
 use super::system::System;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grid::{Derivatives, Grid};
@@ -153,19 +153,13 @@ impl<'a> Block<'a> {
         diagonal: &[f64],
     ) -> Result<()> {
         let grid = self.grid;
-        let is_slab = grid.topology == Topology::Slab;
         if let Some(matrix) = &mut self.matrix {
-            if is_slab {
-                let differences = Differences::new(grid);
-                matrix.fill(|point, entry| differences.row(grid, coefficients, diagonal, point, entry))?;
-            } else {
-                let differences = sphere::Differences::new(grid);
-                matrix.fill(|point, entry| differences.row(coefficients, diagonal, point, entry))?;
-            }
+            let differences = Differences::new(grid);
+            matrix.fill(|point, entry| differences.row(coefficients, diagonal, point, entry))?;
         }
         // The old one goes first, so that two never take memory at once.
         self.cycle = None;
-        self.cycle = Some(if is_slab {
+        self.cycle = Some(if grid.topology == Topology::Slab {
             Cycle::Slab(Multigrid::new(grid, coefficients, x, image))
         } else {
             Cycle::Sphere(sphere::Multigrid::new(grid, coefficients, x, image))

@@ -100,6 +100,7 @@ impl<'g> Term<'g> {
         let graph = self.graph;
         let known = |id: Id| graph.derivatives.borrow().get(&(id, variable)).map(|&id| graph.term(id));
         let d = |id: Id| known(id).unwrap_or_else(|| graph.number(0.0));
+        let delta = |is_same: bool| graph.number(if is_same { 1.0 } else { 0.0 });
         let may_vary = |term: Term<'_>| match variable {
             Variable::Axis(axis) => term.axes()[axis as usize],
             Variable::Leaf(leaf) => term.id >= leaf,
@@ -123,10 +124,8 @@ impl<'g> Term<'g> {
                         Binary::ZeroWith => d(b),
                     }
                 }
-                (_, Variable::Leaf(leaf)) => graph.number(f64::from(id == leaf)),
-                (Node::Position(own), Variable::Cartesian(position, _)) => {
-                    graph.number(f64::from(own == position))
-                }
+                (_, Variable::Leaf(leaf)) => delta(id == leaf),
+                (Node::Position(own), Variable::Cartesian(position, _)) => delta(own == position),
                 (_, Variable::Cartesian(_, rates)) => {
                     let [u, v, w] =
                         Axis::ALL.map(|axis| graph.term(rates[axis as usize]) * term.derivative(axis));
@@ -136,7 +135,7 @@ impl<'g> Term<'g> {
                     orders[axis as usize] = orders[axis as usize].saturating_add(1);
                     graph.insert(Node::Input { field, orders, axes })
                 }
-                (node, Variable::Axis(axis)) => graph.number(f64::from(node == Node::Coordinate(axis))),
+                (node, Variable::Axis(axis)) => delta(node == Node::Coordinate(axis)),
             };
             graph.derivatives.borrow_mut().insert((id, variable), derivative.id);
         }

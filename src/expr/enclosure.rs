@@ -175,7 +175,7 @@ fn of_leaf(leaf: Node, cell: &Cell) -> Bounds {
         }
         Node::Coordinate(axis) => {
             let [low, high] = cell[axis as usize];
-            let gradient = [0, 1, 2].map(|a| Interval::point(f64::from(a == axis as usize)));
+            let gradient = [0, 1, 2].map(|a| Interval::point(if a == axis as usize { 1.0 } else { 0.0 }));
             Bounds {
                 centre: (low + high) / 2.0,
                 range: Interval::new(low, high),

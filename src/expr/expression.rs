@@ -13,9 +13,8 @@ pub(super) enum Step {
     /// A name that `diff` differentiates by.
     Variable(String, Range<usize>),
     Call(Function),
+    /// An operator, or a function of two arguments.
     Fold(Fold),
-    Binary(Binary),
-    Power,
 }
 
 /// A parsed expression whose names are not yet bound.
@@ -42,7 +41,7 @@ impl Expression {
 
     /// The name, if the expression is nothing else.
     pub fn as_name(&self) -> Option<&str> {
-        self.names().next().filter(|_| self.0.len() == 1).map(|(name, _)| name)
+        if let [Step::Name(name, _)] = &self.0[..] { Some(name) } else { None }
     }
 
     /// Whether the two are the same operations on the same names, however they were typed.
@@ -55,7 +54,7 @@ impl Expression {
             let mut steps = one.0.clone();
             for (index, _) in one.0.iter().enumerate().filter(|(_, step)| matches!(step, Step::Variable(..)))
             {
-                steps[index + 1] = Step::Binary(Binary::ZeroWith);
+                steps[index + 1] = Step::Fold(|a, b| a.binary(Binary::ZeroWith, b));
             }
             Self(steps)
         };
@@ -72,17 +71,9 @@ impl Expression {
                 Step::Number(value) => graph.constant(*value),
                 Step::Name(name, _) | Step::Variable(name, _) => meaning(name),
                 Step::Call(function) => function(pop()),
-                Step::Binary(operation) => {
-                    let right = pop();
-                    pop().binary(*operation, right)
-                }
                 Step::Fold(function) => {
                     let right = pop();
                     function(pop(), right)
-                }
-                Step::Power => {
-                    let exponent = pop();
-                    pop().pow(exponent)
                 }
             };
             stack.push(term);

@@ -23,5 +23,5 @@ pub use ports::{Peak, Source, Target};
 pub use search::Witnesses;
 pub use separate::separate;
 pub use tape::Tape;
-pub use tape_run::evaluate;
+pub use tape_run::{at_points, evaluate};
 pub use tokens::is_name;

@@ -2,7 +2,6 @@
 
 use super::expression::{Expression, Step};
 use super::functions::{FOLDS, FUNCTIONS, Fold, UNRESERVED};
-use super::graph::Binary;
 use super::tokens::{SyntaxError, Token, stray_character};
 use crate::real::{Dd, parse_decimal};
 use crate::spelling::nearest_name;
@@ -35,7 +34,7 @@ struct Parser<'t> {
     steps: Vec<Step>,
 }
 
-/// Binding strengths. A sign binds less than a power, so that −v² is −(v²).
+/// Precedences. A sign binds less than a power, so that −v² is −(v²).
 const SUM: u8 = 1;
 const PRODUCT: u8 = 2;
 const POWER: u8 = 3;
@@ -60,25 +59,25 @@ impl Parser<'_> {
         }
         self.operand(depth)?;
         loop {
-            let (strength, step) = match self.peek() {
+            let (precedence, step) = match self.peek() {
                 None | Some(Token::Close | Token::Comma) => return Ok(()),
-                Some(Token::Plus) => (SUM, Step::Binary(Binary::Add)),
-                Some(Token::Minus) => (SUM, Step::Binary(Binary::Sub)),
-                Some(Token::Times) => (PRODUCT, Step::Binary(Binary::Mul)),
-                Some(Token::Over) => (PRODUCT, Step::Binary(Binary::Div)),
-                Some(Token::Power) => (POWER, Step::Power),
+                Some(Token::Plus) => (SUM, Step::Fold(|a, b| a + b)),
+                Some(Token::Minus) => (SUM, Step::Fold(|a, b| a - b)),
+                Some(Token::Times) => (PRODUCT, Step::Fold(|a, b| a * b)),
+                Some(Token::Over) => (PRODUCT, Step::Fold(|a, b| a / b)),
+                Some(Token::Power) => (POWER, Step::Fold(|a, b| a.pow(b))),
                 Some(Token::Superscript) => {
                     self.superscript();
                     continue;
                 }
                 Some(Token::Number | Token::Name | Token::Open) => return Err(self.missing_operator()),
             };
-            if strength <= above {
+            if precedence <= above {
                 return Ok(());
             }
             self.next += 1;
             // Powers group to the right.
-            self.expression(strength.min(PRODUCT), depth + usize::from(strength == POWER))?;
+            self.expression(precedence.min(PRODUCT), if precedence == POWER { depth + 1 } else { depth })?;
             self.steps.push(step);
         }
     }
@@ -86,7 +85,7 @@ impl Parser<'_> {
     fn superscript(&mut self) {
         let digit = |c: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|d| d == c).unwrap_or_default() as f64;
         let exponent = self.text[self.span()].chars().fold(0.0, |sum, c| 10.0 * sum + digit(c));
-        self.steps.extend([Step::Number(Dd::new(exponent)), Step::Power]);
+        self.steps.extend([Step::Number(Dd::new(exponent)), Step::Fold(|a, b| a.pow(b))]);
         self.next += 1;
     }
 

@@ -1,6 +1,6 @@
 //! The vectorised interpreter of a [`Tape`].
 
-use super::graph::{Binary, Graph, Id, Node, Unary};
+use super::graph::{Binary, Graph, Id, Node, Term, Unary};
 use super::ports::{Block, Source, Target};
 use super::tape::{BLOCK, Instruction, Summand, Tape, group};
 use crate::real::threads::{self, Disjoint, Locals, share_with};
@@ -9,7 +9,13 @@ use fearless_simd::Simd;
 use std::cell::Cell;
 use std::ops::Range;
 
-/// Terms without inputs at scattered points, given as their u, v and w.
+/// Each of some terms without inputs, at points (u, v, w).
+pub fn at_points<T: Real>(terms: &[Term<'_>], points: &[[T; 3]]) -> Vec<Vec<T>> {
+    let [u, v, w] = [0, 1, 2].map(|a| points.iter().map(|point| point[a]).collect::<Vec<T>>());
+    evaluate(terms[0].graph, &terms.iter().map(|term| term.id).collect::<Vec<_>>(), [&u, &v, &w])
+}
+
+/// The same from a list of each coordinate. One that the terms do not hold may be empty.
 pub fn evaluate<T: Real>(graph: &Graph, terms: &[Id], points: [&[T]; 3]) -> Vec<Vec<T>> {
     let len = points.iter().map(|values| values.len()).max().unwrap_or(0);
     let tape = Tape::compile(graph, terms, |_| false);

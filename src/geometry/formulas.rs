@@ -4,7 +4,7 @@ use super::metric::Metric;
 use super::tensor::{Symmetric, Vector};
 use crate::atlas::End;
 use crate::expr::{Graph, Node, Term};
-use crate::grid::{Grid, Program};
+use crate::grid::{Fault, Grid, Program};
 use crate::problem::{Domain, Problem};
 use crate::real::{Buffer, Real};
 use crate::spectral::{Axis, Band, FULL_BAND};
@@ -130,9 +130,9 @@ impl<'a, T: Real> Formulas<'a, T> {
         peaks
     }
 
-    /// Shows `visitor` the terms on one range of points after another.
-    pub fn visit(&self, terms: &[Term<'a>], visitor: impl FnMut(std::ops::Range<usize>, &[&mut [T]])) {
-        self.program(terms).visit(&self.inputs, visitor);
+    /// See [`Program::first_fault`].
+    pub fn first_fault(&self, terms: &[Term<'a>], must_be_positive: &[bool]) -> Option<Fault> {
+        self.program(terms).first_fault(&self.inputs, must_be_positive)
     }
 
     /// Evaluates groups of terms in one pass, each into the fields beside it.

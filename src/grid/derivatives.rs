@@ -7,7 +7,7 @@
 use super::block::Grid;
 use super::partials::{Partial, Partials};
 use super::transpose::Transposer;
-use crate::real::threads::{self, Disjoint, Locals, in_order, share_with};
+use crate::real::threads::{self, Disjoint, Locals, share_with};
 use crate::real::{Buffer, Real};
 use crate::spectral::batch::LINES;
 use crate::spectral::chebyshev::Chebyshev;
@@ -195,29 +195,6 @@ impl<T: Real> Derivatives<T> {
                     outputs.iter().map(|all| unsafe { all.part(points.start, points.len()) }).collect();
                 work(local, &shared.fill(room, inputs, points), &mut outputs);
             },
-        );
-        self.rooms = locals.map(|(room, _)| room);
-    }
-
-    /// Collective: as [`Self::each_chunk`], but the work fills a tray, and the calling thread takes these in order.
-    pub fn each_in_order<B: Send + Default, S: Send + Default>(
-        &mut self,
-        inputs: &[&[T]],
-        passes: usize,
-        work: impl Fn(&mut S, &Chunk<'_, T>, &mut B) + Sync,
-        take: &mut dyn FnMut(Range<usize>, &mut B),
-    ) {
-        self.fill_whole(inputs);
-        let (shared, chunks) = (&self.shared, self.shared.chunks().collect::<Vec<_>>());
-        let mut locals = std::mem::take(&mut self.rooms).map(|room| (room, S::default()));
-        in_order(
-            [shared.size_of_pass(passes), chunks.len()],
-            &mut locals,
-            || (shared.room(), S::default()),
-            &|(room, local), index, tray| {
-                work(local, &shared.fill(room, inputs, chunks[index].clone()), tray)
-            },
-            &mut |index, tray| take(chunks[index].clone(), tray),
         );
         self.rooms = locals.map(|(room, _)| room);
     }

@@ -10,7 +10,6 @@ mod overlap;
 mod partials;
 mod program;
 mod resample;
-mod shift;
 mod spectrum;
 #[cfg(test)]
 mod tests;
@@ -19,6 +18,5 @@ mod transpose;
 pub use block::Grid;
 pub use derivatives::Derivatives;
 pub use overlap::{Edge, edges_of};
-pub use program::Program;
-pub use resample::resample;
-pub use shift::shift;
+pub use program::{Fault, Program};
+pub use resample::{resample, shift};

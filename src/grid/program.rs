@@ -7,9 +7,16 @@ use crate::expr::{Id, Node, Peak, Source, Tape, Target, Term, evaluate};
 use crate::real::threads::{Disjoint, Locals};
 use crate::real::{Buffer, LANES, Real};
 use crate::spectral::{Axis, Band};
-use std::ops::Range;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
 
-type Visitor<'a, T> = dyn FnMut(Range<usize>, &[&mut [T]]) + 'a;
+/// A value that a term must not have.
+#[derive(Clone, Copy)]
+pub struct Fault {
+    pub term: usize,
+    pub point: usize,
+    pub value: f64,
+}
 
 enum Leaf<T> {
     Field(Partial),
@@ -118,24 +125,31 @@ impl<T: Real> Program<T> {
         peaks.iter().map(Peak::get).collect()
     }
 
-    /// Shows `visitor` the terms chunk by chunk, in order and on this thread, with the points that the chunk covers.
-    pub fn visit(&mut self, inputs: &[&[T]], mut visitor: impl FnMut(Range<usize>, &[&mut [T]])) {
-        self.visit_any(inputs, &mut visitor);
-    }
-
-    /// Not generic, so that it is compiled once.
-    fn visit_any(&mut self, inputs: &[&[T]], visitor: &mut Visitor<'_, T>) {
-        let (code, outputs) = (&self.code, self.outputs);
-        let work = |registers: &mut _, chunk: &Chunk<'_, T>, tray: &mut Vec<Vec<T>>| {
-            tray.resize(outputs, Vec::new());
-            tray.iter_mut().for_each(|values| values.resize(chunk.points.len(), T::default()));
-            let targets: Vec<_> =
-                tray.iter_mut().map(|values| Target::Whole(Disjoint::new(values))).collect();
-            // SAFETY: the tray is this thread's.
-            unsafe { code.run(registers, chunk, &targets, 0) };
-        };
-        self.derivatives.each_in_order(inputs, code.tape.passes(), work, &mut |points, tray| {
-            visitor(points, &tray.iter_mut().map(|values| &mut values[..]).collect::<Vec<_>>())
-        });
+    /// The first place on this rank where a term is not finite, or is not positive though it `must_be_positive`.
+    /// No whole field is kept.
+    pub fn first_fault(mut self, inputs: &[&[T]], must_be_positive: &[bool]) -> Option<Fault> {
+        let (code, faults) = (&self.code, Mutex::new(BTreeMap::new()));
+        let check =
+            |(registers, terms): &mut (_, Vec<Vec<f64>>), chunk: &Chunk<'_, T>, _: &mut [&mut [()]]| {
+                terms.resize(must_be_positive.len(), Vec::new());
+                terms.iter_mut().for_each(|values| values.resize(chunk.points.len(), 0.0));
+                let targets: Vec<_> =
+                    terms.iter_mut().map(|values| Target::Double(Disjoint::new(values))).collect();
+                // SAFETY: the targets are this thread's.
+                unsafe { code.run(registers, chunk, &targets, 0) };
+                for (term, (values, &must_be_positive)) in terms.iter().zip(must_be_positive).enumerate() {
+                    let is_bad = |x: &f64| !x.is_finite() | (must_be_positive & (*x <= 0.0));
+                    // A search that stops early would not be vectorised.
+                    if values.iter().fold(false, |any, x| any | is_bad(x))
+                        && let Some(offset) = values.iter().position(is_bad)
+                    {
+                        let fault = Fault { term, point: chunk.points.start + offset, value: values[offset] };
+                        faults.lock().expect("no thread panics with it").insert(chunk.points.start, fault);
+                        break;
+                    }
+                }
+            };
+        self.derivatives.each_chunk(inputs, &mut [], code.tape.passes(), check);
+        faults.into_inner().ok()?.into_values().next()
     }
 }

@@ -7,10 +7,9 @@ use super::jet::Jet;
 use crate::atlas::Map;
 use crate::atlas::vector::{difference, length, scaled, solve};
 use crate::real::{Buffer, max_abs};
-use crate::spectral::batch::Batch;
 use crate::spectral::chebyshev::{Chebyshev, differentiate};
-use crate::spectral::fourier::{Fourier, Midpoints};
-use crate::spectral::lines::{Emit, along_columns, along_rows};
+use crate::spectral::fourier::{Fourier, Resampler};
+use crate::spectral::lines::Lines;
 use crate::spectral::{Axis, Envelope, GridSize, Table, Topology, fast_size};
 
 /// The chain rule multiplies by functions of the place, whose modes need so many more nodes.
@@ -50,30 +49,16 @@ pub fn offsets<const N: usize>(
     })
 }
 
-/// Each periodic line, of `lens[0]` values that lie `stride` apart, becomes one of `lens[1]`.
-fn on_circles(
-    source: &[f64],
-    lens: [usize; 2],
-    stride: usize,
-    mut synthesise: impl FnMut(&Batch<f64>, Emit<'_, f64>),
-) -> Buffer<f64> {
-    let (mut target, mut fourier) =
-        (Buffer::blank(source.len() / lens[0] * lens[1]), Fourier::<f64>::new(lens[0]));
-    along_columns(source, lens, stride, &mut [&mut target], &mut Vec::new(), |batch, emit| {
-        fourier.analyse(batch);
-        synthesise(batch, emit);
-    });
-    target
-}
-
-fn turning_rate(source: &[f64], len: usize, stride: usize) -> Buffer<f64> {
-    if len == 1 {
-        return Buffer::zeros(source.len());
+/// The derivative along periodic lines, whose `len` values lie `stride` apart.
+fn periodic_slope(source: &[f64], len: usize, stride: usize) -> Buffer<f64> {
+    let (mut slope, mut lines) = (Buffer::zeros(source.len()), Lines::new(move || Fourier::<f64>::new(len)));
+    if len > 1 {
+        lines.along_columns(source, [len; 2], stride, &mut [&mut slope], &|fourier, batch, emit| {
+            fourier.analyse(batch);
+            emit(0, fourier.derivative(&batch[..len], 1, len));
+        });
     }
-    let mut fourier = Fourier::<f64>::new(len);
-    on_circles(source, [len; 2], stride, |spectrum, emit| {
-        emit(0, fourier.derivative(&spectrum[..len], 1, len))
-    })
+    slope
 }
 
 impl Nodal {
@@ -83,18 +68,18 @@ impl Nodal {
         if fine == self.size {
             return Buffer::mapped(table.entries(), |value| value);
         }
-        let (row, [u, w]) = (
-            table.form.len(Axis::V),
-            [Axis::U, Axis::W].map(|axis| [self.size, fine].map(|size| self.topology.line(size, axis))),
-        );
-        let ([mut along_u, mut along_w], mut midpoints) =
-            ([u[1], w[1]].map(Fourier::<f64>::new), Midpoints::<f64>::new(u));
-        let turned = on_circles(table.entries(), w, row, |spectrum, emit| {
-            emit(0, along_w.values(&spectrum[..w[0]], w[0]))
-        });
-        on_circles(&turned, u, row * w[1], |spectrum, emit| {
-            emit(0, along_u.values(midpoints.shift(&spectrum[..u[0]]), u[0]));
-        })
+        let resampled = |source: &[f64], axis: Axis, stride: usize| {
+            let (sizes, topology) = ([self.size, fine], self.topology);
+            let (lens, offset) = (sizes.map(|size| topology.line(size, axis)), topology.offset(sizes, axis));
+            let mut target = Buffer::blank(source.len() / lens[0] * lens[1]);
+            let mut lines = Lines::new(move || Resampler::<f64>::new(lens, offset));
+            lines.along_columns(source, lens, stride, &mut [&mut target], &|line, batch, emit| {
+                emit(0, line.values(batch, usize::MAX));
+            });
+            target
+        };
+        let row = table.form.len(Axis::V);
+        resampled(&resampled(table.entries(), Axis::W, row), Axis::U, row * fine.nw)
     }
 
     /// The values, and their derivatives along u, v and w, on the grid `fine`. Each row is rid of the
@@ -105,23 +90,28 @@ impl Nodal {
         let mut envelope = Envelope::of_rows(&values, from + 1);
         envelope.0[0] = envelope.0[0].max(self.scale);
         let band = envelope.cut(f64::EPSILON).0;
-        let [mut coarse, mut finer] = [from, to].map(Chebyshev::<f64>::new);
+        let mut lines = Lines::new(move || [from, to].map(Chebyshev::<f64>::new));
         let mut in_rows = |source: &[f64], is_slope: bool| {
             let (own, mut target) = (&source[..fine.nu * fine.nw * (from + 1)], Buffer::blank(fine.points()));
-            along_rows(own, [from + 1, fine.row()], &mut [&mut target], &mut Vec::new(), |batch, emit| {
-                coarse.analyse(batch, band);
-                if is_slope {
-                    differentiate::<f64>(&mut batch[..=from]);
-                }
-                emit(0, &finer.values(&batch[..=from])[..fine.row()]);
-            });
+            lines.along_rows(
+                own,
+                [from + 1, fine.row()],
+                &mut [&mut target],
+                &|[coarse, finer], batch, emit| {
+                    coarse.analyse(batch, band);
+                    if is_slope {
+                        differentiate::<f64>(&mut batch[..=from]);
+                    }
+                    emit(0, &finer.values(&batch[..=from])[..fine.row()]);
+                },
+            );
             target
         };
         [
             in_rows(&values, false),
-            in_rows(&turning_rate(&values, self.topology.line(fine, Axis::U), fine.nw * (from + 1)), false),
+            in_rows(&periodic_slope(&values, self.topology.line(fine, Axis::U), fine.nw * (from + 1)), false),
             in_rows(&values, true),
-            in_rows(&turning_rate(&values, fine.nw, from + 1), false),
+            in_rows(&periodic_slope(&values, fine.nw, from + 1), false),
         ]
     }
 
@@ -131,7 +121,7 @@ impl Nodal {
         for (value, gradient) in values.iter_mut().zip(gradients) {
             (*value, scale) = (gradient[axis], scale.max(max_abs(&gradient)));
         }
-        let falloff = self.falloff + i32::from(self.topology == Topology::Shell);
+        let falloff = if self.topology == Topology::Shell { self.falloff + 1 } else { self.falloff };
         Self { topology: self.topology, size, values, falloff, scale }
     }
 

@@ -5,6 +5,7 @@
 
 mod arena;
 mod buffer;
+mod complex;
 mod decimal;
 mod double_double;
 pub mod elementary;
@@ -19,6 +20,7 @@ pub mod threads;
 
 pub use arena::release_spare_memory;
 pub use buffer::Buffer;
+pub use complex::Complex;
 pub use decimal::parse_decimal;
 pub use number::{Arithmetic, Number, Word};
 pub use pair::Dd;

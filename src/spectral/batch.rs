@@ -3,9 +3,8 @@
 //! Every operation on lines here is real and linear, so the two parts never need untangling.
 
 use crate::real::threads::Disjoint;
-use crate::real::{LANES, Number, Real, prefetch, vectorised};
+use crate::real::{Complex, LANES, Number, Real, prefetch, vectorised};
 use fearless_simd::Simd;
-use std::ops::{Add, Sub};
 
 /// The lines in a batch.
 pub const LINES: usize = 2 * LANES;
@@ -20,12 +19,6 @@ pub fn reserve<T: Real>(batch: &mut Batch<T>, len: usize) {
     if batch.len() < len {
         batch.resize(len, bytemuck::Zeroable::zeroed());
     }
-}
-
-#[derive(Clone, Copy)]
-pub struct Complex<N> {
-    pub re: N,
-    pub im: N,
 }
 
 #[inline(always)]
@@ -43,22 +36,6 @@ pub fn splat<T: Real, S: Simd>(simd: S, value: Complex<T>) -> Complex<T::Vector<
     Complex { re: value.re.splat(simd), im: value.im.splat(simd) }
 }
 
-impl<N: Number> Add for Complex<N> {
-    type Output = Self;
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self { re: self.re + other.re, im: self.im + other.im }
-    }
-}
-
-impl<N: Number> Sub for Complex<N> {
-    type Output = Self;
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        Self { re: self.re - other.re, im: self.im - other.im }
-    }
-}
-
 impl<N: Number> Complex<N> {
     #[inline(always)]
     pub fn loose(self) -> Complex<N::Loose> {
@@ -70,22 +47,18 @@ impl<N: Number> Complex<N> {
         Self { re: N::tight(loose.re), im: N::tight(loose.im) }
     }
 
+    /// With fused multiplications.
     #[inline(always)]
-    pub fn times(self, other: Self) -> Self {
+    pub fn product(self, other: Self) -> Self {
         Self {
             re: self.re.times_plus(other.re, self.im * -other.im),
             im: self.re.times_plus(other.im, self.im * other.re),
         }
     }
 
-    #[inline(always)]
-    pub fn times_real(self, factor: N) -> Self {
-        Self { re: self.re * factor, im: self.im * factor }
-    }
-
     /// self·factor + other.
     #[inline(always)]
-    pub fn times_real_plus(self, factor: N, other: Self) -> Self {
+    pub fn times_plus(self, factor: N, other: Self) -> Self {
         Self { re: self.re.times_plus(factor, other.re), im: self.im.times_plus(factor, other.im) }
     }
 

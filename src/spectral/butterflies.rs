@@ -6,8 +6,8 @@
 //! y[q + s(rp + k)] = exp(−2πi pks/n) Σ_j x[q + s(p + mj)] exp(−2πi jk/r)
 //! ```
 
-use super::batch::{Complex, Entry, load, splat, store};
-use crate::real::{Real, vectorised};
+use super::batch::{Entry, load, splat, store};
+use crate::real::{Complex, Real, vectorised};
 use fearless_simd::Simd;
 
 /// The largest prime that has a butterfly.
@@ -49,7 +49,7 @@ fn run<T: Real, S: Simd, const MOST: usize>(
             y[q] = store::<T, S>(Complex::tight(b[0]));
             for k in 1..radix {
                 let twiddled =
-                    if first == 0 { b[k] } else { b[k].times(splat(simd, roots[first * k]).loose()) };
+                    if first == 0 { b[k] } else { b[k].product(splat(simd, roots[first * k]).loose()) };
                 y[q + k * stride] = store::<T, S>(Complex::tight(twiddled));
             }
         }
@@ -78,7 +78,7 @@ fn run_four<T: Real, S: Simd>(
             macro_rules! put {
                 ($k:literal, $b:expr) => {{
                     let (b, turn) = ($b, first * $k);
-                    let b = if turn == 0 { b } else { b.times(splat(simd, roots[turn]).loose()) };
+                    let b = if turn == 0 { b } else { b.product(splat(simd, roots[turn]).loose()) };
                     y[q + $k * stride] = store::<T, S>(Complex::tight(b));
                 }};
             }
@@ -110,13 +110,13 @@ fn butterfly<N: crate::real::Number>(
             b[0] = b[0] + a[j];
         }
         for k in 1..radix.div_ceil(2) {
-            let mut cosines = a[1].times_real_plus(unit[k].re, a[0]);
-            let mut sines = a[radix - 1].times_real(unit[k].im);
+            let mut cosines = a[1].times_plus(unit[k].re, a[0]);
+            let mut sines = a[radix - 1].times(unit[k].im);
             let mut turn = k;
             for j in 2..radix.div_ceil(2) {
                 turn = if turn + k < radix { turn + k } else { turn + k - radix };
-                cosines = a[j].times_real_plus(unit[turn].re, cosines);
-                sines = a[radix - j].times_real_plus(unit[turn].im, sines);
+                cosines = a[j].times_plus(unit[turn].re, cosines);
+                sines = a[radix - j].times_plus(unit[turn].im, sines);
             }
             (b[k], b[radix - k]) = cosines.plus_minus_i(sines);
         }

@@ -4,7 +4,7 @@
 
 use super::batch::{Batch, Entry, load, store};
 use super::cosine::Cosine;
-use super::lines::Lines;
+use super::lines::{Lines, Operation};
 use crate::real::threads::share;
 use crate::real::{Buffer, LANES, Number, Real, vectorised};
 
@@ -28,7 +28,7 @@ impl<T: Real> Chebyshev<T> {
         let n = self.n;
         let norm = T::of(1.0) / T::of(n as f64);
         vectorised!(simd => for entry in &mut batch[..=n] {
-            *entry = store::<T, _>(load::<T, _>(simd, entry).times_real(norm.splat(simd)));
+            *entry = store::<T, _>(load::<T, _>(simd, entry).times(norm.splat(simd)));
         });
         self.cosine.forward(batch);
         vectorised!(simd => for k in [0, n] {
@@ -60,7 +60,7 @@ pub fn differentiate<T: Real>(series: &mut [Entry<T>]) {
         let mut current = load::<T, _>(simd, &bytemuck::Zeroable::zeroed());
         let mut above = current;
         for (k, entry) in series.iter_mut().enumerate().rev() {
-            let below = load::<T, _>(simd, entry).times_real_plus(T::of(2.0 * k as f64).splat(simd), above);
+            let below = load::<T, _>(simd, entry).times_plus(T::of(2.0 * k as f64).splat(simd), above);
             *entry = store::<T, _>(if k == 0 { current.scaled(0.5) } else { current });
             (above, current) = (current, below);
         }
@@ -83,33 +83,28 @@ pub(super) fn divide_by_quadratic<T: Real>(series: &mut [Entry<T>]) {
     });
 }
 
+/// A new field with the `operation` done to each row of `len` values.
+pub(super) fn map_rows<T: Real>(
+    rows: &[T],
+    len: usize,
+    operation: Operation<'_, T, Chebyshev<T>>,
+) -> Buffer<T> {
+    let mut result = Buffer::blank(rows.len());
+    Chebyshev::lines(len - 1).along_rows(rows, [len; 2], &mut [&mut result], operation);
+    result
+}
+
 /// The coefficients of each row of `len` values, with zeros past `band`.
 pub fn series_of<T: Real>(rows: &[T], len: usize, band: usize) -> Buffer<T> {
-    let mut series = Buffer::blank(rows.len());
-    Chebyshev::<T>::lines(len - 1).along_rows(
-        rows,
-        [len; 2],
-        &mut [&mut series],
-        &|transform, batch, emit| {
-            transform.analyse(batch, band);
-            emit(0, &batch[..len]);
-        },
-    );
-    series
+    map_rows(rows, len, &|chebyshev, batch, emit| {
+        chebyshev.analyse(batch, band);
+        emit(0, &batch[..len]);
+    })
 }
 
 /// The values of each row of `len` coefficients.
 pub fn values_of<T: Real>(series: &[T], len: usize) -> Buffer<T> {
-    let mut values = Buffer::blank(series.len());
-    Chebyshev::<T>::lines(len - 1).along_rows(
-        series,
-        [len; 2],
-        &mut [&mut values],
-        &|transform, batch, emit| {
-            emit(0, transform.values(&batch[..len]));
-        },
-    );
-    values
+    map_rows(series, len, &|chebyshev, batch, emit| emit(0, chebyshev.values(&batch[..len])))
 }
 
 /// One series at any points, by Clenshaw's recurrence.

@@ -1,8 +1,8 @@
 //! The transform of an even sequence: X_k = x_0 + (−1)ᵏ x_n + 2 Σ x_j cos(πjk/n), for k ≤ n.
 
-use super::batch::{Batch, Complex, load, reserve, splat, store};
+use super::batch::{Batch, load, reserve, splat, store};
 use super::fft::{Fft, has_butterflies, roots};
-use crate::real::{Real, vectorised};
+use crate::real::{Complex, Real, vectorised};
 
 /// Up to this length, plain sums are faster than the transform of a large prime.
 const LONGEST_SUMMED: usize = 180;
@@ -37,10 +37,10 @@ impl<T: Real> Halves<T> {
             let (other, other_image) = (load::<T, _>(simd, &batch[mirror]), load::<T, _>(simd, &batch[half + j]));
             (batch[j], batch[mirror]) = (store::<T, _>(own + own_image), store::<T, _>(other + other_image));
             let (own, other) = (own.loose() - own_image.loose(), other.loose() - other_image.loose());
-            let turned = own.plus_minus_i(other).0.times(splat(simd, turns[j]).loose());
+            let turned = own.plus_minus_i(other).0.product(splat(simd, turns[j]).loose());
             differences[j] = store::<T, _>(Complex::tight(turned));
             if j > 0 {
-                let turned = other.plus_minus_i(own).0.times(splat(simd, turns[mirror]).loose());
+                let turned = other.plus_minus_i(own).0.product(splat(simd, turns[mirror]).loose());
                 differences[mirror] = store::<T, _>(Complex::tight(turned));
             }
         });
@@ -94,7 +94,7 @@ impl<T: Real> Cosine<T> {
                 for (k, factors) in factors.chunks(half).enumerate() {
                     let mut sum = load::<T, _>(simd, &bytemuck::Zeroable::zeroed());
                     for (entry, factor) in folded[k % 2 * half..].iter().zip(factors) {
-                        sum = load::<T, _>(simd, entry).times_real_plus(factor.splat(simd), sum);
+                        sum = load::<T, _>(simd, entry).times_plus(factor.splat(simd), sum);
                     }
                     batch[k] = store::<T, _>(sum);
                 }
@@ -106,15 +106,16 @@ impl<T: Real> Cosine<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::real::{Dd, elementary::turn};
-    use crate::spectral::lines::along_rows;
+    use crate::real::{Complex, Dd, elementary::turn};
+    use crate::spectral::lines::Lines;
 
     #[test]
     fn every_method_gives_the_plain_sum_to_the_last_digits() {
         for n in [4, 45, 46, 96, 97, 150, 154, 181, 194, 640] {
             let values: Vec<Dd> = (0..=n).map(|j| turn(j * j, 1009).0).collect();
-            let (mut found, mut cosine) = (vec![Dd::default(); n + 1], Cosine::<Dd>::new(n));
-            along_rows(&values, [n + 1; 2], &mut [&mut found], &mut Vec::new(), |batch, emit| {
+            let (mut found, mut lines) =
+                (vec![Dd::default(); n + 1], Lines::new(move || Cosine::<Dd>::new(n)));
+            lines.along_rows(&values, [n + 1; 2], &mut [&mut found], &|cosine, batch, emit| {
                 cosine.forward(batch);
                 emit(0, &batch[..=n]);
             });

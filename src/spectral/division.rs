@@ -1,6 +1,6 @@
 //! Division by a function that has zeros, row by row and with no messages.
 
-use super::chebyshev::{Chebyshev, divide_by_quadratic, series_of, values_of};
+use super::chebyshev::{divide_by_quadratic, map_rows, series_of, values_of};
 use super::qr::Factorisation;
 use super::zeros::zeros;
 use crate::error::{Error, Result};
@@ -156,16 +156,9 @@ fn agree<T: Real>(a: &[T], b: &[T]) -> bool {
 }
 
 fn over_quadratic<T: Real>(field: &[T], len: usize, band: usize) -> Buffer<T> {
-    let mut quotient = Buffer::blank(field.len());
-    Chebyshev::<T>::lines(len - 1).along_rows(
-        field,
-        [len; 2],
-        &mut [&mut quotient],
-        &|chebyshev, batch, emit| {
-            chebyshev.analyse(batch, band);
-            divide_by_quadratic::<T>(&mut batch[..len]);
-            emit(0, chebyshev.values(&batch[..len]));
-        },
-    );
-    quotient
+    map_rows(field, len, &|chebyshev, batch, emit| {
+        chebyshev.analyse(batch, band);
+        divide_by_quadratic::<T>(&mut batch[..len]);
+        emit(0, chebyshev.values(&batch[..len]));
+    })
 }

@@ -5,10 +5,10 @@
 //! it is as fast, and needs no reordering of a batch. There is no inverse: the forward transform
 //! of the reversed spectrum is n times the inverse.
 
-use super::batch::{Batch, Complex, Entry, load, reserve, splat, store};
+use super::batch::{Batch, Entry, load, reserve, splat, store};
 use super::butterflies::{LARGEST_RADIX, pass};
 use crate::real::elementary::turn;
-use crate::real::{Dd, Real, vectorised};
+use crate::real::{Complex, Dd, Real, vectorised};
 use std::cell::RefCell;
 use std::collections::HashMap;
 
@@ -100,7 +100,7 @@ impl<T: Real> Fft<T> {
 
 fn multiply<T: Real>(batch: &mut [Entry<T>], factors: &[Complex<T>]) {
     vectorised!(simd => for (entry, &factor) in batch.iter_mut().zip(factors) {
-        *entry = store::<T, _>(load::<T, _>(simd, entry).times(splat(simd, factor)));
+        *entry = store::<T, _>(load::<T, _>(simd, entry).product(splat(simd, factor)));
     });
 }
 

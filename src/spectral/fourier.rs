@@ -2,10 +2,10 @@
 //!
 //! For even n the Nyquist mode is cos(nx/2): its odd derivatives vanish on the grid.
 
-use super::batch::{Batch, Complex, Entry, load, reserve, splat, store};
+use super::batch::{Batch, Entry, load, reserve, splat, store};
 use super::fft::Fft;
-use crate::real::elementary::turn;
-use crate::real::{Real, vectorised};
+use crate::real::elementary::sin_cos;
+use crate::real::{Complex, Dd, Real, vectorised};
 
 pub struct Fourier<T: Real> {
     n: usize,
@@ -51,7 +51,7 @@ impl<T: Real> Fourier<T> {
         let factors = &self.factors[usize::from(order) - 1];
         vectorised!(simd => for (index, factor) in factors.iter().enumerate() {
             let factor = if index.min(n - index) <= band { *factor } else { T::default() };
-            let term = load::<T, _>(simd, &spectrum[index]).times_real(factor.splat(simd));
+            let term = load::<T, _>(simd, &spectrum[index]).times(factor.splat(simd));
             let term = if order == 1 { Complex { re: -term.im, im: term.re } } else { term };
             result[if index == 0 { 0 } else { n - index }] = store::<T, _>(term);
         });
@@ -71,7 +71,7 @@ impl<T: Real> Fourier<T> {
                 // In two halves, which the Nyquist mode sends to +k and −k.
                 for k in [k, if 2 * index == from { -k } else { k }] {
                     let alias = &mut result[(-k).rem_euclid(n as isize) as usize];
-                    let sum = load::<T, _>(simd, entry).times_real_plus(half.splat(simd), load::<T, _>(simd, alias));
+                    let sum = load::<T, _>(simd, entry).times_plus(half.splat(simd), load::<T, _>(simd, alias));
                     *alias = store::<T, _>(sum);
                 }
             }
@@ -81,32 +81,39 @@ impl<T: Real> Fourier<T> {
     }
 }
 
-/// Moves a spectrum from the first midpoint of one even line to that of another.
-pub struct Midpoints<T: Real> {
-    /// For each mode of a spectrum with one entry more, in which the Nyquist mode is split.
+/// Takes periodic lines to other nodes.
+pub struct Resampler<T: Real> {
+    old: Fourier<T>,
+    new: Fourier<T>,
+    /// exp(ik·offset) for each mode of a spectrum of odd length, in which any Nyquist mode is split in two.
+    /// There are none without an offset.
     phases: Vec<Complex<T>>,
-    result: Batch<T>,
+    shifted: Batch<T>,
 }
 
-impl<T: Real> Midpoints<T> {
-    pub fn new([from, to]: [usize; 2]) -> Self {
+impl<T: Real> Resampler<T> {
+    /// Between lines of these lengths. The first new node lies `offset` past the first old one.
+    pub fn new([from, to]: [usize; 2], offset: Dd) -> Self {
+        let len = if offset.hi == 0.0 { 0 } else { from | 1 };
         let phase = |index: usize| {
-            let (k, whole) = (mode(index, from + 1), 2 * from * to);
-            let (sin, cos) =
-                turn((k * (from as isize - to as isize)).rem_euclid(whole as isize) as usize, whole);
+            let k = mode(index, len);
+            let (sin, cos) = sin_cos(Dd::new(k as f64) * offset);
             let share = if 2 * k.unsigned_abs() == from { 0.5 } else { 1.0 };
-            let norm = T::of(share * (from + 1) as f64) / T::of(from as f64);
-            Complex { re: T::narrow(cos) * norm, im: T::narrow(sin) * norm }
+            let norm = T::of(share * len as f64) / T::of(from as f64);
+            Complex::new(T::narrow(cos), T::narrow(sin)).times(norm)
         };
-        Self { phases: (0..=from).map(phase).collect(), result: bytemuck::zeroed_vec(from + 1) }
+        let phases = (0..len).map(phase).collect();
+        Self { old: Fourier::new(from), new: Fourier::new(to), phases, shifted: bytemuck::zeroed_vec(len) }
     }
 
-    pub fn shift(&mut self, spectrum: &[Entry<T>]) -> &[Entry<T>] {
-        let (n, result) = (spectrum.len(), &mut self.result);
+    /// The new values, without the modes past `band`.
+    pub fn values(&mut self, batch: &mut Batch<T>, band: usize) -> &[Entry<T>] {
+        self.old.analyse(batch);
+        let (n, len, shifted) = (self.old.n, self.phases.len(), &mut self.shifted);
         vectorised!(simd => for (index, &phase) in self.phases.iter().enumerate() {
-            let entry = &spectrum[if 2 * index <= n { index } else { index - 1 }];
-            result[index] = store::<T, _>(load::<T, _>(simd, entry).times(splat(simd, phase)));
+            let entry = &batch[if 2 * index <= n { index } else { index + n - len }];
+            shifted[index] = store::<T, _>(load::<T, _>(simd, entry).product(splat(simd, phase)));
         });
-        result
+        self.new.values(if len == 0 { &batch[..n] } else { shifted }, band)
     }
 }

@@ -4,11 +4,10 @@
 //! a batch needs fit the second cache, and those that a run of it needs in one plane fit the first.
 
 use super::form::{Form, WIDTH};
-use super::size::{Axis, GridSize};
+use super::size::Axis;
 use super::spectrum::Envelope;
 use super::stencil::{first_entry, position, weigh};
 use super::table::Table;
-use super::topology::Topology;
 use crate::real::{Dd, LANES, Real, vectorised};
 use fearless_simd::{f64x8, prelude::*};
 
@@ -23,13 +22,6 @@ const RUN: usize = 16;
 pub fn continuation_error(envelope: &Envelope, v: f64) -> f64 {
     let (band, noise) = envelope.cut(f64::EPSILON);
     noise.max(envelope.before(usize::MAX, 2)) * ((band + 1) as f64 * v.abs().max(1.0).acosh()).cosh()
-}
-
-/// A field on a grid at points (u, v, w) within it.
-pub fn interpolate(topology: Topology, size: GridSize, field: &[f64], points: &[[f64; 3]]) -> Vec<f64> {
-    let table = Table::new(topology, size, field);
-    let table = if table.form.repays_refining(points.len()) { table.refined() } else { table };
-    sum_tables(&[&table], points).swap_remove(0)
 }
 
 /// For each of some tables of one form, its values at the points (u, v, w).

@@ -21,7 +21,7 @@ mod zeros;
 
 pub use cardinal::Cardinals;
 pub use fft::fast_size;
-pub use interpolate::{continuation_error, interpolate, sum_tables};
+pub use interpolate::{continuation_error, sum_tables};
 pub use size::{Axes, Axis, Band, FULL_BAND, GridSize};
 pub use spectrum::Envelope;
 pub use table::Table;

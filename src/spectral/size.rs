@@ -48,6 +48,11 @@ impl GridSize {
         [self.nu, self.nv, self.nw][axis as usize]
     }
 
+    /// With another size along one axis.
+    pub(crate) fn with(self, axis: Axis, size: usize) -> Self {
+        Self::from_array(Axis::ALL.map(|other| if other == axis { size } else { self.along(other) }))
+    }
+
     pub(crate) fn row(self) -> usize {
         self.nv + 1
     }

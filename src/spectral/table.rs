@@ -10,7 +10,7 @@ use super::cardinal::Cardinals;
 use super::chebyshev::{Chebyshev, series_of};
 use super::form::{Basis, Form, WIDTH};
 use super::fourier::Fourier;
-use super::lines::{Emit, along_columns, along_rows};
+use super::lines::Lines;
 use super::size::{Axis, GridSize};
 use super::spectrum::Envelope;
 use super::stencil::kernel_transform;
@@ -106,28 +106,23 @@ fn refine(source: &[f64], old: Form, new: Form, axis: Axis) -> Buffer<f64> {
     let fine_nodes = (0..lens[1]).map(|entry| (entry + 2 * period - WIDTH / 2) % (2 * period));
     let fine_nodes: Vec<usize> =
         fine_nodes.map(|node| if axis == Axis::V { node.min(2 * period - node) } else { node }).collect();
-    let mut entries = Batch::<f64>::new();
-    let mut finish = |fine: &[Entry<f64>], emit: Emit<'_, f64>| {
-        entries.clear();
-        entries.extend(fine_nodes.iter().map(|&node| fine[node]));
-        emit(0, &entries);
-    };
+    let entries = |fine: &[Entry<f64>]| fine_nodes.iter().map(|&node| fine[node]).collect::<Batch<f64>>();
     let mut values = padded(new.entries());
     let targets = &mut [&mut values[..new.entries()]];
     if axis == Axis::V {
-        let [mut coarse, mut fine] = [n, 2 * n].map(Chebyshev::<f64>::new);
-        along_rows(source, lens, targets, &mut Vec::new(), |batch, emit| {
+        let mut lines = Lines::new(move || [n, 2 * n].map(Chebyshev::<f64>::new));
+        lines.along_rows(source, lens, targets, &|[coarse, fine], batch, emit| {
             coarse.analyse(batch, n);
             deconvolve(batch);
-            finish(fine.values(&batch[..=n]), emit);
+            emit(0, &entries(fine.values(&batch[..=n])));
         });
     } else {
-        let [mut coarse, mut fine] = [n, 2 * n].map(Fourier::<f64>::new);
+        let mut lines = Lines::new(move || [n, 2 * n].map(Fourier::<f64>::new));
         let stride = old.len(Axis::V) * if axis == Axis::U { old.len(Axis::W) } else { 1 };
-        along_columns(source, lens, stride, targets, &mut Vec::new(), |batch, emit| {
+        lines.along_columns(source, lens, stride, targets, &|[coarse, fine], batch, emit| {
             coarse.analyse(batch);
             deconvolve(batch);
-            finish(fine.values(&batch[..n], n), emit);
+            emit(0, &entries(fine.values(&batch[..n], n)));
         });
     }
     values

@@ -35,6 +35,11 @@ impl Topology {
         }
     }
 
+    /// How far the first node of a periodic axis moves between grids of these sizes.
+    pub fn offset(self, [from, to]: [GridSize; 2], axis: Axis) -> Dd {
+        self.node(to, axis, 0) - self.node(from, axis, 0)
+    }
+
     pub fn nodes<T: Real>(self, size: GridSize, axis: Axis) -> Vec<T> {
         let count = size.along(axis) + usize::from(axis == Axis::V);
         (0..count).map(|index| T::narrow(self.node(size, axis, index))).collect()

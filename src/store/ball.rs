@@ -69,13 +69,14 @@ pub fn write(
             values: points.iter().map(|point| point[a]).collect(),
         }));
     }
-    let (shown, views): (Vec<&PatchData>, Vec<View>) = (patches.iter().zip(&tables).enumerate())
-        .filter(|_| destination.mesh)
-        .filter_map(|(index, (patch, table))| Some((patch, View::of_patch(index, &patch.grid, table)?)))
-        .unzip();
-    let horizons: Vec<View> = (contents.horizons.iter().filter(|_| destination.mesh))
-        .map(|horizon| View::of_horizon(&horizon.name, horizon.shape))
-        .collect();
+    let (mut shown, mut views, mut horizons) = (Vec::new(), Vec::new(), Vec::new());
+    if destination.mesh {
+        (shown, views) = (patches.iter().zip(&tables).enumerate())
+            .filter_map(|(index, (patch, table))| Some((patch, View::of_patch(index, &patch.grid, table)?)))
+            .unzip();
+        horizons
+            .extend(contents.horizons.iter().map(|horizon| View::of_horizon(&horizon.name, horizon.shape)));
+    }
     let layout = Layout { kind: "result", regions: patches.len(), texts: provenance.texts(), lists, tables };
 
     release_spare_memory();
@@ -96,7 +97,7 @@ fn write_copy(writer: &Writer, patch: &PatchData, view: &View) -> Result<()> {
         let (path, values) =
             (format!("{}/{name}", view.group), resample(values, &patch.grid, copy.size, FULL_BAND));
         if View::is_rounded(name) {
-            writer.write_any(&path, &Buffer::mapped(&values, |value| value as f32))?;
+            writer.write(&path, &Buffer::mapped(&values, |value| value as f32))?;
         } else {
             writer.write(&path, &values)?;
         }

@@ -68,8 +68,9 @@ pub fn write(
                 .map(|index| Table::new(region_group(index, regions.len()), grid, names.clone())),
         );
     }
-    tables[regions.len() * usize::from(regions.len() > 1)].surfaces =
-        surfaces.iter().map(|(path, _)| path.clone()).collect();
+    // They come last, since some lie in the groups of the regions.
+    let last = tables.len() - 1;
+    tables[last].surfaces = surfaces.iter().map(|(path, _)| path.clone()).collect();
     let lists = self::history(history);
     let layout = Layout { kind: "result", regions: regions.len(), texts: provenance.texts(), lists, tables };
 

@@ -87,7 +87,9 @@ impl Shared {
         let draft = made.map(|(_, draft)| draft);
         let (alias, mut builder) =
             (Alias::new(&shared_path(team, draft.as_ref(), &destination.path)?), unlocked());
-        if let Some(world) = team.communicator().filter(|_| team.size() > 1) {
+        if let Some(world) = team.communicator()
+            && team.size() > 1
+        {
             builder.with_fapl(|list| list.mpio(mpi::raw::AsRaw::as_raw(world), None));
         }
         let file = team.all_agree(builder.open_rw(&alias.path).map_err(fail))?;

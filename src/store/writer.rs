@@ -43,7 +43,7 @@ impl Writer {
             layout.create(file).and_then(|()| views.iter().try_for_each(|view| view.create(file)))
         })?;
         for View { cells, .. } in views {
-            writer.write_any(&cells.path, &cells.values(team.block(cells.shape()[0])))?;
+            writer.write(&cells.path, &cells.values(team.block(cells.shape()[0])))?;
         }
         Ok(writer)
     }
@@ -62,12 +62,7 @@ impl Writer {
     }
 
     /// Collective: this rank's block of a dataset whose first index is u.
-    pub fn write(&self, path: &str, values: &[f64]) -> Result<()> {
-        self.write_any(path, values)
-    }
-
-    /// The same for any type of number.
-    pub fn write_any<T: H5Type + Pod + PartialEq>(&self, path: &str, values: &[T]) -> Result<()> {
+    pub fn write<T: H5Type + Pod + PartialEq>(&self, path: &str, values: &[T]) -> Result<()> {
         match self {
             Self::OnDisk(file) => file.write(path, values),
             Self::InMemory(file) => file.write(path, values),

@@ -1,4 +1,6 @@
-//! One multigrid cycle for the finite-difference Jacobian, on the torus and on the sphere.
+//! The finite-difference Jacobian of one unknown on one patch, and multigrid cycles for it.
 
+pub mod differences;
 pub mod sphere;
 pub mod torus;
+mod transfer;

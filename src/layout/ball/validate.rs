@@ -4,6 +4,7 @@ use super::patch::Patch;
 use crate::error::Result;
 use crate::expr::{Graph, Term};
 use crate::geometry::Charted;
+use crate::grid::Fault;
 use crate::problem::Domain;
 
 impl Patch<'_> {
@@ -26,17 +27,16 @@ impl Patch<'_> {
         if checks.is_empty() {
             return Ok(());
         }
-        let (terms, mut outcome): (Vec<Term<'_>>, _) = (checks.iter().map(|check| check.0).collect(), Ok(()));
-        Charted::<f64>::formulas(self, &graph).visit(&terms, |points, terms| {
-            for (&(_, key, minor), values) in checks.iter().zip(terms) {
-                let bad = values.iter().position(|&x| !x.is_finite() || (minor.is_some() && x <= 0.0));
-                let (Some(offset), Ok(())) = (bad, &outcome) else { continue };
-                let fault = minor.map_or(format!("`{key}` is not finite"), |minor| {
-                    format!("the metric is not positive definite: {minor} is {:.3e}", values[offset])
-                });
-                let place = Charted::<f64>::describe(self, points.start + offset);
-                outcome = Err(self.data.problem.place(key).error(format!("{fault} at {place}"), None));
-            }
+        let (terms, must_be_positive): (Vec<Term<'_>>, Vec<bool>) =
+            checks.iter().map(|&(term, _, minor)| (term, minor.is_some())).unzip();
+        let fault = Charted::<f64>::formulas(self, &graph).first_fault(&terms, &must_be_positive);
+        let outcome = fault.map_or(Ok(()), |Fault { term, point, value }| {
+            let (_, key, minor) = checks[term];
+            let fault = minor.map_or(format!("`{key}` is not finite"), |minor| {
+                format!("the metric is not positive definite: {minor} is {value:.3e}")
+            });
+            let place = Charted::<f64>::describe(self, point);
+            Err(self.data.problem.place(key).error(format!("{fault} at {place}"), None))
         });
         self.grid.team.all_agree(outcome)
     }

@@ -2,10 +2,11 @@
 
 use super::free_data::FreeData;
 use super::pieces::neighbours;
-use crate::expr::{Graph, Term, evaluate};
+use crate::expr::{Graph, Term, at_points};
 use crate::grid::{Grid, Program};
 use crate::real::max_abs;
-use crate::spectral::{Axis, interpolate};
+use crate::spectral::{Axis, Table, sum_tables};
+use nalgebra::{Matrix3, Matrix4x3, Vector4};
 
 /// How many of the most suspect points of the grid are followed, and for how many steps.
 const CANDIDATES: usize = 48;
@@ -68,24 +69,26 @@ pub fn find(data: &FreeData, grid: &Grid, factor: &[f64]) -> Option<[f64; 3]> {
     let sampled = omega.has_input().then(|| {
         points.truncate(4);
         let v = graph.coordinate(Axis::V);
-        Program::new(grid, &jet(graph.input(0, grid.size.axes()) * (1.0 - v * v)), &[]).fields(&[factor])
+        let program = Program::new(grid, &jet(graph.input(0, grid.size.axes()) * (1.0 - v * v)), &[]);
+        program
+            .fields(&[factor])
+            .iter()
+            .map(|field| Table::new(grid.topology, grid.size, field))
+            .collect::<Vec<_>>()
     });
-    let ids: Vec<usize> = jet(omega).iter().map(|term| term.id).collect();
-    for _ in 0..if points.is_empty() { 0 } else { STEPS } {
-        let jets: Vec<Vec<f64>> = match &sampled {
-            Some(fields) => {
-                fields.iter().map(|field| interpolate(grid.topology, grid.size, field, &points)).collect()
-            }
-            None => {
-                let [u, v, w] = [0, 1, 2].map(|a| points.iter().map(|point| point[a]).collect::<Vec<f64>>());
-                evaluate(&graph, &ids, [&u, &v, &w])
-            }
+    if points.is_empty() {
+        return None;
+    }
+    for _ in 0..STEPS {
+        let jets = match &sampled {
+            Some(tables) => sum_tables(&tables.iter().collect::<Vec<_>>(), &points),
+            None => at_points(&jet(omega), &points),
         };
         for (index, point) in points.iter_mut().enumerate() {
             let jet: Vec<f64> = jets.iter().map(|values| values[index] / size).collect();
-            let bending = max_abs(&jet[4..]);
-            if jet[0].abs() <= (1e-8 * bending).min(1e-13)
-                && max_abs(&jet[1..4]) <= (1e-4 * bending).min(1e-7)
+            let curvature = max_abs(&jet[4..]);
+            if jet[0].abs() <= (1e-8 * curvature).min(1e-13)
+                && max_abs(&jet[1..4]) <= (1e-4 * curvature).min(1e-7)
             {
                 return Some(*point);
             }
@@ -97,23 +100,13 @@ pub fn find(data: &FreeData, grid: &Grid, factor: &[f64]) -> Option<[f64; 3]> {
 
 /// One Gauss–Newton step for the four equations ω = 0, ∂_a ω = 0, whose Jacobian is `jet[1..]`.
 fn descend(point: &mut [f64; 3], jet: &[f64]) {
-    let jacobian = |equation: usize, a: usize| jet[1 + 3 * equation + a];
-    let mut system: [[f64; 4]; 3] = std::array::from_fn(|a| {
-        std::array::from_fn(|b| {
-            (0..4).map(|e| jacobian(e, a) * if b < 3 { jacobian(e, b) } else { jet[e] }).sum()
-        })
-    });
+    let (values, jacobian) = (Vector4::from_row_slice(&jet[..4]), Matrix4x3::from_row_slice(&jet[1..]));
+    let normal = jacobian.transpose() * jacobian;
     // The zeros may form a line or a surface, along which the system is singular.
-    let damping = 1e-12 * (0..3).map(|a| system[a][a]).sum::<f64>() + f64::MIN_POSITIVE;
-    (0..3).for_each(|a| system[a][a] += damping);
-    for a in 0..3 {
-        let pivot = system[a].map(|entry| entry / system[a][a]);
-        system = std::array::from_fn(|b| {
-            if b == a { pivot } else { std::array::from_fn(|c| system[b][c] - system[b][a] * pivot[c]) }
-        });
-    }
-    for (a, x) in point.iter_mut().enumerate().filter(|(a, _)| system[*a][3].is_finite()) {
-        let moved = *x - system[a][3].clamp(-0.2, 0.2);
+    let damping = Matrix3::identity() * (1e-12 * normal.trace() + f64::MIN_POSITIVE);
+    let Some(step) = (normal + damping).lu().solve(&(jacobian.transpose() * values)) else { return };
+    for (a, x) in point.iter_mut().enumerate().filter(|&(a, _)| step[a].is_finite()) {
+        let moved = *x - step[a].clamp(-0.2, 0.2);
         *x = if a == 1 { moved.clamp(-1.0, 1.0) } else { moved.rem_euclid(std::f64::consts::TAU) };
     }
 }

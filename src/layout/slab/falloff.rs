@@ -7,7 +7,7 @@ use super::scri::{Survey, survey_size};
 use super::validate::scattered;
 use crate::atlas::slab::describe;
 use crate::error::Result;
-use crate::expr::{Graph, evaluate};
+use crate::expr::{Graph, at_points};
 use crate::geometry::falloff::{Falloff, coefficients};
 use crate::grid::Grid;
 use crate::problem::SOURCE_KEYS;
@@ -30,9 +30,7 @@ impl Survey {
         if !is_given.contains(&true) {
             return Ok(());
         }
-        let points = scattered(data).map(|along| along.iter().map(|x| x.hi).collect::<Vec<f64>>());
-        let ids: Vec<_> = data.frozen(&sources).iter().map(|term| term.id).collect();
-        let inside = evaluate(&graph, &ids, points.each_ref().map(Vec::as_slice));
+        let inside = at_points(&data.frozen(&sources), &scattered(data));
         let noise =
             data.samples.iter().map(|own| 100.0 * own.uncertainty * (own.band[1] as f64 + 1.0).powi(2));
         let falloff = Falloff::new(&data.problem, &inside, noise.fold(0.0, f64::max));

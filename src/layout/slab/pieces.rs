@@ -10,8 +10,8 @@ pub fn neighbours(size: GridSize, point: usize) -> [usize; 6] {
     [
         (point + all - slab) % all,
         (point + slab) % all,
-        point - usize::from(k > 0),
-        point + usize::from(k < size.nv),
+        if k > 0 { point - 1 } else { point },
+        if k < size.nv { point + 1 } else { point },
         slab_start + (point + slab - len) % slab,
         slab_start + (point + len) % slab,
     ]
@@ -23,8 +23,10 @@ pub fn neighbours(size: GridSize, point: usize) -> [usize; 6] {
 /// that it separates.
 pub fn label(size: GridSize, values: &[f64]) -> Vec<Vec<usize>> {
     let mut domains = vec![usize::MAX; values.len()];
-    let has_zeros = values.iter().any(|&value| (value < 0.0) != (values[0] < 0.0));
-    for seed in (0..values.len()).filter(|_| has_zeros) {
+    if values.iter().all(|&value| (value < 0.0) == (values[0] < 0.0)) {
+        return vec![Vec::new(); size.nu * size.nw];
+    }
+    for seed in 0..values.len() {
         let mut pending = vec![seed];
         while let Some(point) = pending.pop() {
             if domains[point] == usize::MAX && (values[point] < 0.0) == (values[seed] < 0.0) {

@@ -2,7 +2,7 @@
 
 use super::free_data::FreeData;
 use super::zeros::{Bracket, close_brackets, inner_factor_of};
-use crate::expr::{Graph, evaluate};
+use crate::expr::{Graph, at_points};
 use crate::grid::Grid;
 use crate::schema::{Scri, Shape};
 use crate::spectral::Axis;
@@ -25,10 +25,7 @@ pub fn extrema(data: &FreeData, mut points: Vec<[f64; 3]>) -> Vec<[f64; 3]> {
     let graph = Graph::default();
     let v = graph.coordinate(Axis::V);
     let factor = data.terms(&graph)[0] / (1.0 - v * v);
-    let at = |points: &[[f64; 3]]| {
-        let [u, v, w] = [0, 1, 2].map(|a| points.iter().map(|point| point[a]).collect::<Vec<f64>>());
-        evaluate(&graph, &[factor.id], [&u, &v, &w]).remove(0)
-    };
+    let at = |points: &[[f64; 3]]| at_points(&[factor], points).remove(0);
     let inside =
         |[u, v, w]: [f64; 3]| [u.rem_euclid(TAU), v.clamp(MARGIN - 1.0, 1.0 - MARGIN), w.rem_euclid(TAU)];
     if points.is_empty() {
@@ -63,10 +60,10 @@ pub fn find(data: &FreeData, grid: &Grid, counts: &[usize], points: &[[f64; 3]])
     }
     let (graph, size, nodes) = (Graph::default(), grid.size, grid.nodes::<f64>(Axis::V));
     let omega = data.terms(&graph)[0];
-    let jet = [omega.id, omega.derivative(Axis::V).id];
+    let jet = [omega, omega.derivative(Axis::V)];
     let mut specks: Vec<Scri> = Vec::new();
     for &[u, v, w] in points {
-        let on_row = |v: &[f64]| evaluate(&graph, &jet, [&vec![u; v.len()], v, &vec![w; v.len()]]);
+        let on_row = |v: &[f64]| at_points(&jet, &v.iter().map(|&v| [u, v, w]).collect::<Vec<_>>());
         let factor = inner_factor_of(&nodes, &on_row(&nodes));
         let mut found = close_brackets(&nodes, &factor, &[v], |heights| on_row(heights).remove(0));
         let near =
@@ -92,9 +89,7 @@ pub fn find(data: &FreeData, grid: &Grid, counts: &[usize], points: &[[f64; 3]])
 fn measure(data: &FreeData, [u, w]: [f64; 2], chord: [Bracket; 2]) -> Scri {
     let (graph, [a, b]) = (Graph::default(), chord.map(|[a, b]| (a + b) / 2.0));
     let (omega, metric) = data.geometry(&graph);
-    let squares =
-        data.frozen(&metric.shear_squared(omega)).into_iter().map(|term| term.id).collect::<Vec<_>>();
-    let values = evaluate(&graph, &squares, [&[u], &[a], &[w]]);
+    let values = at_points(&data.frozen(&metric.shear_squared(omega)), &[[u, a, w]]);
     let [shear, scale] = [0, 1].map(|term| values[term][0].max(0.0).sqrt());
     Scri {
         shape: Shape::Closed,

@@ -3,11 +3,11 @@
 use super::free_data::{FreeData, Samples};
 use crate::atlas::slab::describe;
 use crate::error::Result;
-use crate::expr::{Graph, Term, evaluate};
+use crate::expr::{Graph, Term, at_points};
 use crate::geometry::Symmetric;
-use crate::grid::{Grid, Program, resample};
+use crate::grid::{Fault, Grid, Program, resample};
 use crate::problem::{DATA_KEYS, Domain};
-use crate::real::{Buffer, Dd, Real, max_abs};
+use crate::real::{Buffer, Dd, max_abs};
 use crate::spectral::{Axes, Axis, FULL_BAND, GridSize};
 use std::f64::consts::TAU;
 
@@ -18,14 +18,12 @@ const SCATTERED: usize = 1024;
 
 /// Points that fill the domain evenly and lie on no grid: the additive recurrence of the
 /// root of x⁴ = x + 1. The witnesses of narrow features follow them.
-pub(super) fn scattered(data: &FreeData) -> [Vec<Dd>; 3] {
-    let along = |power: i32, start: f64, length: f64| {
-        (1..=SCATTERED)
-            .map(|n| Dd::of(start + length * (n as f64 / 1.2207440846057596_f64.powi(power)).fract()))
-            .chain(data.witnesses.points.iter().map(|point| Dd::of(point[power as usize - 1])))
-            .collect()
+pub(super) fn scattered(data: &FreeData) -> Vec<[f64; 3]> {
+    let point = |n: usize| {
+        let [u, v, w] = [1, 2, 3].map(|power| (n as f64 / 1.2207440846057596_f64.powi(power)).fract());
+        [TAU * u, 2.0 * v - 1.0, TAU * w]
     };
-    [along(1, 0.0, TAU), along(2, -1.0, 2.0), along(3, 0.0, TAU)]
+    (1..=SCATTERED).map(point).chain(data.witnesses.points.iter().copied()).collect()
 }
 
 /// The first of the free data that changes when `axis` goes from `before` to `after`, and by how much.
@@ -42,13 +40,9 @@ fn first_change(
         return None;
     }
     let values = |moved: &dyn Fn(Dd) -> Dd| {
-        let mut points = scattered(data);
-        points[axis as usize].iter_mut().for_each(|x| *x = moved(*x));
-        evaluate(
-            &graph,
-            &terms.iter().map(|term| term.id).collect::<Vec<_>>(),
-            [&points[0], &points[1], &points[2]],
-        )
+        let mut points: Vec<[Dd; 3]> = scattered(data).iter().map(|point| point.map(Dd::new)).collect();
+        points.iter_mut().for_each(|point| point[axis as usize] = moved(point[axis as usize]));
+        at_points(&terms, &points)
     };
     let (anywhere, before, after) = (values(&|x| x), values(&before), values(&after));
     Domain::Slab.keys().take(terms.len()).enumerate().find_map(|(key, name)| {
@@ -69,7 +63,9 @@ pub fn check_axes(data: &FreeData, size: Option<GridSize>) -> Result<Axes> {
         let varying =
             first_change(data, axis, |x| x, |_| Dd::default()).map(|(key, _)| (key, data.problem.place(key)));
         let varying = varying.or(sampled.map(|((file, place), _)| (&*file.name, place)));
-        if let Some((key, place)) = varying.filter(|_| size.is_some_and(|size| size.along(axis) == 1)) {
+        if let Some((key, place)) = varying
+            && size.is_some_and(|size| size.along(axis) == 1)
+        {
             let help = format!("set n{x} under [grid], or give --grid NUxNVxNW or --grid auto");
             return Err(place.error(format!("`{key}` depends on {x}, but n{x} is 1"), Some(&help)));
         }
@@ -106,10 +102,8 @@ pub fn check_scattered(data: &FreeData) -> Result<()> {
     let (graph, points) = (Graph::default(), scattered(data));
     let terms = data.all_terms(&graph);
     let minors = minors(Symmetric(std::array::from_fn(|n| terms[n + 1])));
-    let rounded = points.each_ref().map(|along| along.iter().map(|x| x.hi).collect::<Vec<f64>>());
-    let place = |n: usize| describe(rounded.each_ref().map(|along| along[n]));
-    let rough =
-        |term: Term<'_>| evaluate(&graph, &[term.id], rounded.each_ref().map(Vec::as_slice)).remove(0);
+    let place = |n: usize| describe(points[n]);
+    let rough = |term: Term<'_>| at_points(&[term], &points).remove(0);
     for (key, &term) in Domain::Slab.keys().zip(&terms).skip(7).filter(|(_, term)| !term.has_input()) {
         if let Some(n) = rough(term)[..SCATTERED].iter().position(|value| !value.is_finite()) {
             return Err(data
@@ -122,8 +116,7 @@ pub fn check_scattered(data: &FreeData) -> Result<()> {
         let values = rough(minor);
         let is_negative = |&n: &usize| {
             // Beside a 0/0 a value may have no digits, and then the two precisions differ.
-            let precise =
-                || evaluate(&graph, &[minor.id], points.each_ref().map(|along| &along[n..=n]))[0][0].hi;
+            let precise = || at_points(&[minor], &[points[n].map(Dd::new)])[0][0].hi;
             values[n] < 0.0 && (precise() / values[n] - 1.0).abs() < 1e-3
         };
         if let Some(n) = (0..values.len()).find(is_negative) {
@@ -147,68 +140,49 @@ pub fn check_on_grid(data: &FreeData, grid: &Grid, thorough: bool) -> Result<()>
             values.map(|f| crate::geometry::sum(|a| f.derivative(Axis::ALL[a]).derivative(Axis::ALL[a]))),
         );
     }
-    let (mut outcome, mut largest, mut on_boundary) = (Ok(()), 0.0_f64, (0.0_f64, 0));
-    let mut is_step = false;
-    let len = grid.size.row();
     let sampled =
         |samples: &Samples| resample(&samples.values, &samples.grid, grid.size, FULL_BAND).rounded();
     let inputs: Vec<Buffer<f64>> = data.samples.iter().map(sampled).collect();
     let inputs: Vec<&[f64]> = inputs.iter().map(|values| &values[..]).collect();
-    Program::<f64>::new(grid, &terms, &[]).visit(&inputs, |points, terms| {
-        if outcome.is_err() {
-            return;
-        }
-        let refuse = |key: &str, fault: String, k: usize| {
-            Err(data
-                .problem
-                .place(key)
-                .error(format!("{fault} at {}", describe(grid.place(points.start + k))), None))
+    // Seven of the data, seven minors, and any seven sums of derivatives.
+    let is_minor: Vec<bool> = (0..terms.len()).map(|index| index / 7 == 1).collect();
+    let fault = Program::<f64>::new(grid, &terms, &[]).first_fault(&inputs, &is_minor);
+    grid.team.all_agree(fault.map_or(Ok(()), |Fault { term, point, value }| {
+        let (own, (blamed, minor, _)) = (DATA_KEYS[term % 7], minors[term % 7]);
+        let (key, fault) = match term / 7 {
+            0 => (own, format!("`{own}` is not finite")),
+            1 => (blamed, format!("the metric is not positive definite: {minor} is {value:.3e}")),
+            _ => (own, format!("`{own}` is not smooth: its derivatives are not finite")),
         };
-        for (index, values) in terms.iter().enumerate() {
-            let is_minor = index / 7 == 1;
-            if max_abs(values).is_finite()
-                && !(is_minor && values.iter().fold(false, |any, &x| any | (x <= 0.0)))
-            {
-                continue;
-            }
-            let k = values.iter().position(|&x| !x.is_finite() || (is_minor && x <= 0.0)).unwrap_or_default();
-            let (key, (minor_key, minor, _)) = (DATA_KEYS[index % 7], minors[index % 7]);
-            outcome = match index / 7 {
-                0 => refuse(key, format!("`{key}` is not finite"), k),
-                1 => refuse(
-                    minor_key,
-                    format!("the metric is not positive definite: {minor} is {:.3e}", values[k]),
-                    k,
-                ),
-                _ => refuse(key, format!("`{key}` is not smooth: its derivatives are not finite"), k),
-            };
-            return;
-        }
-        largest = largest.max(max_abs(terms[0]));
-        for k in (0..points.len()).step_by(len).flat_map(|first| [first, first + len - 1]) {
-            // A steep ω can miss zero by little against its largest value, but much against its slope.
-            let inward = terms[0][if k % len == 0 { k + 1 } else { k - 1 }];
-            let misses = data.samples.is_empty() && terms[0][k].abs() > 0.5 * inward.abs();
-            if !is_step && (misses || terms[0][k].abs() > on_boundary.0.abs()) {
-                is_step = misses;
-                on_boundary = (terms[0][k], points.start + k);
-            }
-        }
-    });
-    grid.team.all_agree(outcome)?;
-    let (largest, (value, point), place) =
-        (grid.team.all_max(largest), on_boundary, data.problem.place("omega"));
+        Err(data.problem.place(key).error(format!("{fault} at {}", describe(grid.place(point))), None))
+    }))?;
+    if !thorough {
+        return Ok(());
+    }
+    check_boundary(data, grid, &Program::new(grid, &terms[..1], &[]).fields(&inputs)[0])
+}
+
+/// Collective: ω must vanish at both ends of each row, but not everywhere.
+fn check_boundary(data: &FreeData, grid: &Grid, omega: &[f64]) -> Result<()> {
+    let (largest, place, len) =
+        (grid.team.all_max(max_abs(omega)), data.problem.place("omega"), grid.size.row());
+    if largest == 0.0 {
+        return Err(place.error("`omega` is zero everywhere", None));
+    }
     let rounding =
         data.samples.iter().fold(NEGLIGIBLE, |most, samples| most.max(100.0 * samples.uncertainty));
-    grid.team.all_agree(match thorough {
-        true if largest == 0.0 => Err(place.error("`omega` is zero everywhere", None)),
-        true if is_step || value.abs() > 10.0 * rounding * largest => Err(place.error(
-            format!(
-                "`omega` must be zero at v = -1 and v = 1, but is {value:.3e} at {}",
-                describe(grid.place(point))
-            ),
-            Some("give it the factor (1 - v^2)"),
-        )),
-        _ => Ok(()),
-    })
+    // A steep ω can miss zero by little against its largest value, but much against its slope.
+    let misses = |&[end, inward]: &[usize; 2]| {
+        omega[end].abs() > 10.0 * rounding * largest
+            || (data.samples.is_empty() && omega[end].abs() > 0.5 * omega[inward].abs())
+    };
+    let ends = (0..omega.len())
+        .step_by(len)
+        .flat_map(|first| [[first, first + 1], [first + len - 1, first + len - 2]]);
+    let worst = ends.filter(misses).rev().max_by(|a, b| omega[a[0]].abs().total_cmp(&omega[b[0]].abs()));
+    grid.team.all_agree(worst.map_or(Ok(()), |[end, _]| {
+        let (value, at) = (omega[end], describe(grid.place(end)));
+        let message = format!("`omega` must be zero at v = -1 and v = 1, but is {value:.3e} at {at}");
+        Err(place.error(message, Some("give it the factor (1 - v^2)")))
+    }))
 }

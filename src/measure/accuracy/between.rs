@@ -45,6 +45,9 @@ pub fn misses(
     axis: Axis,
     bend: impl Fn(usize, &mut [Vec<Dd>; 3]),
 ) -> Vec<Miss> {
+    if points.is_empty() {
+        return Vec::new();
+    }
     let cardinals = grid.cardinals(axis);
     let targets: Vec<[Dd; 3]> = points.iter().map(|point| cardinals.around(point[axis as usize])).collect();
     let (mut on_nodes, mut on_targets): ([Vec<Dd>; 3], [Vec<Dd>; 3]) = Default::default();

@@ -57,5 +57,5 @@ impl Estimate {
 pub fn axes_to_refine(estimate: Estimate, tolerance: f64) -> Vec<Axis> {
     let (allowed, unavoidable) = (tolerance * estimate.size, estimate.rounding + estimate.sampling);
     let matters = |axis: &Axis| estimate.truncation[*axis as usize] > (allowed / 4.0).max(unavoidable / 4.0);
-    Axis::ALL.into_iter().filter(|_| estimate.total() > allowed).filter(matters).collect()
+    if estimate.total() > allowed { Axis::ALL.into_iter().filter(matters).collect() } else { Vec::new() }
 }

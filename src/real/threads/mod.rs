@@ -7,4 +7,4 @@ mod pool;
 mod share;
 
 pub use pool::{Pool, count};
-pub use share::{Disjoint, Locals, PIECE, in_order, share, share_pieces, share_with};
+pub use share::{Disjoint, Locals, PIECE, share, share_pieces, share_with, shared};

@@ -3,7 +3,6 @@
 use super::pool::{count, together};
 use std::marker::PhantomData;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// A thread repays its call with this many values.
@@ -24,11 +23,6 @@ impl<S> Locals<S> {
     fn of(&mut self, threads: usize) -> &mut [Option<S>] {
         self.0.resize_with(self.0.len().max(threads), || None);
         &mut self.0[..threads]
-    }
-
-    /// That of the calling thread.
-    pub fn own(&mut self, make: impl FnOnce() -> S) -> &mut S {
-        self.of(1)[0].get_or_insert_with(make)
     }
 
     pub fn map<R>(self, convert: impl Fn(S) -> R) -> Locals<R> {
@@ -99,61 +93,14 @@ pub fn share_pieces<T: Send>(values: &mut [T], work: impl Fn(Range<usize>, &mut 
     });
 }
 
-/// Any thread may `fill` a tray for an item, and the calling one takes the trays in the order of the items.
-pub fn in_order<S: Send, B: Send + Default>(
-    [size, items]: [usize; 2],
-    locals: &mut Locals<S>,
-    make: impl Fn() -> S + Sync,
-    fill: &(dyn Fn(&mut S, usize, &mut B) + Sync),
-    take: &mut dyn FnMut(usize, &mut B),
-) {
-    /// A thread that panics must not leave the others waiting.
-    struct Alarm<'a>(&'a AtomicBool);
-    impl Drop for Alarm<'_> {
-        fn drop(&mut self) {
-            self.0.fetch_or(std::thread::panicking(), Ordering::Relaxed);
-        }
-    }
-    let threads = threads_for(size, items);
-    if threads == 1 {
-        let mut tray = B::default();
-        return (0..items).for_each(|item| {
-            fill(locals.own(&make), item, &mut tray);
-            take(item, &mut tray);
-        });
-    }
-    let empty = Mutex::new((0..items, (0..2 * threads).map(|_| B::default()).collect::<Vec<_>>()));
-    let (full, has_panicked) = (Mutex::new(Vec::<(usize, B)>::new()), AtomicBool::new(false));
-    let locals = Disjoint::new(locals.of(threads));
-    let fill_next = |thread: usize| {
-        let (_alarm, mut empty) = (Alarm(&has_panicked), lock(&empty));
-        let item = if empty.1.is_empty() { None } else { empty.0.next() };
-        let next = item.and_then(|item| Some((item, empty.1.pop()?)));
-        drop(empty);
-        let Some((item, mut tray)) = next else { return std::thread::yield_now() };
-        // SAFETY: each thread has its own number.
-        fill(unsafe { locals.part(thread, 1) }[0].get_or_insert_with(&make), item, &mut tray);
-        lock(&full).push((item, tray));
-    };
-    let is_sound = || !has_panicked.load(Ordering::Relaxed);
-    let own = || {
-        let (_alarm, mut next) = (Alarm(&has_panicked), 0);
-        while next < items && is_sound() {
-            let ready = lock(&full).extract_if(.., |(item, _)| *item == next).next();
-            let Some((_, mut tray)) = ready else {
-                fill_next(0);
-                continue;
-            };
-            take(next, &mut tray);
-            lock(&empty).1.push(tray);
-            next += 1;
-        }
-    };
-    together(threads, own, &|thread| {
-        while !lock(&empty).0.is_empty() && is_sound() {
-            fill_next(thread);
-        }
+/// `f` of each index. One entry takes about as long as a pass over `cost` values.
+pub fn shared<T: Send>(count: usize, cost: usize, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut slots: Vec<Option<T>> = (0..count).map(|_| None).collect();
+    let piece = 1024_usize.div_ceil(cost.max(1));
+    share(count * cost, slots.chunks_mut(piece).enumerate(), |(index, slots)| {
+        slots.iter_mut().zip(index * piece..).for_each(|(slot, n)| *slot = Some(f(n)));
     });
+    slots.into_iter().flatten().collect()
 }
 
 /// An array whose parts go to different threads, where these interleave, as columns do.

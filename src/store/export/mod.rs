@@ -81,7 +81,7 @@ impl<'a> Plan<'a> {
 /// Collective.
 fn warn_of_worst(team: &Team, continuation: Continuation) {
     let is_worst = continuation.severity() == team.all_max(continuation.severity());
-    let own = continuation.warning().filter(|_| is_worst).map(|message| message + "\n");
+    let own = if is_worst { continuation.warning().map(|message| message + "\n") } else { None };
     let all = team.all_gather(own.unwrap_or_default().as_bytes());
     String::from_utf8_lossy(&all).lines().take(1).for_each(|message| log::warn!("{message}"));
 }

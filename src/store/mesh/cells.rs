@@ -114,11 +114,11 @@ impl Cells {
                 let (mut cells, nv) = (Vec::<[i32; 8]>::with_capacity(rows.len()), hexahedra.size.nv);
                 for row in rows {
                     // Along a row of the grid, each cell is the one before it moved by a point.
-                    let above = cells.last().filter(|_| row % nv > 0 && row < hexahedra.globe().faces() * nv);
-                    cells.push(above.map_or_else(
-                        || hexahedra.corners(row).map(narrow),
-                        |cell| cell.map(|corner| corner + 1),
-                    ));
+                    let follows = row % nv > 0 && row < hexahedra.globe().faces() * nv;
+                    cells.push(match cells.last() {
+                        Some(above) if follows => above.map(|corner| corner + 1),
+                        _ => hexahedra.corners(row).map(narrow),
+                    });
                 }
                 cells.into_flattened()
             }

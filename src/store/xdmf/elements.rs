@@ -57,7 +57,7 @@ pub fn number(dataset: &Dataset) -> io::Result<[(&'static str, &'static str); 2]
 /// Readers split `file:/dataset` at colons, and know no escape. Datasets are contiguous, so a
 /// file with a colon in its name is described by byte offsets instead.
 pub fn source(xml: &mut Xml, file: &str, dataset: &Dataset) -> io::Result<()> {
-    let offset = dataset.offset().filter(|_| file.contains(':')).map(|offset| offset.to_string());
+    let offset = if file.contains(':') { dataset.offset().map(|offset| offset.to_string()) } else { None };
     let (format, place) = match &offset {
         Some(offset) => (vec![("Format", "Binary"), ("Seek", offset)], file.to_owned()),
         None => (vec![("Format", "HDF")], format!("{file}:{}", dataset.name())),

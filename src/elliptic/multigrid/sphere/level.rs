@@ -2,7 +2,7 @@
 //!
 //! Nothing flows through a pole or the centre, since the area there is zero.
 
-use super::differences::{Weights, parabola};
+use crate::elliptic::multigrid::differences::{Weights, parabola};
 use crate::grid::Grid;
 use crate::real::threads::share;
 use crate::real::{Buffer, LANES, Number, Real, vectorised};
@@ -53,8 +53,15 @@ fn stencil(
     // A drift that a coarse step does not resolve must not make a coupling positive.
     let mut polar =
         [0, 2].map(|n| (-(a_u + a_uu * cotangent) * along_u[1][n] - a_uu * along_u[2][n]).min(0.0));
-    radial[1] *= f64::from(!is_last);
-    polar = [polar[0] * f64::from(i > 0), polar[1] * f64::from(i + 1 < nu)];
+    if is_last {
+        radial[1] = 0.0;
+    }
+    if i == 0 {
+        polar[0] = 0.0;
+    }
+    if i + 1 == nu {
+        polar[1] = 0.0;
+    }
     (Neighbours { radial, polar }, c - radial[0] - radial[1] - polar[0] - polar[1])
 }
 

@@ -9,12 +9,10 @@
 //!
 //! for each mode m in φ. Whole rows are relaxed, so only θ is coarsened, down to one latitude.
 
-mod differences;
 mod level;
-mod transfer;
 
-pub use differences::Differences;
-
+use super::differences::Differences;
+use super::transfer::{Transfer, Weights, averaging};
 use crate::elliptic::equation::{Coefficients, Orders};
 use crate::grid::{Derivatives, Grid};
 use crate::real::threads::{Disjoint, Locals, share_with};
@@ -24,13 +22,13 @@ use crate::spectral::fourier::Fourier;
 use crate::spectral::lines::{TRANSFORM_PASSES, batches};
 use crate::spectral::{Axis, GridSize, Topology};
 use level::{Level, Ring};
-use transfer::Transfer;
+use std::f64::consts::PI;
 
 pub struct Multigrid {
     size: GridSize,
     levels: Vec<Level>,
     /// From each level to the next coarser one, and back.
-    transfers: Vec<[Transfer; 2]>,
+    transfers: Vec<[Transfer<f64>; 2]>,
     /// What a right-hand side is multiplied by, and then the solution.
     scales: [Buffer<f64>; 2],
     /// Each thread's transform, its batch, and room for a slab.
@@ -83,17 +81,48 @@ fn averaged(
     (rings, inverses)
 }
 
+/// Between latitudes at the midpoints of equal cells in θ: linear, and constant towards the poles.
+fn interpolation(coarse: usize, fine: usize) -> Weights<f64> {
+    let at = |i: usize| {
+        let place = ((i as f64 + 0.5) * coarse as f64 / fine as f64 - 0.5).clamp(0.0, (coarse - 1) as f64);
+        let sides = [(place as usize, 1.0 - place.fract()), (place as usize + 1, place.fract())];
+        sides.into_iter().filter(|&(_, weight)| weight > 0.0).collect()
+    };
+    (0..fine).map(at).collect()
+}
+
+/// The rings of all ranks on the next level. A latitude has `len` of them.
+fn coarsened(rings: &[Ring], len: usize, averaging: &Weights<f64>) -> Vec<Ring> {
+    let mut coarse = vec![[0.0; 6]; averaging.len() * len];
+    for (row, sources) in coarse.chunks_mut(len).zip(averaging) {
+        for &(fine, weight) in sources {
+            let values = rings[fine * len..].as_flattened();
+            row.as_flattened_mut().iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+        }
+    }
+    coarse
+}
+
 impl Multigrid {
     /// Collective. x is positive, and `image` is Jx.
     pub fn new(grid: &Grid, coefficients: &Coefficients<'_>, x: &[f64], image: &[f64]) -> Self {
         let (rings, inverses) = averaged(grid, coefficients, x, image);
-        let (mut rings, radial) = (grid.team.all_gather(&rings), differences::along_row(grid));
+        let (mut rings, radial) = (grid.team.all_gather(&rings), Differences::new(grid).along_v);
         let (mut fine, mut levels, mut transfers) = (grid.clone(), Vec::new(), Vec::new());
         while fine.size.nu > 1 {
             let coarse = fine.resized(GridSize { nu: fine.size.nu.div_ceil(2), ..fine.size });
             levels.push(Level::new(&fine, &rings, &radial));
-            rings = transfer::coarsened(&rings, fine.size, coarse.size.nu);
-            transfers.push([Transfer::averaging(&fine, &coarse), Transfer::interpolating(&coarse, &fine)]);
+            let (nu, mut up) = (fine.size.nu, interpolation(coarse.size.nu, fine.size.nu));
+            let mut down = averaging(&up, coarse.size.nu, |i| ((i as f64 + 0.5) * PI / nu as f64).sin());
+            rings = coarsened(&rings, grid.size.row(), &down);
+            // The residual is zero on the odd latitudes, and only those need the correction.
+            down.iter_mut().for_each(|sources| sources.retain(|(i, _)| i % 2 == 0));
+            up.iter_mut().step_by(2).for_each(Vec::clear);
+            let all_modes = || vec![vec![(0, 1.0)]];
+            transfers.push([
+                Transfer::new(&fine, &coarse, down, all_modes()),
+                Transfer::new(&coarse, &fine, up, all_modes()),
+            ]);
             fine = coarse;
         }
         levels.push(Level::new(&fine, &rings, &radial));
@@ -140,7 +169,7 @@ impl Multigrid {
     }
 }
 
-fn descend(levels: &mut [Level], transfers: &mut [[Transfer; 2]]) {
+fn descend(levels: &mut [Level], transfers: &mut [[Transfer<f64>; 2]]) {
     let [fine, coarser @ ..] = levels else { return };
     fine.smooth_from_zero();
     let [[down, up], transfers @ ..] = transfers else { return };

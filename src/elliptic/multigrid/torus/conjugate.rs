@@ -4,13 +4,15 @@
 //! nearly cancel and mean nothing once averaged. At the solution this form is 12 − 4Δ̃, with the
 //! Laplacian of the physical metric: it is free of ω, and its last term is a positive constant.
 
-use super::finite_difference::Operator;
 use crate::elliptic::equation::{Coefficients, Orders};
 use crate::expr::{Graph, Target, Term};
 use crate::grid::{Grid, Program};
 use crate::real::Buffer;
 use crate::real::threads::Disjoint;
 use crate::spectral::Axis;
+
+/// The a_α, and D under the orders (0, 0, 0).
+pub type Operator = Vec<(Orders, Buffer<f32>)>;
 
 /// Collective. `image` is Jφ.
 pub fn conjugated(grid: &Grid, coefficients: &Coefficients<'_>, phi: &[f64], image: &[f64]) -> Operator {
@@ -29,7 +31,8 @@ pub fn conjugated(grid: &Grid, coefficients: &Coefficients<'_>, phi: &[f64], ima
         for axis in
             Axis::ALL.into_iter().filter(|&axis| orders[axis as usize] > 0 && orders.iter().sum::<u8>() == 2)
         {
-            let rest = Axis::ALL.map(|other| orders[other as usize] - u8::from(other == axis));
+            let mut rest = orders;
+            rest[axis as usize] -= 1;
             add(rest, f64::from(orders[axis as usize]) * a * (input(0).derivative(axis) * inverse));
         }
     }

@@ -1,7 +1,8 @@
 //! The part S of the finite-difference Jacobian that couples a row to its neighbours.
 
-use super::finite_difference::{Differences, Operator};
+use super::conjugate::Operator;
 use crate::elliptic::equation::Orders;
+use crate::elliptic::multigrid::differences::Differences;
 use crate::grid::Grid;
 use crate::real::threads::share;
 use crate::real::{Buffer, prefetch, vectorised};

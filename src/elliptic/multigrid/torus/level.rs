@@ -2,10 +2,11 @@
 //! tridiagonal, S couples a row to its neighbours. Relaxation solves Tx = b + Sx for the rows of
 //! one colour of a chessboard in (u, w).
 
+use super::conjugate::Operator;
 use super::coupling::Coupling;
-use super::finite_difference::{Differences, Operator};
 use super::lanes::{from_lanes, to_lanes};
 use super::tridiagonal::{Across, GROUP, Tridiagonals};
+use crate::elliptic::multigrid::differences::Differences;
 use crate::grid::Grid;
 use crate::real::threads::{Locals, share, share_pieces, share_with};
 use crate::real::{Buffer, prefetch, vectorised};

@@ -5,12 +5,11 @@
 
 mod conjugate;
 mod coupling;
-pub mod finite_difference;
 mod lanes;
-pub mod level;
-mod transfer;
+mod level;
 mod tridiagonal;
 
+use super::transfer::{Transfer, Weights, averaging};
 use crate::elliptic::equation::{Coefficients, Orders};
 use crate::grid::Grid;
 use crate::real::threads::share_pieces;
@@ -18,7 +17,6 @@ use crate::real::{Buffer, max_abs, vectorised};
 use crate::spectral::GridSize;
 use conjugate::conjugated;
 use level::Level;
-use transfer::Transfer;
 
 /// Relaxation does not smooth along a direction that is coupled more weakly than this fraction of
 /// the other, so that direction waits.
@@ -28,15 +26,15 @@ pub struct Multigrid {
     grid: Grid,
     levels: Vec<Level>,
     /// From each level to the next coarser one, and back.
-    transfers: Vec<[Transfer; 2]>,
+    transfers: Vec<[Transfer<f32>; 2]>,
     /// φ over its largest value, which keeps φ⁵ in the range of float32; and that value.
     phi: (Buffer<f32>, f64),
 }
 
-/// `strengths` are the means of a_uu and a_ww.
-fn coarser(size: GridSize, strengths: [f64; 2]) -> GridSize {
-    let coupling = |n: usize, strength: f64| if n > 1 { strength * (n * n) as f64 } else { 0.0 };
-    let (along_u, along_w) = (coupling(size.nu, strengths[0]), coupling(size.nw, strengths[1]));
+/// `means` are the means of a_uu and a_ww.
+fn coarser(size: GridSize, means: [f64; 2]) -> GridSize {
+    let coupling = |n: usize, mean: f64| if n > 1 { mean * (n * n) as f64 } else { 0.0 };
+    let (along_u, along_w) = (coupling(size.nu, means[0]), coupling(size.nw, means[1]));
     let halve = |n: usize, own: f64, other: f64| match n {
         _ if own < WEAK_COUPLING * other => n,
         ..=4 => 1,
@@ -45,11 +43,40 @@ fn coarser(size: GridSize, strengths: [f64; 2]) -> GridSize {
     GridSize { nu: halve(size.nu, along_u, along_w), nv: size.nv, nw: halve(size.nw, along_w, along_u) }
 }
 
+/// Linear, on a periodic line.
+fn interpolation(coarse: usize, fine: usize) -> Weights<f64> {
+    let at = |i: usize| {
+        let (left, fraction) = (i * coarse / fine, (i * coarse % fine) as f64 / fine as f64);
+        let sides = [(left, 1.0 - fraction), ((left + 1) % coarse, fraction)];
+        sides.into_iter().filter(|&(_, weight)| weight > 0.0).collect()
+    };
+    (0..fine).map(at).collect()
+}
+
+fn transfer(source: &Grid, target: &Grid) -> Transfer<f32> {
+    let weights = |from: usize, to: usize| {
+        let all = if from < to {
+            interpolation(from, to)
+        } else {
+            averaging(&interpolation(to, from), to, |_| 1.0)
+        };
+        all.iter()
+            .map(|sources| sources.iter().map(|&(node, weight)| (node, weight as f32)).collect())
+            .collect()
+    };
+    Transfer::new(
+        source,
+        target,
+        weights(source.size.nu, target.size.nu),
+        weights(source.size.nw, target.size.nw),
+    )
+}
+
 impl Multigrid {
     /// Collective.
     pub fn new(grid: &Grid, coefficients: &Coefficients<'_>, phi: &[f64], image: &[f64]) -> Self {
         let mut operator = conjugated(grid, coefficients, phi, image);
-        let strengths = [[2, 0, 0], [0, 0, 2]].map(|wanted: Orders| {
+        let means = [[2, 0, 0], [0, 0, 2]].map(|wanted: Orders| {
             let values = operator.iter().filter(|(orders, _)| *orders == wanted).flat_map(|(_, a)| a.iter());
             grid.team.all_sum(values.map(|&a| f64::from(a)).sum())
         });
@@ -57,8 +84,8 @@ impl Multigrid {
         let phi = (Buffer::mapped(phi, |value| (value / largest) as f32), largest);
         let (mut fine, mut levels, mut transfers) = (grid.clone(), Vec::new(), Vec::new());
         while fine.size.nu * fine.size.nw > 1 {
-            let coarse = Grid::new(coarser(fine.size, strengths), &grid.team);
-            let mut down = Transfer::new(&fine, &coarse);
+            let coarse = Grid::new(coarser(fine.size, means), &grid.team);
+            let mut down = transfer(&fine, &coarse);
             let averaged = (operator.iter())
                 .map(|(orders, a)| {
                     let mut average = Buffer::blank(coarse.points());
@@ -67,7 +94,7 @@ impl Multigrid {
                 })
                 .collect();
             levels.push(Level::new(&fine, std::mem::replace(&mut operator, averaged)));
-            transfers.push([down, Transfer::new(&coarse, &fine)]);
+            transfers.push([down, transfer(&coarse, &fine)]);
             fine = coarse;
         }
         levels.push(Level::new(&fine, operator));
@@ -93,7 +120,7 @@ impl Multigrid {
     }
 }
 
-fn descend(levels: &mut [Level], transfers: &mut [[Transfer; 2]]) {
+fn descend(levels: &mut [Level], transfers: &mut [[Transfer<f32>; 2]]) {
     let [fine, coarser @ ..] = levels else { return };
     fine.smooth_from_zero();
     let [[down, up], transfers @ ..] = transfers else { return };

@@ -8,8 +8,7 @@
 
 use super::descent::minimum;
 use crate::atlas::Oval;
-use crate::atlas::complex::Complex;
-use crate::real::Dd;
+use crate::real::{Complex, Dd};
 
 type Point = Complex<f64>;
 

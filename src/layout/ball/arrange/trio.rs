@@ -2,10 +2,9 @@
 
 use super::meeting::{Lifted, Meeting};
 use super::plan::{Plan, Shell, View, cost, search};
-use crate::atlas::complex::Complex;
 use crate::atlas::vector::{Vector, difference, dot};
 use crate::atlas::{Ball, Map, Oval, Radial, Sphere};
-use crate::real::{Dd, elementary};
+use crate::real::{Complex, Dd, elementary};
 
 /// A plan is followed until one step makes it so much dearer.
 const WORSE: f64 = 1.3;

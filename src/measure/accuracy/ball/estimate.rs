@@ -34,7 +34,7 @@ pub fn rates(grid: &Grid, spectra: &Spectra) -> Rates {
     Axis::ALL.map(|axis| {
         let envelope = &spectra.envelopes[axis as usize];
         let modes_a_point = (envelope.0.len() - 1) as f64 / grid.size.along(axis) as f64;
-        envelope.rate().filter(|_| !is_closed(spectra, axis)).map(|rate| SLOWER * rate * modes_a_point)
+        if is_closed(spectra, axis) { None } else { Some(SLOWER * envelope.rate()? * modes_a_point) }
     })
 }
 

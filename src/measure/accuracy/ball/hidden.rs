@@ -13,6 +13,9 @@ use crate::spectral::{Axis, Topology};
 pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
     let (data, map, grid, graph) = (patch.data, &patch.cover.map, &patch.grid, Graph::default());
     let is_core = grid.topology == Topology::Core;
+    if data.witnesses.points.is_empty() {
+        return [[0.0; 3]; 2];
+    }
     // A feature beyond an end of the rows may reach across it.
     let place = |&point: &[f64; 3]| {
         let [u, radius, w] = map.polar(point);
@@ -27,7 +30,7 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
     let offset = [0, 1, 2].map(|a| position[a] - graph.constant(map.pole[a]));
     // E is curvature over Ω, and B is Ω times the slope of A, with Ω about k·radius.
     let (radius, k) = (data.ball.radius.hi, data.k());
-    let strength = (k * size * if is_core { radius.powi(3) } else { 1.0 }).min(1.0);
+    let amplitude = (k * size * if is_core { radius.powi(3) } else { 1.0 }).min(1.0);
     let of_seed = if is_core { graph.number(size / k) } else { size / (k * radius) / dot(offset, offset) };
     let sizes = Symmetric::from_fn(|a, b| (h[[0, 3, 5][a]] * h[[0, 3, 5][b]]).sqrt()).0;
     let mut metric: Vec<[Term<'_>; 2]> = h.iter().zip(sizes).map(|(&term, size)| [term, size]).collect();
@@ -38,7 +41,7 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
     let rho = map.radius(graph.coordinate(Axis::V), |value| graph.constant(value), Term::exp);
 
     let mut errors = [[0.0; 3]; 2];
-    for axis in Axis::ALL.into_iter().filter(|_| !points.is_empty()) {
+    for axis in Axis::ALL {
         let length = match axis {
             Axis::V if is_core => radius / rho.derivative(Axis::V),
             Axis::V => rho / rho.derivative(Axis::V),
@@ -50,8 +53,8 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
             let ([value, second, _], x) = (of_seed.errors, map.point(point));
             let depth = (1.0 - dot(x, x) / (radius * radius)).max(0.0);
             let found = [
-                of_metric.errors[0] + value * strength,
-                of_metric.in_weyl(depth) / strength + value + (value * second).sqrt(),
+                of_metric.errors[0] + value * amplitude,
+                of_metric.in_weyl(depth) / amplitude + value + (value * second).sqrt(),
             ];
             errors
                 .iter_mut()

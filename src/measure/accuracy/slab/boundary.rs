@@ -22,15 +22,8 @@ pub fn is_wild(data: &FreeData, survey: &Survey, axes: Axes) -> Result<bool> {
     }
     let own = data.terms(&Graph::default())[0].axes();
     let varies = [0, 2].map(|a| axes[a] && own[a]);
-    let [nu, nw] = varies.map(|along| {
-        if !along {
-            1
-        } else if varies == [true; 2] {
-            53
-        } else {
-            101
-        }
-    });
+    let points = if varies == [true; 2] { 53 } else { 101 };
+    let [nu, nw] = varies.map(|along| if along { points } else { 1 });
     for region in 0..survey.regions() {
         let patch = Patch::<f64>::new(data, survey, region, GridSize { nu, nv: 64, nw })?;
         if is_rough(&patch)

@@ -74,7 +74,7 @@ pub fn estimate<T: Real>(
 /// The mode and the relative amplitude of the first harmonic of φ that a periodic axis lacks.
 fn lacking_harmonic(spectra: &Spectra, axis: Axis) -> (f64, f64) {
     let envelope = &spectra.envelopes[axis as usize];
-    let harmonic = next_harmonic(envelope, spectra.band[axis as usize]).filter(|_| axis != Axis::V);
+    let harmonic = if axis == Axis::V { None } else { next_harmonic(envelope, spectra.band[axis as usize]) };
     harmonic.map_or((0.0, 0.0), |(mode, amplitude)| (mode as f64, amplitude / envelope.peak()))
 }
 

@@ -49,7 +49,7 @@ impl Hidden {
     /// Collective. `edges` are those of this rank's rows.
     pub fn on(data: &FreeData, survey: &Survey, grid: &Grid, edges: Option<&[Vec<Dd>; 2]>) -> Self {
         let hidden = Self::of_data(data, grid, edges, [!survey.has_plain_omega, true]);
-        let blind = grid.size.axes().map(|is_used| f64::from(is_used && survey.speck.is_some()));
+        let blind = grid.size.axes().map(|is_used| if is_used && survey.speck.is_some() { 1.0 } else { 0.0 });
         hidden.worst(Self { in_values: blind, in_weyl: blind, ..Self::default() })
     }
 
@@ -85,53 +85,36 @@ impl Hidden {
         let points: Vec<[f64; 3]> = sites.iter().map(|site| site.in_grid).collect();
         let widest = team.all_max(sites.iter().fold(0.0, |most, site| site.half_width.max(most)));
         let scales = Scales::new(&terms, widest, data.problem.effective_k().hi);
-        let geometry = &scales.geometry[usize::from(!omega)..if rest { scales.geometry.len() } else { 1 }];
+        let geometry =
+            &scales.geometry[if omega { 0 } else { 1 }..if rest { scales.geometry.len() } else { 1 }];
         let lengths = scales.largest_lengths(&edges, &ANYWHERE);
-        // [axis, whether at a witness, u, v, w, error of the values, error of the Weyl tensor].
-        let mut found: Vec<[f64; 7]> = Vec::new();
-        for axis in Axis::ALL.into_iter().filter(|_| !sites.is_empty()) {
-            let compare = |terms: &[[Term<'_>; 2]]| match terms
-                .iter()
-                .any(|[term, _]| term.axes()[axis as usize] || (has_edges && term.axes()[1]))
-            {
-                true => misses(
-                    &Subject { terms, length: scales.lengths[axis as usize] },
-                    &points,
-                    grid,
-                    axis,
-                    |_, line| edges.bend(line),
-                ),
-                false => vec![Miss::default(); points.len()],
+        let mut errors = [[0.0_f64; 3]; 2];
+        // For each witness and axis, its place and then its two errors.
+        let mut features: Vec<[f64; 5]> = Vec::new();
+        for axis in Axis::ALL {
+            let a = axis as usize;
+            let compare = |terms: &[[Term<'_>; 2]]| {
+                if !terms.iter().any(|[term, _]| term.axes()[a] || (has_edges && term.axes()[1])) {
+                    return vec![Miss::default(); points.len()];
+                }
+                let subject = Subject { terms, length: scales.lengths[a] };
+                misses(&subject, &points, grid, axis, |_, line| edges.bend(line))
             };
             let of_seed = compare(if rest { &scales.seed } else { &[] });
             for ((site, of_geometry), of_seed) in sites.iter().zip(compare(geometry)).zip(of_seed) {
-                let shift = if has_edges && axis != Axis::V && grid.size.along(axis) > 1 {
-                    site.shift_of_edges(terms[0], &edges, data)
-                } else {
-                    0.0
-                };
-                let ([u, v, w], [in_values, in_weyl]) =
-                    (site.witness.unwrap_or_default(), site.errors(of_geometry, of_seed));
-                let is_witness = f64::from(site.witness.is_some());
+                let edges_vary = has_edges && axis != Axis::V && grid.size.along(axis) > 1;
+                let shift = if edges_vary { site.shift_of_edges(terms[0], &edges, data) } else { 0.0 };
                 let grown = shift * (grid.size.along(axis) as f64 / 4.0).max(1.0).powi(2);
-                found.push([axis as usize as f64, is_witness, u, v, w, in_values + shift, in_weyl + grown]);
+                let [in_values, in_weyl] = site.errors(of_geometry, of_seed);
+                let [in_values, in_weyl] = [in_values + shift, in_weyl + grown];
+                (errors[0][a], errors[1][a]) = (errors[0][a].max(in_values), errors[1][a].max(in_weyl));
+                features.extend(site.witness.map(|[u, v, w]| [u, v, w, in_values, in_weyl]));
             }
         }
-        team.all_gather(&found)
-            .into_iter()
-            .map(Self::of_record)
-            .fold(Self { lengths, ..Self::default() }, Self::worst)
-    }
-
-    fn of_record([axis, is_witness, u, v, w, value, weyl]: [f64; 7]) -> Self {
-        let [in_values, in_weyl] =
-            [value, weyl].map(|error| [0.0, 1.0, 2.0].map(|a| if a == axis { error } else { 0.0 }));
-        Self {
-            in_values,
-            in_weyl,
-            lengths: [0.0; 3],
-            feature: (is_witness > 0.0).then_some(([u, v, w], [value, weyl])),
-        }
+        team.all_max_each(errors.as_flattened_mut());
+        let worst = team.all_gather(&features).into_iter().rev().max_by(|a, b| a[4].total_cmp(&b[4]));
+        let feature = worst.map(|[u, v, w, in_values, in_weyl]| ([u, v, w], [in_values, in_weyl]));
+        Self { in_values: errors[0], in_weyl: errors[1], lengths, feature }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The sizes and lengths against which errors of the free data are measured.
 
 use super::edges::Edges;
-use crate::expr::{Term, evaluate};
+use crate::expr::{Term, at_points};
 use crate::geometry::{Symmetric, sum};
 use crate::spectral::Axis;
 
@@ -27,7 +27,7 @@ impl<'g> Scales<'g> {
         .sqrt();
         // A counts once Ω²A reaches h over the proper half-width D, and Ω is about kD.
         let proper = (h.determinant() / cofactors[(1, 1)]).sqrt() * half_width;
-        let strength = (0..6)
+        let of_seed = (0..6)
             .fold((k * k * proper.powi(3)).powi(-2), |sum, n| sum + (seed.0[n] / sizes[n]).powi(2))
             .sqrt();
         let ([curvature, scalar, momentum], number) =
@@ -38,7 +38,7 @@ impl<'g> Scales<'g> {
                 .chain((0..6).map(|n| [h.0[n], sizes[n]]))
                 .chain([[curvature, number(3.0 * k)], [scalar, number(1.0)]])
                 .collect(),
-            seed: (0..6).map(|n| [seed.0[n], sizes[n] * strength]).chain([[momentum, strength]]).collect(),
+            seed: (0..6).map(|n| [seed.0[n], sizes[n] * of_seed]).chain([[momentum, of_seed]]).collect(),
             lengths: [0, 1, 2].map(|a| (cofactors[(a, a)] / cofactors[(1, 1)]).sqrt()),
         }
     }
@@ -47,8 +47,7 @@ impl<'g> Scales<'g> {
     pub fn largest_lengths(&self, edges: &Edges, points: &[[f64; 3]]) -> [f64; 3] {
         let on_row = |&[u, _, w]: &[f64; 3]| {
             let [upper, lower] = edges.at([u, 0.0, w]);
-            let (ids, heights) = (self.lengths.map(|term| term.id), [upper, (upper + lower) / 2.0, lower]);
-            let lengths = evaluate(self.lengths[0].graph, &ids, [&[u; 3], &heights, &[w; 3]]);
+            let lengths = at_points(&self.lengths, &[upper, (upper + lower) / 2.0, lower].map(|v| [u, v, w]));
             [0, 1, 2]
                 .map(|a| lengths[a].iter().fold(0.0, |most: f64, &x| most.max(x)) * (upper - lower) / 2.0)
         };

@@ -78,7 +78,13 @@ impl<'a> Finder<'a> {
     /// Where a search begins. Much of a pair's need for points in θ comes from the patches alone.
     fn first_angles(&self, patch: usize) -> Angles {
         let GridSize { nu, nw, .. } = self.slice.rough().size(patch);
-        let most = if self.data.ball.holes.len() < 2 { nu } else { [12, 8][patch.min(1)] };
+        let most = if self.data.ball.holes.len() < 2 {
+            nu
+        } else if patch == 0 {
+            12
+        } else {
+            8
+        };
         Angles { nu: nu.min(self.care * most), nw }
     }
 
@@ -132,10 +138,8 @@ impl<'a> Finder<'a> {
         let (chart, Angles { nu, nw }) =
             (Chart::about(&self.data.ball, center, 0.05 * size), self.first_angles(0));
         // Off the patch's axis each point needs all its meridians, so a surface begins with few.
-        let angles = match chart.is_aligned {
-            true => Angles { nu: if points.is_empty() { nu } else { nu.max(12) }, nw },
-            false => Angles { nu: 12, nw: 12 },
-        };
+        let nu = if points.is_empty() { nu } else { nu.max(12) };
+        let angles = if chart.is_aligned { Angles { nu, nw } } else { Angles { nu: 12, nw: 12 } };
         self.scan(&Family::of_center(&self.data.ball, chart, least, points, angles))
     }
 

@@ -155,9 +155,12 @@ impl Flow<'_> {
         let farthest = surface.offsets(0.0).into_iter().max_by(|&a, &b| length(a).total_cmp(&length(b)))?;
         let middle = centroid(surface, expansions, |_| true);
         let lobe = |side: f64| centroid(surface, expansions, |x| side * dot(x, farthest) > 0.0);
-        let centers = match length(middle) > 0.2 * length(farthest) {
-            true => vec![middle],
-            false => (aspect > ASPECTS[1]).then(|| vec![lobe(1.0), lobe(-1.0)])?,
+        let centers = if length(middle) > 0.2 * length(farthest) {
+            vec![middle]
+        } else if aspect > ASPECTS[1] {
+            vec![lobe(1.0), lobe(-1.0)]
+        } else {
+            return None;
         };
         let centers = centers.into_iter().map(|offset| chart.position(offset)).collect();
         Some(End::Strays { centers, points: surface.points() })

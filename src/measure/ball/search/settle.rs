@@ -83,10 +83,10 @@ impl Settler<'_> {
                 (Calculus::new(surface.angles), !is_known_stable && surface.angles == angles);
             let expansions =
                 probe.expansions(&surface, &calculus, &vec![self.patch; surface.heights.len()], is_tested);
-            match is_tested && Linear::new(angles, &expansions).response(&calculus, 0.0).is_none() {
-                true => End::Lost,
-                false => End::Rests(Horizon::new(surface, &expansions, 0.0)),
+            if is_tested && Linear::new(angles, &expansions).response(&calculus, 0.0).is_none() {
+                return End::Lost;
             }
+            End::Rests(Horizon::new(surface, &expansions, 0.0))
         };
         match self.refined(Surface::of_sphere(chart, angles, probe.data.ball.holes[hole].0), weigh) {
             End::Rests(horizon) => Some(horizon),
@@ -105,9 +105,10 @@ impl Settler<'_> {
         };
         let course = rough.run(start);
         let is_doubtful = course.has_resumed || !matches!(course.end, End::Rests(_) | End::Caught);
-        let end = match (course.lull.filter(|_| is_doubtful), course.end) {
-            (Some(near), _) | (None, End::Rests(Horizon { surface: near, .. })) => finish(self.flow, &near),
-            (None, end) => end,
+        let end = match (course.lull, course.end) {
+            (Some(near), _) if is_doubtful => finish(self.flow, &near),
+            (_, End::Rests(horizon)) => finish(self.flow, &horizon.surface),
+            (_, end) => end,
         };
         let (End::Caught, Some(hole)) = (&end, marginal) else { return end };
         self.sphere(hole, false).map(End::Rests).unwrap_or_else(|| {

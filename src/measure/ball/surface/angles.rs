@@ -107,33 +107,6 @@ impl Angles {
         let ring = |(i, weight): (usize, f64)| weight * (0..self.nw).map(|j| f(i * self.nw + j)).sum::<f64>();
         self.weights().into_iter().enumerate().map(ring).sum()
     }
-
-    /// (1 − Δ)⁻¹ f on the unit sphere, with finite differences in θ.
-    pub fn smoothed(self, f: &[f64]) -> Vec<f64> {
-        let (step, mut result) = (PI / self.nu as f64, vec![0.0; f.len()]);
-        for (m, shift) in (0..=self.nw / 2).flat_map(|m| [(m as f64, 0.0), (m as f64, PI / 2.0)]) {
-            let wave: Vec<f64> = (0..self.nw).map(|j| (m * self.phi(j) - shift).cos()).collect();
-            let norm: f64 = wave.iter().map(|x| x * x).sum();
-            if norm < 1.0 {
-                continue;
-            }
-            // Thomas's algorithm: after elimination, x_i = offset_i + ratio_i·x_{i+1}.
-            let mut rows = vec![(0.0, 0.0)];
-            for (i, ring) in f.chunks(self.nw).enumerate() {
-                let (sin, (offset, ratio)) = (self.theta(i).sin(), rows[i]);
-                let [above, below] = [i, i + 1].map(|edge| (edge as f64 * step).sin() / (sin * step * step));
-                let pivot = 1.0 + (m / sin).powi(2) + above + below - above * ratio;
-                let amplitude = ring.iter().zip(&wave).map(|(a, b)| a * b).sum::<f64>() / norm;
-                rows.push(((amplitude + above * offset) / pivot, below / pivot));
-            }
-            let mut x = 0.0;
-            for (ring, (offset, ratio)) in result.chunks_mut(self.nw).zip(&rows[1..]).rev() {
-                x = offset + ratio * x;
-                ring.iter_mut().zip(&wave).for_each(|(value, wave)| *value += x * wave);
-            }
-        }
-        result
-    }
 }
 
 #[cfg(test)]

@@ -11,11 +11,11 @@ use super::calculus::Calculus;
 use super::chart::{Jet, Surface, Vector};
 use super::element::{Ambient, Backdrop, Element};
 use super::sample::Sample;
-use super::shared::shared;
 use super::weighted::Weighted;
 use crate::atlas::holder;
 use crate::atlas::vector::{dot, scaled};
 use crate::layout::ball::FreeData;
+use crate::real::threads::shared;
 use bytemuck::{Pod, Zeroable};
 
 /// The step of the differences in s and its slopes.
@@ -128,7 +128,8 @@ impl Probe<'_> {
             for (n, nudge) in [NUDGE, NUDGE, NUDGE * sin].into_iter().enumerate() {
                 let mut nudged = heights;
                 nudged[n] += nudge;
-                let there = expansion(&surface.chart.jet(angles, nudged), around(usize::from(n == 0)), sin);
+                let there =
+                    expansion(&surface.chart.jet(angles, nudged), around(if n == 0 { 1 } else { 0 }), sin);
                 here.factors[n] = (there.speed - here.speed) / nudge;
             }
             here

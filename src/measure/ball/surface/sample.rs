@@ -4,12 +4,12 @@
 //! the grid needs only that one and its opposite.
 
 use super::chart::{Surface, Vector};
-use super::shared::shared;
 use super::weighted::{FIELDS, Part, Weighted};
 use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::{difference, length};
 use crate::atlas::{Ball, Map};
 use crate::physics::WEYL_POWER;
+use crate::real::threads::shared;
 use crate::spectral::{Cardinals, GridSize, Topology};
 use nalgebra::{DMatrix, DMatrixView, Dyn};
 use std::f64::consts::PI;
@@ -87,9 +87,11 @@ impl<'s> Rows<'s> {
         let mut radial = along_v.weights(v.clamp(-reach, reach));
         let stencil = |theta: f64, turns: usize, radial: Vec<f64>| {
             let place = theta / PI * nu as f64 - 0.5;
-            let polar = match (place - place.round()).abs() * PI < ON_NODE * nu as f64 {
-                true => Weights::One(place.round() as usize),
-                false => Weights::All(along_u.weights(theta)),
+            let is_on_ring = (place - place.round()).abs() * PI < ON_NODE * nu as f64;
+            let polar = if is_on_ring {
+                Weights::One(place.round() as usize)
+            } else {
+                Weights::All(along_u.weights(theta))
             };
             let around = match meridian {
                 Some(j) => Weights::One((j + turns * nw / 2) % nw),

@@ -1,6 +1,6 @@
-//! Points of a meridian plane, in any arithmetic. The real part lies along the axis.
+//! Complex numbers, in any arithmetic.
 
-use crate::real::Arithmetic;
+use super::number::Arithmetic;
 use std::ops::{Add, Div, Mul, Sub};
 
 #[derive(Clone, Copy, Debug)]
@@ -10,6 +10,7 @@ pub struct Complex<A> {
 }
 
 impl<A: Arithmetic> Complex<A> {
+    #[inline(always)]
     pub fn new(re: A, im: A) -> Self {
         Self { re, im }
     }
@@ -19,6 +20,7 @@ impl<A: Arithmetic> Complex<A> {
         self.re * self.re + self.im * self.im
     }
 
+    #[inline(always)]
     pub fn times(self, factor: A) -> Self {
         Self::new(self.re * factor, self.im * factor)
     }
@@ -52,7 +54,7 @@ impl Complex<f64> {
 
 impl<A: Arithmetic> Add for Complex<A> {
     type Output = Self;
-
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self::new(self.re + other.re, self.im + other.im)
     }
@@ -60,7 +62,7 @@ impl<A: Arithmetic> Add for Complex<A> {
 
 impl<A: Arithmetic> Sub for Complex<A> {
     type Output = Self;
-
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         Self::new(self.re - other.re, self.im - other.im)
     }
