@@ -49,7 +49,7 @@ impl Partials {
                     .or_default()
                     .insert(orders[a]);
             }
-            let count = &mut counts[usize::from(!is_whole)];
+            let count = if is_whole { &mut counts[0] } else { &mut counts[1] };
             for ((field, mut partial), orders) in needs {
                 let (from, band) = (slots[&(field, partial)], bands.get(field).unwrap_or(&FULL_BAND)[a]);
                 steps[a].push(Step { from, band, orders: orders.iter().copied().collect(), first: *count });

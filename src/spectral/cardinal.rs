@@ -23,7 +23,7 @@ pub struct Cardinals<T = Dd> {
 
 impl<T: Real> Cardinals<T> {
     pub fn new(topology: Topology, size: GridSize, axis: Axis) -> Self {
-        let count = topology.line(size, axis) + usize::from(axis == Axis::V);
+        let count = topology.len(size, axis);
         let nodes: Vec<T> = (0..count).map(|index| T::narrow(topology.node(size, axis, index))).collect();
         let halves = || nodes.iter().map(|&node| sin_cos(node.scaled(0.5))).collect();
         Self { half_angles: (axis != Axis::V).then(halves), nodes }

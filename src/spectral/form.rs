@@ -57,7 +57,7 @@ impl Form {
     pub fn len(self, axis: Axis) -> usize {
         match self.basis(axis) {
             Basis::Kernel => self.span(axis) + WIDTH + 1,
-            _ => self.line(axis) + usize::from(axis == Axis::V),
+            _ => self.topology.len(self.size, axis),
         }
     }
 

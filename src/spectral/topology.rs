@@ -25,10 +25,15 @@ impl Topology {
         }
     }
 
+    /// The number of points of a whole line.
+    pub fn len(self, size: GridSize, axis: Axis) -> usize {
+        if axis == Axis::V { self.line(size, axis) + 1 } else { self.line(size, axis) }
+    }
+
     /// With n of [`Self::line`]: 2πi/n along u and w, half a step later for θ, and cos(πk/n) along v.
     pub fn node(self, size: GridSize, axis: Axis, index: usize) -> Dd {
         let n = self.line(size, axis);
-        let half_steps = 2 * index + usize::from(self != Self::Slab && axis == Axis::U);
+        let half_steps = if self != Self::Slab && axis == Axis::U { 2 * index + 1 } else { 2 * index };
         match axis {
             Axis::V => turn(index, 2 * n.max(1)).1,
             _ => Dd::PI * Dd::new(half_steps as f64) / Dd::new(n as f64),
@@ -41,7 +46,7 @@ impl Topology {
     }
 
     pub fn nodes<T: Real>(self, size: GridSize, axis: Axis) -> Vec<T> {
-        let count = size.along(axis) + usize::from(axis == Axis::V);
+        let count = if axis == Axis::V { size.row() } else { size.along(axis) };
         (0..count).map(|index| T::narrow(self.node(size, axis, index))).collect()
     }
 }

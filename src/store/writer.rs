@@ -42,8 +42,8 @@ impl Writer {
         let writer = Self::begin(team, destination, bytes, |file| {
             layout.create(file).and_then(|()| views.iter().try_for_each(|view| view.create(file)))
         })?;
-        for View { cells, .. } in views {
-            writer.write(&cells.path, &cells.values(team.block(cells.shape()[0])))?;
+        for view @ View { cells, .. } in views {
+            writer.write(&view.cells_path(), &cells.values(team.block(cells.shape()[0])))?;
         }
         Ok(writer)
     }

@@ -74,32 +74,18 @@ impl Hexahedra {
     }
 }
 
+/// A dataset with the corners of one cell in each row, as indices into the flattened points.
 #[derive(Clone, Copy)]
-enum Kind {
+pub enum Cells {
     Patch(Hexahedra),
     Surface(Globe),
 }
 
-/// A dataset with the corners of one cell in each row, as indices into the flattened points.
-#[derive(Clone)]
-pub struct Cells {
-    pub path: String,
-    kind: Kind,
-}
-
 impl Cells {
-    pub fn of_patch(path: String, hexahedra: Hexahedra) -> Self {
-        Self { path, kind: Kind::Patch(hexahedra) }
-    }
-
-    pub fn of_surface(path: String, globe: Globe) -> Self {
-        Self { path, kind: Kind::Surface(globe) }
-    }
-
     pub fn shape(&self) -> [usize; 2] {
-        match self.kind {
-            Kind::Patch(hexahedra) => [hexahedra.count(), 8],
-            Kind::Surface(globe) => [globe.faces(), 4],
+        match *self {
+            Self::Patch(hexahedra) => [hexahedra.count(), 8],
+            Self::Surface(globe) => [globe.faces(), 4],
         }
     }
 
@@ -109,8 +95,8 @@ impl Cells {
 
     pub fn values(&self, rows: Range<usize>) -> Vec<i32> {
         let narrow = |index: usize| index as i32;
-        match self.kind {
-            Kind::Patch(hexahedra) => {
+        match *self {
+            Self::Patch(hexahedra) => {
                 let (mut cells, nv) = (Vec::<[i32; 8]>::with_capacity(rows.len()), hexahedra.size.nv);
                 for row in rows {
                     // Along a row of the grid, each cell is the one before it moved by a point.
@@ -122,7 +108,7 @@ impl Cells {
                 }
                 cells.into_flattened()
             }
-            Kind::Surface(globe) => rows.flat_map(|row| globe.face(row).map(narrow)).collect(),
+            Self::Surface(globe) => rows.flat_map(|row| globe.face(row).map(narrow)).collect(),
         }
     }
 }

@@ -2,12 +2,15 @@
 //!
 //! A rectilinear mesh would need only the coordinates, but VTK finds no cell in one whose v descends.
 
-use super::names::{GROUP, NAMES};
 use crate::problem::samples::shape_of;
 use crate::spectral::Axis;
 use crate::store::layout::{Table, unwritten};
 use hdf5::File;
 use std::ops::Range;
+
+pub const GROUP: &str = "/mesh";
+/// Of the datasets that hold the place of each point.
+pub const NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// The fastest index, v, is x. Then y is u in 2D; in 3D, y is w and z is u.
 pub struct Lattice<'a>(pub &'a Table);

@@ -2,9 +2,7 @@
 
 mod cells;
 mod lattice;
-mod names;
 mod view;
 
-pub use lattice::Lattice;
-pub use names::{GROUP, NAMES};
+pub use lattice::{GROUP, Lattice, NAMES};
 pub use view::{View, view_bytes};

@@ -4,7 +4,7 @@
 //! hexagon. Such a patch gets a copy on more angles, with its fields in float32.
 
 use super::cells::{Cells, Globe, Hexahedra};
-use super::names::{GROUP, NAMES};
+use super::lattice::{GROUP, NAMES};
 use crate::grid::Grid;
 use crate::problem::samples::shape_of;
 use crate::spectral::{GridSize, Topology};
@@ -25,7 +25,7 @@ fn viewed_size(size: GridSize) -> GridSize {
 /// At least the size of what shows a patch with this many fields, x, y and z among them.
 pub fn view_bytes(size: GridSize, fields: u64) -> u64 {
     let viewed = viewed_size(size);
-    let cells = Cells::of_patch(String::new(), Hexahedra { size: viewed, topology: Topology::Core });
+    let cells = Cells::Patch(Hexahedra { size: viewed, topology: Topology::Core });
     cells.bytes() + if viewed == size { 0 } else { 4 * (fields + 3) * viewed.points() as u64 }
 }
 
@@ -45,10 +45,7 @@ impl View {
         let (size, name) = (viewed_size(grid.size), format!("patch_{patch}"));
         let copy = (size != grid.size).then(|| grid.resized(size));
         (size.points() <= i32::MAX as usize).then(|| Self {
-            cells: Cells::of_patch(
-                format!("{GROUP}/{name}/cells"),
-                Hexahedra { size, topology: grid.topology },
-            ),
+            cells: Cells::Patch(Hexahedra { size, topology: grid.topology }),
             group: if copy.is_some() { format!("{GROUP}/{name}") } else { table.group.clone() },
             fields: table.fields.clone(),
             name,
@@ -61,9 +58,13 @@ impl View {
             name: format!("horizon_{name}"),
             group: format!("/horizons/{name}"),
             fields: Vec::new(),
-            cells: Cells::of_surface(format!("{GROUP}/horizon_{name}/cells"), Globe { rings, around }),
+            cells: Cells::Surface(Globe { rings, around }),
             copy: None,
         }
+    }
+
+    pub fn cells_path(&self) -> String {
+        format!("{GROUP}/{}/cells", self.name)
     }
 
     pub fn bytes(&self) -> u64 {
@@ -77,7 +78,7 @@ impl View {
     }
 
     pub fn create(&self, file: &File) -> hdf5::Result<()> {
-        unwritten::<i32>(file).shape(self.cells.shape()).create(&*self.cells.path)?;
+        unwritten::<i32>(file).shape(self.cells.shape()).create(&*self.cells_path())?;
         let Some(grid) = &self.copy else { return Ok(()) };
         self.fields.iter().try_for_each(|name| {
             let empty = if Self::is_rounded(name) { unwritten::<f32>(file) } else { unwritten::<f64>(file) };

@@ -40,7 +40,7 @@ pub fn write_views_beside(team: &Team, data: &Destination, patches: &[View], hor
             document(true, |xml| {
                 views.iter().try_for_each(|view| {
                     let arrays = Arrays::new(file, &data.path, [&view.group; 2], &view.fields)?;
-                    arrays.unstructured(xml, &view.name, &file.dataset(&view.cells.path)?)
+                    arrays.unstructured(xml, &view.name, &file.dataset(&view.cells_path())?)
                 })
             })
         };

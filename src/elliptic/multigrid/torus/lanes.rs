@@ -27,11 +27,12 @@ pub fn to_lanes(field: &[f32], rows: &[usize], across: &mut [Across]) {
         let (tiles, rest) = across.as_chunks_mut::<TILE>();
         for (index, tile) in tiles.iter_mut().enumerate() {
             let mut vectors = [f32x4::splat(simd, 0.0); TILE];
-            for (vector, (row, _)) in vectors.iter_mut().zip(rows) {
-                *vector = f32x4::from_slice(simd, &row[index]);
+            for line in 0..TILE {
+                vectors[line] = f32x4::from_slice(simd, &rows[line].0[index]);
             }
-            for (position, vector) in tile.iter_mut().zip(transposed(vectors)) {
-                vector.store_slice(&mut position[lane..lane + TILE]);
+            let vectors = transposed(vectors);
+            for k in 0..TILE {
+                vectors[k].store_slice(&mut tile[k][lane..lane + TILE]);
             }
         }
         // Value by value, since a vector that is gathered in memory must wait for all earlier stores.

@@ -196,7 +196,7 @@ pub fn search(views: impl Fn(f64) -> [View; 3]) -> Option<Plan> {
         let mut rooms =
             std::iter::successors(Some(room), |step| Some(0.7 * step)).map(|step| room - step).take(25);
         let less = rooms.find(|&less| judged(&views(less), &plan, samples).0 < boldness * cost)?;
-        match improved(&views(less), plan, &mut samples, GAINS[usize::from(less == 0.0)]) {
+        match improved(&views(less), plan, &mut samples, if less == 0.0 { GAINS[1] } else { GAINS[0] }) {
             Some((found, _)) if less == 0.0 => return Some(found),
             Some(found) => ((plan, cost), room) = (found, less),
             None if boldness > 10.0 => boldness = boldness.sqrt(),

@@ -30,7 +30,8 @@ fn three_shells(ball: &Ball, like: Option<&Ball>) -> Result<Vec<Cover>, Obstruct
         let gaps = trio.gaps();
         match (0..3).min_by(|&a, &b| gaps[a].total_cmp(&gaps[b])) {
             Some(opposite @ 1..) => Obstruction::NearScri(2 - opposite),
-            _ => Obstruction::NearOther(usize::from(ball.holes[1].0.radius.hi > ball.holes[0].0.radius.hi)),
+            _ if ball.holes[1].0.radius > ball.holes[0].0.radius => Obstruction::NearOther(1),
+            _ => Obstruction::NearOther(0),
         }
     })?;
     let [first, second] = [0, 1].map(|hole| [End::Overlap, ball.holes[hole].1.into()]);

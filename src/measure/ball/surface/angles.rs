@@ -1,7 +1,9 @@
 //! Functions on the sphere, at the midpoints in θ and at even steps in φ, with φ running fastest.
 
+use crate::grid::{Grid, resample};
 use crate::real::larger;
-use crate::spectral::{Axis, Cardinals, GridSize, Topology, polar_weight};
+use crate::runtime::Team;
+use crate::spectral::{FULL_BAND, GridSize, Topology, polar_weight};
 use std::f64::consts::{PI, TAU};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,28 +55,9 @@ impl Angles {
         (0..2 * self.nu).map(|i| f[self.on_circle(i, j)]).collect()
     }
 
-    /// As a grid with one point in each row.
-    fn size(self) -> GridSize {
-        GridSize { nu: self.nu, nv: 0, nw: self.nw }
-    }
-
     pub fn resample(self, f: &[f64], to: Self) -> Vec<f64> {
-        if to == self {
-            return f.to_vec();
-        }
-        let interpolator = |axis: Axis| {
-            let line = Cardinals::<f64>::new(Topology::Shell, self.size(), axis);
-            let nodes = Topology::Shell.nodes(to.size(), axis);
-            let rows: Vec<Vec<f64>> = nodes.into_iter().map(|angle| line.weights(angle)).collect();
-            move |f: &[f64]| -> Vec<f64> {
-                rows.iter().map(|row| row.iter().zip(f).map(|(a, b)| a * b).sum()).collect()
-            }
-        };
-        let along_theta = interpolator(Axis::U);
-        let circles: Vec<Vec<f64>> = (0..self.nw).map(|j| along_theta(&self.circle(f, j))).collect();
-        let taller: Vec<f64> =
-            (0..to.nu * self.nw).map(|point| circles[point % self.nw][point / self.nw]).collect();
-        taller.chunks(self.nw).flat_map(interpolator(Axis::W)).collect()
+        let [from, to] = [self, to].map(|Self { nu, nw }| GridSize { nu, nv: 0, nw });
+        resample(f, &Grid::with_topology(from, Topology::Shell, &Team::alone()), to, FULL_BAND).to_vec()
     }
 
     /// The largest amplitude of mode `m` on any ring.
