@@ -90,7 +90,7 @@ fn a_binary_whose_ranks_are_killed_at_any_moment_restarts_to_the_same_result() {
 #[test]
 fn a_pair_that_has_room_for_its_first_grids_only_is_written_with_all_constraints() {
     let line = format!(
-        "prlimit --fsize=30000000 {BINARY} solve binary.toml --tolerance 1e-8 --allow-unresolved -o out.h5 --json"
+        "prlimit --fsize=18000000 {BINARY} solve binary.toml --tolerance 1e-8 --allow-unresolved -o out.h5 --json"
     );
     let summary = Scratch::new().start(&line).finish().ok().json();
     assert_eq!(summary["resolved"], false);

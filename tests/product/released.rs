@@ -35,16 +35,29 @@ fn files_of_format_2_open() {
 
     let values = with_sample("format-2-slab.h5").eval(&[[1.0, 0.0, 2.0]], "--fields Omega,A_vv");
     assert!(distance(&[values["Omega"][0], values["A_vv"][0]], &[0.708_609_388_428_594_1, 1.0]) < 1e-12);
+    assert_resumes("format-2.checkpoint.h5", "16x12");
+}
 
-    let scratch = with_sample("format-2.checkpoint.h5");
+/// It is of the example `head-on`.
+fn assert_resumes(checkpoint: &str, grid: &str) {
+    let scratch = with_sample(checkpoint);
     scratch.write("pair.toml", example("head-on"));
     let [resumed, fresh] = ["--start out.h5", ""].map(|start| {
         scratch
-            .mpirun(2, &format!("solve pair.toml --grid 16x12 --allow-unresolved --force --json {start}"))
+            .mpirun(2, &format!("solve pair.toml --grid {grid} --allow-unresolved --force --json {start}"))
             .json()["steps_in_all"]
             .clone()
     });
     assert!(number(&resumed) < number(&fresh), "{resumed} steps, and {fresh} afresh");
+}
+
+#[test]
+fn files_of_format_4_open() {
+    let scratch = with_sample("format-4.h5");
+    assert_eq!(scratch.format_version(), 4);
+    assert_near(&scratch.run("info out.h5 --json").json()["bondi"]["mass"], 1.0, 1e-9);
+    assert!(weyl_error(&scratch, &on_spheres(&[0.1, 0.5, 1.0]), schwarzschild) < 1e-9);
+    assert_resumes("format-4.checkpoint.h5", "10x8");
 }
 
 /// A client of release `a1d7da2`, which names each item of its API. It passes by compiling.

@@ -54,7 +54,7 @@ def test_a_small_hole_a_fifth_of_its_radius_from_a_large_one(tmp_path):
 
 @pytest.mark.parametrize("z", [0.1, 0.7])
 def test_operator_applications_do_not_grow_with_the_grid(tmp_path, z):
-    """Each solve starts from the same coarse one. At 0.1 the shells end in spheres, and at 0.7 in ovals."""
+    """Each solve starts from the same coarse one."""
     text = ball(1, 3, *(f"radius = 0.018; C = 0.045; center = [0, 0, {side * z}]" for side in [1, -1]))
     counts = []
     for grid in ["24x24", "32x32", "48x48", "64x64"]:
