@@ -10,6 +10,9 @@ use crate::real::{Buffer, Real, larger, max_abs};
 use crate::runtime::Team;
 use std::ops::Range;
 
+/// A linear solve is stopped by a norm, which does not see the small values of an unknown that spans this factor.
+const UNEVEN: f64 = 1e5;
+
 pub struct System<T: Real> {
     pub(super) equations: Vec<Equation<T>>,
     /// For each patch, in the working precision and in float64.
@@ -135,10 +138,15 @@ impl<T: Real> System<T> {
         [sizes[0], sizes[1] / sizes[1].max(sizes[2])]
     }
 
-    /// Collective: the size of each entry, if the unknowns are of several kinds and so have no common unit.
+    /// Collective: the size of each entry, if the unknowns have no common unit: they are of several kinds, or uneven.
     pub(super) fn scales(&self, x: &[T]) -> Option<Buffer<f64>> {
-        if self.components() == 1 || !self.unknowns().iter().any(|unknown| unknown.is_positive()) {
+        if !self.unknowns().iter().any(|unknown| unknown.is_positive()) {
             return None;
+        }
+        if self.components() == 1 {
+            let least = -self.team().all_max(x.iter().fold(f64::MIN, |most, x| most.max(-x.lead())));
+            let is_uneven = self.team().all_max(max_abs(x)) > UNEVEN * least;
+            return is_uneven.then(|| Buffer::mapped(x, T::lead));
         }
         let size_of = |(unknown, block): (Unknown, Range<usize>)| match unknown.sign {
             Sign::Any { unit } => max_abs(&x[block]).max(unit),
