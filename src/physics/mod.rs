@@ -3,6 +3,7 @@
 mod conditions;
 mod fields;
 pub mod holes;
+pub mod matter;
 pub mod orbit;
 mod systems;
 

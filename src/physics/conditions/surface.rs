@@ -9,7 +9,7 @@ pub struct Sphere<'g> {
     /// The unit normal nᵃ towards larger v: out of a hole, and out of the ball.
     pub n: Vector<'g>,
     /// H = ∇·n.
-    pub bending: Term<'g>,
+    pub mean_curvature: Term<'g>,
 }
 
 impl<'g> Sphere<'g> {
@@ -17,6 +17,9 @@ impl<'g> Sphere<'g> {
         let level = metric.h.0[0].graph.coordinate(Axis::V);
         let inverse = 1.0 / metric.inner(metric.gradient(level), metric.gradient(level)).sqrt();
         let n = metric.raise(metric.gradient(level)).map(|component| component * inverse);
-        Self { n, bending: (metric.laplacian(level) - dot(metric.hessian(level).apply(n), n)) * inverse }
+        Self {
+            n,
+            mean_curvature: (metric.laplacian(level) - dot(metric.hessian(level).apply(n), n)) * inverse,
+        }
     }
 }

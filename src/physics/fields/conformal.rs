@@ -1,18 +1,18 @@
 //! The conformal data, from Ω = ω φ⁻² and A. The extrinsic curvature of h is χ = Ω²A.
 //!
 //! ```text
-//! Φ_ab = −(∇_a∇_bΩ)^TF/Ω − kΩ A_ab + 4π (∇_aψ ∇_bψ)^TF
+//! Φ_ab = −(∇_a∇_bΩ)^TF/Ω − kΩ A_ab + 4π S_ab^TF
 //! E_ab = (R_ab^TF − Φ_ab)/Ω − Ω³ (A_ac Aᶜ_b)^TF
 //! B_ab = −sym ε_a^{cd} (Ω ∇_c A_db + 2 Ω_c A_db)
-//! L_a  = Ω A_ab Ωᵇ + ∇_a k/Ω + 4π Ω² P ∇_aψ
-//! s    = ΔΩ/3 + Ω (R − |χ|² − 8π (|∇ψ|² + Ω⁴P²))/12
+//! L_a  = Ω A_ab Ωᵇ + ∇_a k/Ω + 4π S_a/Ω
+//! s    = ΔΩ/3 + Ω (R − |χ|² − 16π ρ/Ω²)/12
 //! ```
 
-use super::matter::Matter;
 use crate::atlas::End;
 use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Field, Formulas, Symmetric};
 use crate::grid::Grid;
+use crate::physics::matter::StressEnergy;
 use crate::real::{Buffer, Real};
 use crate::spectral::division::{Division, RowDivider};
 use crate::spectral::{Axis, Band, Envelope};
@@ -153,8 +153,8 @@ impl<T: Real> Fields<T> {
         let Formulas { omega, metric, k, scale, .. } = formulas;
         let factor = omega * (1.0 / square);
         let (gradient, hessian, ricci) = (metric.gradient(factor), metric.hessian(factor), metric.ricci());
-        let matter = Matter::new(&formulas);
-        let [static_energy, kinetic_energy] = matter.energies();
+        let matter = StressEnergy::of(&formulas);
+        let [static_energy, kinetic_energy] = matter.density;
         let curvature =
             metric.trace(ricci) - static_energy - factor.powi(4) * (metric.square(a) + kinetic_energy);
         let friedrich = metric.trace(hessian) / 3.0 + factor * curvature / 12.0;
@@ -162,7 +162,7 @@ impl<T: Real> Fields<T> {
         let (along, slope, divisor) =
             (a.apply(metric.raise(gradient)), metric.gradient(k), factor + formulas.on_scri(patch.ends()));
         let mixed = [0, 1, 2].map(|b| {
-            ((along[b] + factor * matter.flux()[b]) * factor + slope[b] / divisor) * scale.powi(RICCI_POWER)
+            ((along[b] + factor * matter.current[b]) * factor + slope[b] / divisor) * scale.powi(RICCI_POWER)
         });
         let one = std::slice::from_mut;
         let [mut trace_free_ricci, mut spatial_ricci] = [(); 2].map(|()| Tensor::default());
@@ -175,8 +175,8 @@ impl<T: Real> Fields<T> {
         ];
         if let Some(divider) = &divider {
             // Dividing by Ω is multiplying by φ² and dividing by ω.
-            let dividend = metric.trace_free(hessian) * -square - a * (k * factor * omega)
-                + metric.trace_free(matter.stress()) * omega;
+            let dividend =
+                metric.trace_free(hessian) * -square - a * (k * factor * omega) + matter.stress * omega;
             let slopes = metric.derivative(a);
             let curl = [0, 1, 2]
                 .map(|b| metric.dual(|c, d| factor * slopes[c][(d, b)] + 2.0 * gradient[c] * a[(d, b)]));
@@ -218,7 +218,7 @@ impl<T: Real> Fields<T> {
     }
 
     /// Each field is let go as soon as it is rounded.
-    pub(super) fn rounded(self) -> Fields<f64> {
+    pub fn rounded(self) -> Fields<f64> {
         let one = |field: Field<T>| field.map(Buffer::rounded);
         let six = |tensor: Tensor<T>| tensor.map(one);
         Fields {

@@ -2,10 +2,10 @@
 //! states each.
 
 use super::conformal::{FRIEDRICH_POWER, Fields, RICCI_POWER, WEYL_POWER};
-use super::matter::{Currents, Matter};
 use crate::atlas::End;
 use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot, sum};
+use crate::physics::matter::Currents;
 use crate::real::{Buffer, Real, larger};
 use crate::schema::Constraints;
 use crate::spectral::Axis;
@@ -59,7 +59,7 @@ impl<'g> Data<'g> {
             electric,
             magnetic: Symmetric(formulas.bind(&fields.magnetic, WEYL_POWER)),
             cosmological_constant: formulas.sources.cosmological_constant,
-            currents: Matter::new(formulas).sources(factor, gradient, chi, formulas.k, on_scri),
+            currents: Currents::new(formulas, factor, gradient, chi, on_scri),
             on_scri,
         }
     }

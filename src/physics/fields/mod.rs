@@ -2,5 +2,4 @@
 
 pub mod conformal;
 mod constraints;
-pub mod matter;
 pub mod stored;

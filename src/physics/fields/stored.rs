@@ -79,8 +79,8 @@ impl Rounded {
         let (mut named, scale) = free_data(patch);
         named.push(("phi".into(), Some(Buffer::mapped(phi, T::lead))));
         for (stem, power, mut fields) in self.fields.groups() {
-            for (field, scale) in fields.iter_mut().flatten().zip(scale.iter().filter(|_| power > 0).cycle())
-            {
+            for field in fields.iter_mut().flatten() {
+                let (Some(scale), 1..) = (&scale, power) else { break };
                 share_pieces(field, |points, piece| {
                     let pairs = piece.iter_mut().zip(&scale[points]);
                     vectorised!(_simd => for (value, &x) in pairs {

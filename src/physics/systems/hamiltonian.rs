@@ -1,10 +1,10 @@
 //! The Hamiltonian constraint. With Ω = ω φ⁻² and A² = A_ab Aᵃᵇ:
 //!
 //! ```text
-//! 4ω² Δφ − 4ω ∇ω·∇φ − (½ω² (R − 8π|∇ψ|²) + 2ω Δω − 3|∇ω|²) φ = (3k² − Λ) φ⁵ − ½ω⁶ (A² + 8πP²) φ⁻⁷
+//! 4ω² Δφ − 4ω ∇ω·∇φ − (½ω² (R − ρ₂) + 2ω Δω − 3|∇ω|²) φ = (3k² − Λ) φ⁵ − ½ω⁶ (A² + ρ₆) φ⁻⁷
 //! ```
 //!
-//! It degenerates on scri, and takes no boundary condition there.
+//! Here 16πρ = Ω²ρ₂ + Ω⁶ρ₆. It degenerates on scri, and takes no boundary condition there.
 
 use crate::atlas::End;
 use crate::elliptic::{Equation, Sign, Unknown};
@@ -13,7 +13,7 @@ use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Formulas, Symmetric, dot};
 use crate::physics::conditions::surface::Sphere;
 use crate::physics::fields::conformal::{Tensor, WEYL_POWER};
-use crate::physics::fields::matter::Matter;
+use crate::physics::matter::StressEnergy;
 use crate::real::{Buffer, Real};
 
 pub const PHI: Unknown = Unknown { name: "phi", sign: Sign::Guarded };
@@ -21,7 +21,8 @@ pub const PHI: Unknown = Unknown { name: "phi", sign: Sign::Guarded };
 /// The residual, given A².
 pub fn inside<'a, T>(formulas: &Formulas<'a, T>, square: Term<'a>, phi: Term<'a>) -> Term<'a> {
     let &Formulas { omega, metric, k, sources, .. } = formulas;
-    let (slope, [static_energy, kinetic_energy]) = (metric.gradient(omega), Matter::new(formulas).energies());
+    let (slope, [static_energy, kinetic_energy]) =
+        (metric.gradient(omega), StressEnergy::of(formulas).density);
     let curvature =
         0.5 * omega * (metric.trace(metric.ricci()) - static_energy) + 2.0 * metric.laplacian(omega);
     4.0 * omega * omega * metric.laplacian(phi)
@@ -40,10 +41,10 @@ pub fn inside<'a, T>(formulas: &Formulas<'a, T>, square: Term<'a>, phi: Term<'a>
 ///
 /// `along` is A_ab nᵃnᵇ.
 pub fn on_hole<'a, T>(formulas: &Formulas<'a, T>, along: Term<'a>, phi: Term<'a>, end: End) -> Term<'a> {
-    let (&Formulas { omega, metric, k, .. }, Sphere { n, bending }) =
+    let (&Formulas { omega, metric, k, .. }, Sphere { n, mean_curvature }) =
         (formulas, Sphere::new(&formulas.metric));
     let throat = 4.0 * omega * dot(n, metric.gradient(phi))
-        + (omega * bending - 2.0 * dot(n, metric.gradient(omega))) * phi;
+        + (omega * mean_curvature - 2.0 * dot(n, metric.gradient(omega))) * phi;
     match end {
         End::Horizon => throat + 2.0 * k * phi.powi(3) - omega.powi(3) * along * phi.powi(-3),
         _ => throat,

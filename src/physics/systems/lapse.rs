@@ -31,11 +31,11 @@ pub fn equation(patch: &dyn Charted<f64>, known: Known<'_>, radii: &[f64]) -> Re
     let inside = factor * metric.laplacian(alpha) - 3.0 * metric.inner(slope, metric.gradient(alpha))
         + potential * alpha;
     let condition = |end: End| {
-        let Sphere { n, bending } = Sphere::new(&metric);
+        let Sphere { n, mean_curvature } = Sphere::new(&metric);
         let value = if end == End::Scri {
             formulas.k
         } else {
-            0.5 * factor * (factor * bending - 2.0 * dot(n, slope))
+            0.5 * factor * (factor * mean_curvature - 2.0 * dot(n, slope))
         };
         Some(vec![radius * value - alpha])
     };

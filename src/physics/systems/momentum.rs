@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::expr::Graph;
 use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot};
 use crate::physics::fields::conformal::{Tensor, WEYL_POWER};
-use crate::physics::fields::matter::Matter;
+use crate::physics::matter::StressEnergy;
 use crate::real::Real;
 
 /// A divergence of up to this many rounding errors of its terms is none.
@@ -27,7 +27,7 @@ pub fn longitudinal<'g>(metric: &Metric<'g>, w: Vector<'g>) -> Symmetric<'g> {
 
 /// The residual for a constant k.
 pub fn inside<'a, T>(formulas: &Formulas<'a, T>, w: Vector<'a>) -> Vector<'a> {
-    let (metric, flux) = (formulas.metric, Matter::new(formulas).flux());
+    let (metric, flux) = (formulas.metric, StressEnergy::of(formulas).current);
     let [linear, of_seed] = [longitudinal(&metric, w), metric.trace_free(formulas.seed)]
         .map(|t| metric.divergence(metric.derivative(t)));
     [0, 1, 2].map(|b| linear[b] + (of_seed[b] - 2.0 * flux[b]))
