@@ -1,10 +1,10 @@
 //! Both constraints as one system for φ and W, which a varying k makes them:
 //!
 //! ```text
-//! ∇ᵃA_ab = 2 φ⁶ ∇_b k/ω³ + 8π P ∇_bψ        A = seed^TF + LW        W = 0 on every boundary
+//! ∇ᵃA_ab = 2 φ⁶ ∇_b k/ω³ + 8π S_b/Ω³        A = seed^TF + LW
 //! ```
 //!
-//! with the Hamiltonian constraint for that A.
+//! with the Hamiltonian constraint for that A, and the conditions of both.
 
 use super::hamiltonian;
 use super::hamiltonian::PHI;
@@ -70,7 +70,7 @@ pub fn equation<T: Real>(patch: &dyn Charted<T>, unit: f64) -> Result<Equation<T
                 hamiltonian::on_hole(&formulas, dot(a.apply(n), n), phi, end)
             }
         };
-        Some([for_phi].into_iter().chain(w.map(|w| -w)).collect())
+        Some([for_phi].into_iter().chain(momentum::on_end(&metric, w, end)).collect())
     };
     Equation::new(patch, &formulas, &unknowns, inside, condition)
 }

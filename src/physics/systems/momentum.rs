@@ -2,13 +2,17 @@
 //!
 //! ```text
 //! A = seed^TF + LW           (LW)_ab = ∇_aW_b + ∇_bW_a − ⅔ h_ab ∇·W
-//! ∇ᵃA_ab = 8π P ∇_bψ         W = 0 on every boundary
+//! ∇ᵃA_ab = 8π S_b/Ω³         W = 0 on scri         (LW)_ab nᵇ = 0 on a hole
 //! ```
+//!
+//! So A has the seed's fluxes through a hole's sphere. Holding W at 0 there would push the hole.
 
+use crate::atlas::End;
 use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
 use crate::expr::Graph;
 use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot};
+use crate::physics::conditions::surface::Sphere;
 use crate::physics::fields::conformal::{Tensor, WEYL_POWER};
 use crate::physics::matter::StressEnergy;
 use crate::real::Real;
@@ -27,10 +31,15 @@ pub fn longitudinal<'g>(metric: &Metric<'g>, w: Vector<'g>) -> Symmetric<'g> {
 
 /// The residual for a constant k.
 pub fn inside<'a, T>(formulas: &Formulas<'a, T>, w: Vector<'a>) -> Vector<'a> {
-    let (metric, flux) = (formulas.metric, StressEnergy::of(formulas).current);
+    let (metric, current) = (formulas.metric, StressEnergy::of(formulas).current);
     let [linear, of_seed] = [longitudinal(&metric, w), metric.trace_free(formulas.seed)]
         .map(|t| metric.divergence(metric.derivative(t)));
-    [0, 1, 2].map(|b| linear[b] + (of_seed[b] - 2.0 * flux[b]))
+    [0, 1, 2].map(|b| linear[b] + (of_seed[b] - 2.0 * current[b]))
+}
+
+/// The residual on scri or on a hole.
+pub fn on_end<'g>(metric: &Metric<'g>, w: Vector<'g>, end: End) -> Vector<'g> {
+    if end == End::Scri { w.map(|w| -w) } else { longitudinal(metric, w).apply(Sphere::new(metric).n) }
 }
 
 /// Collective: whether the seed misses the constraint on this patch.
@@ -56,7 +65,8 @@ pub fn equation<T: Real>(patch: &dyn Charted<T>) -> Result<Equation<T>> {
     let mut formulas = patch.formulas(&graph);
     let w = [(); 3].map(|()| formulas.unknown());
     let unknowns = [0, 1, 2].map(|b| (Unknown { name: W[b], sign: Sign::Any { unit: 0.0 } }, w[b]));
-    Equation::new(patch, &formulas, &unknowns, inside(&formulas, w).into(), |_| Some(w.map(|w| -w).into()))
+    let condition = |end: End| Some(on_end(&formulas.metric, w, end).into());
+    Equation::new(patch, &formulas, &unknowns, inside(&formulas, w).into(), condition)
 }
 
 /// Collective: A, given the three W_a one after another, if there are any.
