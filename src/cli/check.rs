@@ -8,7 +8,7 @@ use crate::control::ball::Inspection;
 use crate::control::slab::inspect;
 use crate::error::Result;
 use crate::grid::Grid;
-use crate::layout::ball::{Patch, Symmetry, obstacle};
+use crate::layout::ball::{Patch, Symmetry, why_left_out};
 use crate::layout::slab::check_on_grid;
 use crate::problem::{BallInput, Problem};
 use crate::runtime::Team;
@@ -68,7 +68,7 @@ fn of_ball(
     grid: Option<GridSize>,
     precision: Precision,
 ) -> Result<Report> {
-    let Inspection { data, symmetry, scri, sizes, .. } = ball::inspect(&Team::alone(), problem, input, grid)?;
+    let Inspection { data, symmetry, scri, sizes } = ball::inspect(&Team::alone(), problem, input, grid)?;
     if sizes[0].points() <= MOST_POINTS_CHECKED {
         data.patches(&sizes).iter().try_for_each(Patch::validate)?;
     }
@@ -80,10 +80,12 @@ fn of_ball(
             Symmetry::None => vec!["u", "v", "w"],
         },
         regions: 1,
-        left_out: obstacle(&scri),
+        left_out: why_left_out(&scri),
         scri,
         needs: grid.map(|_| Load::of_ball(&data, precision, Method::Newton).on_ball(&sizes)),
-        throats: Some(data.throats.iter().map(|throat| [throat.radius.hi, throat.strength.hi]).collect()),
+        throats: Some(
+            data.holes.iter().map(|hole| [hole.parameters.radius.hi, hole.parameters.c.hi]).collect(),
+        ),
     })
 }
 

@@ -34,6 +34,10 @@ fn write_hole(out: &mut dyn Write, number: usize, hole: &Hole, error: f64) -> io
         shown(mass, mass, error),
         shown(irreducible, irreducible, error)
     )?;
+    let momentum = hole.momentum.map(|x| shown(x, mass, error.max(1e-9)));
+    if momentum.iter().any(|component| component != "0") {
+        write!(out, ", momentum ({})", momentum.join(", "))?;
+    }
     write_spin(out, hole.spin, hole.chi.unwrap_or_default(), mass, error)
 }
 
@@ -71,10 +75,21 @@ fn write_equilibrium(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
         let [angular, radial] =
             [orbit.angular_velocity, orbit.radial_velocity].map(|rate| shown(rate, rate.abs(), 1e-7));
         write!(out, "orbit        angular velocity {angular}, radial velocity {radial}")?;
-        if let Some((energy, bondi)) = orbit.binding_energy.zip(summary.bondi) {
-            write!(out, ", binding energy {}", shown(energy, bondi.mass.abs(), error))?;
-        }
         writeln!(out)?;
+        let mass = summary.bondi.map_or(1.0, |bondi| bondi.mass.abs());
+        for (name, measured, expected, unit) in [
+            ("binding energy", orbit.binding_energy, orbit.expected_binding_energy, 1e-2 * mass),
+            ("angular momentum", orbit.angular_momentum, orbit.expected_angular_momentum, mass * mass),
+        ] {
+            let Some(measured) = measured else { continue };
+            let theory = expected.map(|value| format!(", post-Newtonian {}", shown(value, unit, 1e-4)));
+            writeln!(
+                out,
+                "             {name} {}{}",
+                shown(measured, unit, error),
+                theory.unwrap_or_default()
+            )?;
+        }
     }
     if let Some(mass) = summary.komar_mass {
         writeln!(out, "Komar        mass {}", shown(mass, mass.abs(), error))?;

@@ -45,6 +45,6 @@ fn those_of_the_constraints_and_the_gauge() {
 #[test]
 fn that_of_the_thin_sandwich() {
     let data = free_data(&format!("data.equations = 'thin-sandwich'\n{HOLE}rotation = [0, 0.1, 0.2]"));
-    let sandwich = Sandwich { radius: data.ball.radius, holes: vec![(&data.input.holes[0], 0.2)] };
+    let sandwich = Sandwich { radius: data.ball.radius, holes: &data.holes };
     assert_agrees(&data, |patch| sandwich.equation(patch, Some(0)));
 }

@@ -8,6 +8,7 @@ pub mod orbit;
 mod systems;
 
 pub use crate::geometry::Field;
+pub use conditions::integral::over_hole;
 pub use conditions::known::Known;
 pub use conditions::surface::Sphere as EndSphere;
 pub use fields::conformal::{FRIEDRICH_POWER, Fields, Spectra, Tensor, WEYL_POWER, blend};

@@ -86,3 +86,9 @@ impl<T: Pod> DerefMut for Buffer<T> {
         }
     }
 }
+
+impl<T: Pod + Send + Sync> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        Self::mapped(self, |value| value)
+    }
+}

@@ -35,7 +35,7 @@ pub struct Hole {
     pub spin: [f64; 3],
     /// `spin` over the square of `mass`.
     pub chi: Option<[f64; 3]>,
-    /// Bowen and York's P.
+    /// The flux of A through a sphere around it, which is Bowen and York's P in a flat h.
     pub momentum: [f64; 3],
     /// √(area/16π) of its apparent horizon.
     pub irreducible_mass: Option<f64>,

@@ -12,6 +12,12 @@ pub struct Orbit {
     pub radial_velocity: f64,
     /// The Bondi mass less the holes' masses, where those are known.
     pub binding_energy: Option<f64>,
+    /// That of post-Newtonian theory. Older results lack this and the next two.
+    pub expected_binding_energy: Option<f64>,
+    /// About +z: the angular momentum on scri less the holes' spins.
+    pub angular_momentum: Option<f64>,
+    /// That of post-Newtonian theory.
+    pub expected_angular_momentum: Option<f64>,
 }
 
 /// A lapse and a shift that were solved for.

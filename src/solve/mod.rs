@@ -2,13 +2,17 @@
 
 pub mod ball;
 pub mod constraints;
+pub mod gauge;
+mod iterate;
 pub mod journal;
-mod latest;
 pub mod needs;
 mod options;
-pub mod progress;
 pub mod resources;
-pub mod sandwich;
-pub mod state;
+mod run;
+mod sandwich;
+mod unknowns;
 
+pub use iterate::{Effort, Patches, listed};
 pub use options::{GridChoice, Options};
+pub use run::Run;
+pub use unknowns::Unknowns;

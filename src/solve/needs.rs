@@ -55,7 +55,7 @@ impl Load {
 
     pub fn of_ball(data: &FreeData, precision: Precision, method: Method) -> Self {
         let graph = Graph::default();
-        let has_seed = !(data.tensors(&graph)[1] + data.bowen_york(&graph)).is_zero();
+        let has_seed = !data.tensors(&graph)[1].is_zero();
         Self::new(&data.problem, precision, method, has_seed, !data.is_bowen_york())
     }
 
@@ -82,17 +82,24 @@ impl Load {
     }
 
     fn unknowns(self) -> usize {
-        match () {
-            _ if self.is_sandwich => 5,
-            _ if self.is_stationary || (self.has_curvature && self.is_curved) => 4,
-            _ => 1,
+        if self.is_sandwich {
+            5
+        } else if self.is_stationary || (self.has_curvature && self.is_curved) {
+            4
+        } else {
+            1
         }
     }
 
     /// The datasets of a slab. A ball has x, y and z too.
     fn fields(self) -> u64 {
-        let of_gauge = if self.is_sandwich { 7 } else { 4 * u64::from(self.is_stationary) };
-        of_gauge + 3 * u64::from(self.has_source_fields) + if self.has_curvature { 41 } else { 26 }
+        let optional = [
+            (self.is_sandwich, 7),
+            (self.is_stationary, 4),
+            (self.has_source_fields, 3),
+            (self.has_curvature, 15),
+        ];
+        26 + optional.iter().filter(|(is_stored, _)| *is_stored).map(|(_, count)| count).sum::<u64>()
     }
 
     pub fn on_slab(self, size: GridSize, regions: usize) -> Needs {

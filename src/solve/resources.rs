@@ -74,10 +74,12 @@ pub fn check_indices(size: GridSize) -> Result<()> {
 pub fn check_system_indices(sizes: &[GridSize], unknowns: usize, ranks: usize, width: usize) -> Result<()> {
     let values = unknowns * sizes.iter().map(|size| size.points()).sum::<usize>();
     let entries = sizes.iter().map(|size| width * size.nu.div_ceil(ranks) * size.slab()).max().unwrap_or(0);
-    let (count, what, remedy) = match () {
-        () if values > MOST_UNKNOWNS => (values, "unknowns", ""),
-        () if entries > MOST_UNKNOWNS => (entries, "matrix entries on one rank", "more ranks, "),
-        () => return Ok(()),
+    let (count, what, remedy) = if values > MOST_UNKNOWNS {
+        (values, "unknowns", "")
+    } else if entries > MOST_UNKNOWNS {
+        (entries, "matrix entries on one rank", "more ranks, ")
+    } else {
+        return Ok(());
     };
     let grid = sizes.iter().map(GridSize::to_string).collect::<Vec<_>>().join("+");
     Err(Error::input(format!(
@@ -90,7 +92,8 @@ pub fn check_system_indices(sizes: &[GridSize], unknowns: usize, ranks: usize, w
 pub fn check_memory(team: &Team, size: GridSize, bytes: u64) -> Result<()> {
     let (points, neighbours) = (Grid::new(size, team).points(), team.on_this_node().size());
     // Ranks on one node share its memory, and their blocks differ by a slab at most.
-    let needed = bytes_per_rank(size) + bytes / team.size().min(size.nu) as u64 * u64::from(points > 0);
+    let share = if points > 0 { bytes / team.size().min(size.nu) as u64 } else { 0 };
+    let needed = bytes_per_rank(size) + share;
     team.all_agree(match available_bytes(neighbours.min(size.nu) as u64) {
         Some(available) if needed > available => Err(Error::input(format!(
             "the grid {size} needs about {} of memory on each rank, but {} is available; use more nodes or a smaller grid",

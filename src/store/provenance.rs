@@ -2,20 +2,21 @@
 
 use crate::atlas::Ball;
 use crate::error::Result;
-use crate::physics::holes::Throat;
+use crate::physics::holes::Parameters;
 use crate::problem::Problem;
 use crate::reader::Stored;
 use crate::schema::layout::{patch_group, region_group};
+use std::collections::BTreeMap;
 
 #[derive(Clone)]
 pub struct Provenance {
     /// The problem file, and the list of its overrides in JSON.
     pub problem: [String; 2],
-    pub ball: Option<(Ball, Vec<Throat>)>,
+    pub ball: Option<(Ball, Vec<Parameters>)>,
     /// The unknowns besides φ from which a solve can start.
     pub unknowns: Vec<String>,
-    /// Whether the throats are of a stage of the fit that cannot be resumed.
-    pub is_provisional: bool,
+    /// How far the fit has moved each of its parameters from the first guess.
+    pub fit: BTreeMap<String, f64>,
 }
 
 impl Provenance {
@@ -24,7 +25,7 @@ impl Provenance {
             problem: [problem.text().to_owned(), serde_json::json!(problem.overrides()).to_string()],
             ball: None,
             unknowns: Vec::new(),
-            is_provisional: false,
+            fit: BTreeMap::new(),
         }
     }
 
@@ -36,13 +37,14 @@ impl Provenance {
             Some(ball) => Some((ball, stored.json("throats")?)),
             None => None,
         };
-        Ok(Self { problem, ball, unknowns, is_provisional: stored.text("provisional").is_ok() })
+        let fit = if stored.text("fit").is_ok() { stored.json("fit")? } else { BTreeMap::new() };
+        Ok(Self { problem, ball, unknowns, fit })
     }
 
     pub(super) fn texts(&self) -> Vec<(&'static str, String)> {
         let mut texts: Vec<_> = ["problem", "overrides"].into_iter().zip(self.problem.clone()).collect();
         texts.extend((!self.unknowns.is_empty()).then(|| ("unknowns", self.unknowns.join(" "))));
-        texts.extend(self.is_provisional.then(|| ("provisional", "throats".to_owned())));
+        texts.extend((!self.fit.is_empty()).then(|| ("fit", serde_json::json!(self.fit).to_string())));
         if let Some((ball, throats)) = &self.ball {
             let [ball, throats] =
                 [serde_json::json!(ball), serde_json::json!(throats)].map(|value| value.to_string());

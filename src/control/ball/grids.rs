@@ -103,7 +103,7 @@ pub fn enlarged(ball: &Ball, sizes: &[GridSize], symmetry: Symmetry) -> Vec<Grid
 
 /// What an estimate in float64 foretells of extended precision. Its rounding may hide as much truncation.
 pub fn unrounded(estimate: Estimate, symmetry: Symmetry) -> Estimate {
-    let hidden = [0.03, 1.0, 0.03 * f64::from(symmetry == Symmetry::None)];
+    let hidden = [0.03, 1.0, if symmetry == Symmetry::None { 0.03 } else { 0.0 }];
     let truncation = [0, 1, 2].map(|a| estimate.truncation[a].max(hidden[a] * estimate.rounding));
     Estimate { truncation, rounding: 0.0, ..estimate }
 }
@@ -115,7 +115,7 @@ fn wanted(axis: Axis, n: usize, estimate: &Estimate, rate: Option<f64>, allowed:
     let falling = (if axis == Axis::W { n - 4 } else { n }) as f64;
     // With no better guide, the error is taken to have fallen evenly from 1e3.
     let even = (1e3 / error).max(2.0).ln() / falling;
-    let rate = rate.filter(|_| worst < 1.0).map(|rate| rate.clamp(0.7 * even, 2.5 * even));
+    let rate = if worst < 1.0 { rate.map(|rate| rate.clamp(0.7 * even, 2.5 * even)) } else { None };
     // A direction that is far from resolved pollutes the spectra of the others.
     let most = match rate {
         _ if worst > 1e-2 && error < 1e-2 * worst && rate.is_none() => 0.3,

@@ -1,17 +1,19 @@
-//! A ball: checks → for each set of grids: the holes' parameters, the solve, the data, their checks →
-//! gauge, charges and horizons → result file.
+//! A ball: checks → for each set of grids, the fit of holes and orbit → gauge, charges and horizons → result file.
 
-mod derived;
-mod fitting;
+mod c_range;
+mod finish;
+mod fit;
 mod gauge;
 mod gauge_grids;
 mod grids;
-mod holes;
 mod inspection;
 #[cfg(test)]
 mod pieces;
-mod results;
+mod rounds;
 mod shape;
+mod start;
+mod survey;
+mod targets;
 
 pub use inspection::{Inspection, inspect};
 pub use shape::BallShape;

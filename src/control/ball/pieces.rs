@@ -1,18 +1,17 @@
 //! Problems with a closed form, solved on lists of patches that no shape makes, and read back.
 
-use super::derived::Derived;
-use super::{inspect, results};
+use super::fit::Fit;
+use super::rounds::derive;
+use super::{finish, inspect};
 use crate::atlas::vector::{dot, length, scaled};
 use crate::atlas::{Cover, End, Map, Radial};
 use crate::problem::Problem;
 use crate::reader::ResultFile;
 use crate::real::{Dd, elementary};
 use crate::runtime::Team;
-use crate::solve::Options;
-use crate::solve::ball::{Solution, target};
+use crate::solve::ball::target;
 use crate::solve::journal::Journal;
-use crate::solve::progress::Effort;
-use crate::solve::state::Run;
+use crate::solve::{Effort, Options, Run, Unknowns};
 use crate::spectral::GridSize;
 use crate::testing::on_ranks;
 
@@ -26,12 +25,11 @@ fn solved(team: &Team, text: &str, grids: &[&str], split: impl Fn(&Map) -> Vec<C
     let sizes: Vec<GridSize> = grids.iter().map(|grid| grid.parse().unwrap()).collect();
 
     let (options, journal) = (Options::default(), Journal::new(team, false));
-    let mut run = Run::begin(team, &problem, &options, &journal, path.as_ref()).unwrap();
-    run.latest.state = sizes.iter().map(|_| Default::default()).collect();
+    let run = Run::begin(team, &problem, &options, &journal, path.as_ref()).unwrap();
+    let guess = Unknowns::none(&problem, sizes.len());
     let effort = Effort::to(target::<Dd>(&found.data, &sizes));
-    let solution = Solution::<Dd>::new(&mut run, &found.data, &sizes, effort).unwrap();
-    let derived = Derived::new(&mut run, solution, [true; 2]).unwrap();
-    results::write(&mut run, &found.data, (derived, found.scri), &[], None).unwrap();
+    let derived = derive::<Dd>(&run, &found.data, &sizes, (&guess, effort), true).unwrap();
+    finish::finish(&run, &Fit::new(found.data), derived).unwrap();
     team.all_agree(ResultFile::open(path)).unwrap()
 }
 

@@ -1,15 +1,15 @@
 //! The solution of all regions on one grid, and how good it is.
 
 use super::region::solve_region;
-use crate::control::report::Solved;
 use crate::control::shape::Judged;
 use crate::error::Result;
 use crate::grid::Grid;
 use crate::layout::slab::{FreeData, Survey, check_on_grid};
+use crate::measure::accuracy::Solved;
 use crate::measure::accuracy::slab::Hidden;
 use crate::measure::accuracy::{Estimate, Trace, axes_to_refine};
 use crate::real::Real;
-use crate::solve::state::Run;
+use crate::solve::{Run, Unknowns};
 use crate::spectral::{Axis, GridSize};
 use crate::store::result::Region;
 
@@ -20,15 +20,17 @@ pub struct Attempt {
     /// For each region, since each must meet the tolerance by itself.
     pub estimates: Vec<Estimate>,
     pub hidden: Hidden,
+    pub unknowns: Unknowns,
 }
 
 impl Attempt {
     /// Collective.
     pub fn solve<T: Real>(
-        run: &mut Run<'_>,
+        run: &Run<'_>,
         data: &FreeData,
         survey: &Survey,
         size: GridSize,
+        guess: &Unknowns,
     ) -> Result<Self> {
         let grid = Grid::new(size, run.team);
         run.journal.phase("checks").and_then(|_phase| check_on_grid(data, &grid, false))?;
@@ -38,9 +40,12 @@ impl Attempt {
             whole: Solved::default(),
             estimates: Vec::new(),
             hidden: Hidden::default(),
+            unknowns: guess.clone(),
         };
         for region in 0..survey.regions() {
-            let (fields, solved, hidden) = solve_region::<T>(run, data, survey, region, size)?;
+            let (fields, solved, hidden, unknowns) =
+                solve_region::<T>(run, data, survey, region, size, this.unknowns)?;
+            this.unknowns = unknowns;
             this.regions.push(fields);
             this.estimates.push(solved.estimate);
             this.whole.include(solved);
@@ -81,6 +86,10 @@ impl Judged for Attempt {
             estimate,
         };
         self.regions.iter().zip(&self.estimates).map(trace).collect()
+    }
+
+    fn unknowns(&self) -> &Unknowns {
+        &self.unknowns
     }
 
     fn compare(&mut self, coarser: &[Trace]) {

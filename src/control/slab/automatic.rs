@@ -5,8 +5,8 @@ use super::refinement::auto_cap;
 use crate::error::Result;
 use crate::layout::slab::{FreeData, Survey};
 use crate::measure::accuracy::slab::Hidden;
+use crate::solve::Run;
 use crate::solve::needs::Load;
-use crate::solve::state::Run;
 use crate::spectral::GridSize;
 
 /// A grid is not worth a solve while it misses more than this fraction of the free data.

@@ -8,9 +8,9 @@ mod region;
 #[cfg(test)]
 mod tests;
 
-use super::report::{Findings, unresolved};
 use super::shape::{Judged, Shape};
 use super::start;
+use super::summary::{Findings, unresolved};
 use crate::atlas::slab::describe;
 use crate::error::{Error, Result};
 use crate::expr::Witnesses;
@@ -21,10 +21,9 @@ use crate::real::Real;
 use crate::runtime::Team;
 use crate::schema::{Scri, Summary};
 use crate::solve::resources;
-use crate::solve::state::Run;
+use crate::solve::{Run, Unknowns};
 use crate::spectral::{Axes, Axis, GridSize, fast_size};
 use crate::store::checkpoint;
-use crate::store::checkpoint::State;
 use crate::store::result;
 use crate::store::result::Region;
 use attempt::Attempt;
@@ -53,23 +52,29 @@ pub struct SlabShape {
 impl Shape for SlabShape {
     type Attempt = Attempt;
 
-    fn lay_out(run: &mut Run<'_>) -> Result<(Self, Vec<GridSize>)> {
-        let (journal, fixed) = (run.journal, run.options.grid.fixed(run.problem));
+    fn lay_out(run: &Run<'_>) -> Result<(Self, Vec<GridSize>, Unknowns)> {
+        let (journal, fixed) = (run.journal, run.fixed_grid());
         let _checks = journal.phase("checks")?;
         let (data, axes, survey) = inspect(run.team, run.problem, fixed)?;
         journal.keep(&data.warnings);
-        run.latest.state = starting_state(run, &data, &survey, axes)?;
-        let earlier = (0..survey.regions()).find_map(|region| run.latest.grid(region)).map(|grid| grid.size);
+        let guess = starting_guess(run, &data, &survey, axes)?;
+        let earlier = (0..survey.regions()).find_map(|region| guess.grid(region)).map(|grid| grid.size);
         let least = fixed.unwrap_or_else(|| refinement::first_grid(axes, earlier));
         automatic::check_room(run, &survey, least)?;
         survey.obstacle().into_iter().chain(remarks(&data, &survey)).for_each(|reason| journal.warn(reason));
         let (size, has_hope) =
             if fixed.is_some() { (least, true) } else { automatic::first_grid(run, &data, &survey, least)? };
-        Ok((Self { data, survey, has_hope }, vec![size]))
+        Ok((Self { data, survey, has_hope }, vec![size], guess))
     }
 
-    fn attempt<T: Real>(&mut self, run: &mut Run<'_>, sizes: &[GridSize], _: bool) -> Result<Attempt> {
-        Attempt::solve::<T>(run, &self.data, &self.survey, sizes[0])
+    fn attempt<T: Real>(&mut self, run: &Run<'_>, sizes: &[GridSize], guess: &Unknowns) -> Result<Attempt> {
+        Attempt::solve::<T>(run, &self.data, &self.survey, sizes[0], guess)
+    }
+
+    fn companion<T: Real>(&mut self, run: &Run<'_>, sizes: &[GridSize], guess: &Unknowns) -> Result<Attempt> {
+        let size =
+            GridSize::from_array(Axis::ALL.map(|axis| fast_size((2 * sizes[0].along(axis)).div_ceil(3))));
+        self.attempt::<T>(run, &[size], guess)
     }
 
     fn check_room(&self, run: &Run<'_>, sizes: &[GridSize]) -> Result<()> {
@@ -88,26 +93,22 @@ impl Shape for SlabShape {
         })
     }
 
-    fn enlarged(&self, sizes: &[GridSize]) -> Option<Vec<GridSize>> {
+    fn enlarged(&self, sizes: &[GridSize], _: usize) -> Option<Vec<GridSize>> {
         let next = refinement::grown_along(sizes[0], sizes[0].axes(), auto_cap(sizes[0]));
         (!failure::is_degenerate(&self.data, sizes[0])).then(|| vec![next])
     }
 
-    fn thinned(&self, sizes: &[GridSize]) -> Vec<GridSize> {
-        vec![GridSize::from_array(Axis::ALL.map(|axis| fast_size((2 * sizes[0].along(axis)).div_ceil(3))))]
-    }
-
-    fn explained(&self, error: Error, sizes: &[GridSize]) -> Error {
+    fn explained(&self, _: &Run<'_>, error: Error, sizes: &[GridSize]) -> Error {
         failure::explained(error, &self.data, &self.survey, sizes[0])
     }
 
-    fn finish(self, run: &mut Run<'_>, mut attempt: Attempt) -> Result<Summary> {
-        run.latest.state.clear();
+    fn finish(self, run: &Run<'_>, mut attempt: Attempt) -> Result<Summary> {
+        attempt.unknowns.state.clear();
         let findings = judge(run, &self.data, &self.survey, &mut attempt);
         let (writing, steps) = (run.journal.phase("output")?, &findings.whole.steps);
         result::write(
             &run.destination,
-            &run.latest.provenance,
+            &attempt.unknowns.provenance,
             &attempt.grid,
             &attempt.regions,
             steps,
@@ -129,8 +130,8 @@ fn remarks(data: &FreeData, survey: &Survey) -> impl Iterator<Item = String> {
         .map(|(_, remark)| remark.to_owned())
 }
 
-fn starting_state(run: &Run<'_>, data: &FreeData, survey: &Survey, axes: Axes) -> Result<State> {
-    let fresh = || (0..survey.regions()).map(|_| Default::default()).collect();
+fn starting_guess(run: &Run<'_>, data: &FreeData, survey: &Survey, axes: Axes) -> Result<Unknowns> {
+    let fresh = || Unknowns::none(run.problem, survey.regions());
     let Some(path) = &run.options.start else { return Ok(fresh()) };
     let (state, provenance) = checkpoint::read(run.team, path)?;
     let is_plausible = |region: usize| {
@@ -142,7 +143,7 @@ fn starting_state(run: &Run<'_>, data: &FreeData, survey: &Survey, axes: Axes) -
     let mismatch = match provenance.ball {
         None if state.len() == survey.regions() => {
             if !(0..state.len()).map(is_plausible).collect::<Result<Vec<bool>>>()?.contains(&false) {
-                return Ok(state);
+                return Ok(Unknowns { state, ..fresh() });
             }
             start::TOO_FAR.to_owned()
         }

@@ -1,17 +1,17 @@
 //! One region on one grid: A, a starting value, φ, and the data that follow from them.
 
 use super::refinement::coarse_grids;
-use crate::control::report::Solved;
 use crate::elliptic::{Outcome, target_for};
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::layout::slab::{FreeData, Patch, Survey};
+use crate::measure::accuracy::Solved;
 use crate::measure::accuracy::slab::{Hidden, estimate, unseen, weyl_blend};
 use crate::physics::{Fields, Spectra};
 use crate::real::Real;
 use crate::schema::{Constraints, Method};
-use crate::solve::constraints::{Part, Patches};
-use crate::solve::progress::Effort;
-use crate::solve::state::Run;
+use crate::solve::Effort;
+use crate::solve::constraints::Part;
+use crate::solve::{Patches, Run, Unknowns};
 use crate::spectral::GridSize;
 use crate::store::result::Region;
 
@@ -22,26 +22,28 @@ const COARSE_TARGET: f64 = 1e-6;
 
 /// Collective.
 pub fn solve_region<T: Real>(
-    run: &mut Run<'_>,
+    run: &Run<'_>,
     data: &FreeData,
     survey: &Survey,
     region: usize,
     size: GridSize,
-) -> Result<(Region, Solved, Hidden)> {
+    mut guess: Unknowns,
+) -> Result<(Region, Solved, Hidden, Unknowns)> {
     let (journal, options) = (run.journal, run.options);
     if options.method == Method::Newton {
-        journal.phase("coarse_grids").and_then(|_phase| start_coarse(run, data, survey, region, size))?;
+        let _phase = journal.phase("coarse_grids")?;
+        guess = coarse_guess(run, data, survey, region, size, guess)?;
     }
     let patch = journal.phase("geometry").and_then(|_phase| Patch::<T>::new(data, survey, region, size))?;
-    let (Part { curvature: a, phi }, outcome) =
-        solve(run, &patch, region, Effort::to(target_for::<T>(size.nv)))?;
+    let (Part { curvature: a, phi, .. }, outcome, unknowns) =
+        solve(run, &patch, region, guess, Effort::to(target_for::<T>(size.nv)))?;
 
     let phase = journal.phase("fields")?;
     let spectra = Spectra::new(&patch.grid, &phi, outcome.error);
     let fields =
         Fields::derive(&patch, &phi, a, &spectra, survey.obstacle().is_none().then_some(options.division));
     drop(phase);
-    run.safe_point()?;
+    run.safe_point(&unknowns)?;
     let phase = journal.phase("constraints")?;
     let exact = (!fields.is_far_from_rounding(&patch)).then(|| Constraints::measure(&patch, &fields));
     let (blend, rounded) = (weyl_blend(&patch, &fields), fields.round(&patch));
@@ -59,7 +61,7 @@ pub fn solve_region<T: Real>(
         &hidden,
     );
     drop(phase);
-    run.safe_point()?;
+    run.safe_point(&unknowns)?;
 
     let _phase = journal.phase("fields")?;
     let (fields, mass_aspect) = rounded.finish(&patch, &phi);
@@ -68,44 +70,44 @@ pub fn solve_region<T: Real>(
         Region { fields, edges, mass_aspect },
         Solved { steps: outcome.steps, residual: outcome.residual, constraints, estimate },
         hidden,
+        unknowns,
     ))
 }
 
 fn solve<T: Real>(
-    run: &mut Run<'_>,
+    run: &Run<'_>,
     patch: &Patch<'_, T>,
     region: usize,
+    guess: Unknowns,
     effort: Effort,
-) -> Result<(Part<T>, Outcome)> {
-    let (mut parts, outcome) =
-        Patches { all: vec![patch], ball: None, first: region }.solve(run, false, effort)?;
-    Ok((parts.remove(0), outcome))
+) -> Result<(Part<T>, Outcome, Unknowns)> {
+    let mut patches = Patches { run, all: vec![patch], ball: None, first: region, unknowns: guess };
+    let (mut parts, outcome) = patches.solve_constraints(false, effort)?;
+    Ok((parts.remove(0), outcome, patches.unknowns))
 }
 
-/// Makes the latest φ a float64 solution on a grid of half the size, unless it is finer already.
-fn start_coarse(
-    run: &mut Run<'_>,
+/// A float64 solution on a grid of half the size, unless the `guess` is finer already.
+fn coarse_guess(
+    run: &Run<'_>,
     data: &FreeData,
     survey: &Survey,
     region: usize,
     size: GridSize,
-) -> Result<()> {
+    mut guess: Unknowns,
+) -> Result<Unknowns> {
     let mut grids = coarse_grids(size);
-    if let Some(earlier) = run.latest.grid(region) {
+    if let Some(earlier) = guess.grid(region) {
         grids.retain(|coarse| coarse.points() >= 3 * earlier.size.points());
     }
     for (index, &coarse) in grids.iter().enumerate() {
         let target = if index + 1 == grids.len() { target_for::<f64>(coarse.nv) } else { COARSE_TARGET };
         let effort = Effort { most_steps: COARSE_STEPS, ..Effort::to(target) };
-        let solved = Patch::<f64>::new(data, survey, region, coarse)
-            .and_then(|patch| solve(run, &patch, region, effort));
-        match solved {
+        let patch = Patch::<f64>::new(data, survey, region, coarse);
+        match patch.and_then(|patch| solve(run, &patch, region, guess.clone(), effort)) {
             // A grid that is too coarse for the data may fail; the next begins afresh.
-            Err(error) if error.kind() == ErrorKind::NotConverged && run.allowance() > 0 => {
-                run.latest.state[region].clear();
-            }
-            other => drop(other?),
+            Err(error) if run.may_retry(&error) => guess.state[region].clear(),
+            solved => guess = solved?.2,
         }
     }
-    Ok(())
+    Ok(guess)
 }

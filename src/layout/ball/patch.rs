@@ -57,7 +57,7 @@ impl<T: Real> Charted<T> for Patch<'_> {
         Formulas {
             omega: self.data.omega(graph),
             metric: Metric::new(h, chart),
-            seed: seed + self.data.bowen_york(graph),
+            seed,
             k: curvature / 3.0,
             sources: Sources::new(&self.data.problem, scalar, momentum),
             scale: if self.grid.topology == Topology::Core {
@@ -74,6 +74,9 @@ impl<T: Real> Charted<T> for Patch<'_> {
 
     /// Exact for a flat ball with no holes.
     fn guess<'a>(&self, &Formulas { omega, metric, .. }: &Formulas<'a, T>) -> Term<'a> {
+        // Around a tiny scri φ is its image charge alone, out from the sphere. It spans so many decades there that
+        // any less smooth guess would have more noise than Newton's method can bear.
+        let omega = self.data.omega_without(omega.graph, 1e-3);
         let inside = 2.0 * omega / self.data.ball.radius.hi + self.data.stretching(omega);
         metric.inner(metric.gradient(omega), metric.gradient(omega))
             + inside * crate::geometry::sum(|a| metric.inverse[(a, a)]) / 3.0

@@ -4,7 +4,7 @@ use super::free_data::FreeData;
 use crate::atlas::ball::describe;
 use crate::atlas::vector::{difference, dot, length, scaled, sum, unit};
 use crate::atlas::{Boundary, Sphere};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::expr::{Graph, Node, Term};
 use crate::geometry::falloff::{Falloff, coefficients};
 use crate::problem::SOURCE_KEYS;
@@ -76,7 +76,15 @@ impl FreeData {
             let mut points = lattice(sphere, FALLOFF_POINTS);
             points.extend(nudged.map(|x| sum(sphere.center, scaled(unit(x), sphere.radius))));
             let values = Self::at_points(&along_rays(sources, sphere.center), &points);
-            falloff.check(&values, |n| describe(points[n].map(|x| x.hi)))
+            let checked = falloff.check(&values, |n| describe(points[n].map(|x| x.hi)));
+            match self.ball.holes.iter().position(|hole| hole.0 == sphere) {
+                Some(hole) => checked.map_err(|error| {
+                    let note =
+                        format!("that scri is the sphere of hole {}, whose `boundary` is \"scri\"", hole + 1);
+                    Error::new(error.kind(), format!("{error}\nnote: {note}"))
+                }),
+                None => checked,
+            }
         })
     }
 
@@ -104,8 +112,9 @@ impl FreeData {
         let metric = self.metric(&graph);
         let piece = |(sphere, _, end): (Sphere, usize, usize)| {
             let (offset, points) = (Self::offset(&graph, sphere.center), lattice(sphere, SURVEY_POINTS));
-            let bending = crate::geometry::sum(|a| metric.inverse[(a, a)]) / sphere.radius.hi.powi(2);
-            let squares = Self::at_points(&[metric.shear_squared(dot(offset, offset))[0], bending], &points);
+            let curvature = crate::geometry::sum(|a| metric.inverse[(a, a)]) / sphere.radius.hi.powi(2);
+            let squares =
+                Self::at_points(&[metric.shear_squared(dot(offset, offset))[0], curvature], &points);
             let worst = |term: usize| {
                 let roots = squares[term].iter().map(|square| larger(square.hi, 0.0).sqrt());
                 roots.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
@@ -126,7 +135,7 @@ impl FreeData {
 }
 
 /// Why Φ, L, E and B cannot be given, if so.
-pub fn obstacle(pieces: &[Scri]) -> Option<String> {
+pub fn why_left_out(pieces: &[Scri]) -> Option<String> {
     let sheared = pieces.iter().filter(|scri| !scri.umbilic).max_by(|a, b| a.shear.total_cmp(&b.shear))?;
     Some(format!(
         "Phi, L, E and B are left out: scri has the shear {:.3e} at {}, so they have no limit on it. To mend the \

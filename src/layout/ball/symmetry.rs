@@ -7,7 +7,7 @@ use crate::atlas::vector::{difference, length};
 use crate::atlas::{Ball, Map};
 use crate::expr::Graph;
 use crate::geometry::Symmetric;
-use crate::physics::holes::bowen_york;
+use crate::physics::holes::bowen_york_seed;
 use crate::real::{Dd, max_abs};
 
 /// Points on each circle about the axis.
@@ -37,11 +37,11 @@ impl FreeData {
         let [h, seed] = self.tensors(&graph);
         let flat = Symmetric::from_fn(|a, b| graph.number(f64::from(a == b)));
         // The motion of a thin sandwich's holes is as symmetric as Bowen and York's terms for it.
-        let motions = self.input.holes.iter().map(|hole| {
-            bowen_york(Self::offset(&graph, hole.center), Dd::default(), hole.velocity, hole.rotation)
+        let motions = self.holes.iter().map(|hole| {
+            bowen_york_seed(hole.offset(&graph), Dd::default(), hole.input.velocity, hole.rotation())
         });
         let scalars = self.sources(&graph).map(|scalar| flat * scalar);
-        [h, seed + self.bowen_york(&graph)].into_iter().chain(motions).chain(scalars).all(|tensor| {
+        [h, seed].into_iter().chain(motions).chain(scalars).all(|tensor| {
             let components = Self::at_points(&tensor.0, &points);
             let on_chord = |n: usize| {
                 let [u, v, w] = place(n);
@@ -68,10 +68,9 @@ impl FreeData {
         }
         let coordinates = [2, 0, 1].map(|axis| [0, 1, 2].map(|a| Dd::new(f64::from(a == axis))));
         let own = self
-            .input
             .holes
             .iter()
-            .flat_map(|hole| [hole.spin, hole.momentum, hole.rotation, hole.velocity])
+            .flat_map(|hole| [hole.spin(), hole.momentum(), hole.rotation(), hole.input.velocity])
             .filter(|&axis| length(axis).hi > 0.0);
         let found = coordinates.into_iter().chain(own).map(|axis| self.ball.turned(axis)).find(is_axial);
         let Some(ball) = found else { return Symmetry::None };

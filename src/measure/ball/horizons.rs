@@ -1,5 +1,6 @@
 //! All horizons of a ball, as its summary has them.
 
+use super::momentum::momentum;
 use super::search::{Finder, Horizon, Search};
 use super::spin;
 use super::spin::{Spin, mass_and_chi};
@@ -58,11 +59,10 @@ pub fn seek(data: &FreeData, slice: &Slice, bondi_mass: Option<f64>, tolerance: 
 }
 
 impl Sought {
-    pub fn as_hole(&self, data: &FreeData) -> Option<Hole> {
+    pub fn as_hole(&self, data: &FreeData, slice: &Slice) -> Option<Hole> {
         let (hole, found) = (self.hole?, self.found.as_ref());
-        let (input, throat) = (&data.input.holes[hole], data.throats[hole]);
-        let [center, given, momentum] =
-            [input.center, input.spin, input.momentum].map(|vector| vector.map(|x| x.hi));
+        let (input, throat) = (&data.holes[hole].input, data.holes[hole].parameters);
+        let [center, given] = [input.center, input.spin].map(|vector| vector.map(|x| x.hi));
         let (mass, chi) =
             found.map(|(horizon, spin)| mass_and_chi(horizon.irreducible_mass, spin.vector)).unzip();
         let reach = found.map(|(Horizon { surface, .. }, _)| {
@@ -72,10 +72,10 @@ impl Sought {
         Some(Hole {
             center,
             radius: throat.radius.hi,
-            c: throat.strength.hi,
+            c: throat.c.hi,
             spin: found.map_or(given, |(_, spin)| spin.vector),
             chi,
-            momentum,
+            momentum: momentum(data, slice, hole),
             irreducible_mass: found.map(|(horizon, _)| horizon.irreducible_mass),
             mass,
             horizon_radius: reach.map(|reach| reach.map(|radii| radii * throat.radius.hi)),

@@ -1,16 +1,20 @@
 //! What a ball's summary has beyond a slab's: the Bondi charges, the holes and their horizons.
 
 mod charges;
+mod derived;
+pub mod gauge;
 mod horizons;
 mod killing;
+mod momentum;
 mod search;
-pub mod spheres;
 mod spin;
 mod surface;
 mod tracker;
 
+pub use derived::Derived;
+pub use momentum::momentum;
 pub use surface::Slice;
-pub use tracker::{Tracker, Weighed};
+pub use tracker::Tracker;
 
 use super::ball::charges::Scri;
 use super::ball::horizons::{Sought, seek};
@@ -18,7 +22,7 @@ use crate::grid::Grid;
 use crate::layout::ball::FreeData;
 use crate::real::larger;
 use crate::schema::{Bondi, CommonHorizon, Hole};
-use crate::solve::state::Run;
+use crate::solve::Run;
 use crate::store::ball::{Outline, PatchData};
 
 /// The accuracy of the horizons of the worst fields.
@@ -93,7 +97,7 @@ impl Measures {
         }
         Self {
             bondi,
-            holes: all.iter().filter_map(|sought| sought.as_hole(data)).collect(),
+            holes: all.iter().filter_map(|sought| sought.as_hole(data, slice)).collect(),
             common: all.iter().find_map(Sought::as_common),
             outlines: all.iter().filter_map(Sought::outline).collect(),
             error,

@@ -124,9 +124,11 @@ fn along(direction: Vector, size: f64) -> Vector {
 /// The rotations are about the centre of the hole, or the centroid of the physical area.
 pub fn of_horizon(probe: Probe<'_>, hole: Option<usize>, surface: &Surface, tolerance: f64) -> Spin {
     let (data, team) = (probe.data, &probe.data.team);
-    let input = hole.map(|hole| &data.input.holes[hole]);
+    let input = hole.map(|hole| &data.holes[hole].input);
     // There the coordinate spin is the given one on any surface.
-    if let Some(input) = input.filter(|_| data.is_bowen_york()) {
+    if let Some(input) = input
+        && data.is_bowen_york()
+    {
         return Spin { vector: input.spin.map(|x| x.hi), error: 0.0 };
     }
     // A may need more points than the shape does.

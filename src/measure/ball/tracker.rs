@@ -4,7 +4,9 @@ use super::search::{End, Finder, Horizon, chart_of_hole};
 use super::spin;
 use super::surface::{Angles, Slice, Surface};
 use crate::layout::ball::FreeData;
+use crate::physics::holes;
 use crate::spectral::GridSize;
+use std::collections::HashMap;
 
 /// Once the mass has changed by this share, another horizon may have become the outermost.
 const DRIFT: f64 = 0.03;
@@ -12,14 +14,6 @@ const DRIFT: f64 = 0.03;
 const SMOOTH: f64 = 5e-10;
 /// A search on fields that are worse than this is made again on the next grid.
 const TRUSTED: f64 = 1e-4;
-
-/// What a fit asks of a horizon.
-#[derive(Clone, Copy, Debug)]
-pub struct Weighed {
-    pub irreducible_mass: f64,
-    /// The one that enters Christodoulou's mass.
-    pub spin: [f64; 3],
-}
 
 struct Track {
     /// Its heights above the sphere of its hole, unless it is that sphere.
@@ -31,7 +25,7 @@ struct Track {
 
 #[derive(Default)]
 pub struct Tracker {
-    tracks: [Option<Track>; 2],
+    tracks: HashMap<usize, Track>,
 }
 
 fn sphere(data: &FreeData, hole: usize, angles: Angles) -> Surface {
@@ -56,12 +50,18 @@ impl Track {
 impl Tracker {
     /// Collective: the horizon of one hole, if it is found. The whole search is made again
     /// after a coarse grid and after each large change, so this is the horizon that a summary reports.
-    pub fn weigh(&mut self, data: &FreeData, slice: &Slice, hole: usize, tolerance: f64) -> Option<Weighed> {
+    pub fn weigh(
+        &mut self,
+        data: &FreeData,
+        slice: &Slice,
+        hole: usize,
+        tolerance: f64,
+    ) -> Option<holes::Horizon> {
         let mut finder = Finder::new(data, slice, tolerance);
         finder.goal = finder.goal.min(SMOOTH);
         let size = finder.probe().slice.size(data.ball.patch_of_hole(hole));
         let is_trusted = |track: &Track| track.size == size || track.searched[1] <= TRUSTED;
-        let followed = self.tracks[hole].take().filter(is_trusted).and_then(|track| {
+        let followed = self.tracks.remove(&hole).filter(is_trusted).and_then(|track| {
             let horizon = track.follow(&finder, hole, size)?;
             ((horizon.irreducible_mass / track.searched[0] - 1.0).abs() < DRIFT)
                 .then_some((track.searched, horizon))
@@ -69,12 +69,13 @@ impl Tracker {
         let search =
             || finder.of_hole(hole).horizon.map(|horizon| ([horizon.irreducible_mass, tolerance], horizon));
         let (searched, Horizon { surface, irreducible_mass, .. }) = followed.or_else(search)?;
-        let lift = (surface.reach(data.ball.holes[hole].0)[1] > 1.0 + 1e-9).then(|| {
+        let [room, most_room] = surface.reach(data.ball.holes[hole].0);
+        let lift = (most_room > 1.0 + 1e-9).then(|| {
             let floor = sphere(data, hole, surface.angles).heights;
             (surface.angles, surface.raised(|point| -floor[point]).heights)
         });
-        self.tracks[hole] = Some(Track { lift, size, searched });
+        self.tracks.insert(hole, Track { lift, size, searched });
         let spin = spin::of_horizon(finder.probe(), Some(hole), &surface, tolerance.min(60.0 * SMOOTH));
-        Some(Weighed { irreducible_mass, spin: spin.vector })
+        Some(holes::Horizon { irreducible_mass, spin: spin.vector, room })
     }
 }

@@ -91,6 +91,15 @@ impl Circles {
         Self { frequency: sum(momentum, |j, _| j, 1), momentum, terms }
     }
 
+    /// H/ν with the radial momentum νq too. The terms that tell q from p are kept to the second order.
+    pub fn energy(&self, pair: Pair, r: f64, p: f64, q: f64) -> f64 {
+        let (nu, square) = (pair.nu(), p * p + q * q);
+        // The odd powers are those of the angular momentum, in the coupling of spin and orbit.
+        let of_term = |&(j, k, c): &Term| c * p.powi(j % 2) * square.powi(j / 2) / r.powi(k);
+        let radial = nu * q * q / r * (1.5 / r - 0.5 - nu * (2.0 * square + 3.0 * q * q) / 8.0);
+        self.terms.iter().map(of_term).sum::<f64>() + radial
+    }
+
     /// dH/dr from one orbit to the next, over ν.
     pub fn energy_slope(&self, r: f64) -> f64 {
         let [p, slope] = self.momentum.over_power(r, 0.5);

@@ -26,6 +26,8 @@ pub struct Inspiral {
     pub angular_velocity: f64,
     /// The rate of change of the separation.
     pub radial_velocity: f64,
+    /// d `radial_velocity`/d `radial_momentum`.
+    pub mobility: f64,
 }
 
 /// The holes would plunge.
@@ -48,13 +50,33 @@ fn at(pair: Pair, circles: &Circles, r: f64) -> Option<Inspiral> {
         radial_momentum: nu * (drift - speed) / mobility,
         angular_velocity: frequency,
         radial_velocity: -speed,
+        mobility: mobility / nu,
     })
 }
 
 impl Binary {
+    pub fn mass(&self) -> f64 {
+        self.masses[0] + self.masses[1]
+    }
+
+    fn pair(&self) -> Pair {
+        Pair([0, 1].map(|n| Hole { mass: self.masses[n] / self.mass(), chi: self.chis[n] }))
+    }
+
+    /// The energy less the masses, with these momenta.
+    pub fn binding_energy(&self, tangential: f64, radial: f64) -> f64 {
+        let (pair, reduced) = (self.pair(), self.mass() * self.pair().nu());
+        reduced
+            * Circles::new(pair).energy(
+                pair,
+                self.separation / self.mass(),
+                tangential / reduced,
+                radial / reduced,
+            )
+    }
+
     pub fn inspiral(&self) -> Result<Inspiral, TooClose> {
-        let mass = self.masses[0] + self.masses[1];
-        let pair = Pair([0, 1].map(|n| Hole { mass: self.masses[n] / mass, chi: self.chis[n] }));
+        let (mass, pair) = (self.mass(), self.pair());
         let (circles, r) = (Circles::new(pair), self.separation / mass);
         let inwards = ((NEAR / STEP) as u32..=(FAR / STEP) as u32).rev().map(|n| f64::from(n) * STEP);
         let least = inwards.take_while(|&r| at(pair, &circles, r).is_some()).last().unwrap_or(FAR);
@@ -64,6 +86,7 @@ impl Binary {
             tangential_momentum: orbit.tangential_momentum * mass,
             radial_momentum: orbit.radial_momentum * mass,
             angular_velocity: orbit.angular_velocity / mass,
+            mobility: orbit.mobility / mass,
             ..orbit
         })
     }

@@ -23,16 +23,16 @@ use crate::geometry::{Charted, Formulas, Symmetric, Vector, dot};
 use crate::physics::conditions::surface::Sphere;
 use crate::physics::fields::conformal::{Tensor, WEYL_POWER};
 use crate::physics::fields::stored::NamedField;
-use crate::problem::HoleInput;
+use crate::physics::holes::Hole;
 use crate::real::{Buffer, Dd, Real};
 
 /// The unknowns after φ. A result holds them under these names.
 pub const NAMES: [&str; 4] = ["alpha", "V_x", "V_y", "V_z"];
 
-/// The ball, with the radius of each hole's sphere.
 pub struct Sandwich<'h> {
+    /// Of scri.
     pub radius: Dd,
-    pub holes: Vec<(&'h HoleInput, f64)>,
+    pub holes: &'h [Hole],
 }
 
 /// What follows from the unknowns.
@@ -49,10 +49,10 @@ fn constant(graph: &Graph, vector: [Dd; 3]) -> Vector<'_> {
 }
 
 /// x − c, and the velocity of the hole's surface if it lay at x.
-fn motion<'a>(graph: &'a Graph, hole: &HoleInput) -> [Vector<'a>; 2] {
-    let offset = difference([0, 1, 2].map(|a| graph.position(a)), constant(graph, hole.center));
-    let turning = cross(constant(graph, hole.rotation), offset);
-    [offset, [0, 1, 2].map(|a| graph.constant(hole.velocity[a]) + turning[a])]
+fn motion<'a>(graph: &'a Graph, hole: &Hole) -> [Vector<'a>; 2] {
+    let offset = hole.offset(graph);
+    let turning = cross(constant(graph, hole.rotation()), offset);
+    [offset, [0, 1, 2].map(|a| graph.constant(hole.input.velocity[a]) + turning[a])]
 }
 
 impl Sandwich<'_> {
@@ -80,10 +80,10 @@ impl Sandwich<'_> {
         let (steep, rise) = (scaled(metric.gradient(phi), 1.0 / phi), metric.gradient(alpha));
         // φ² times ∇Ω, and times ΔΩ.
         let falling = difference(slope, scaled(steep, 2.0 * omega));
-        let bending = metric.laplacian(omega) - 4.0 * dot(slope, steep)
+        let laplacian = metric.laplacian(omega) - 4.0 * dot(slope, steep)
             + omega * (6.0 * dot(steep, steep) - 2.0 * metric.laplacian(phi) / phi);
         let lapse = omega * metric.laplacian(alpha) - 3.0 * dot(falling, rise)
-            + alpha * (bending - 1.5 * omega.powi(5) * square * phi.powi(-8));
+            + alpha * (laplacian - 1.5 * omega.powi(5) * square * phi.powi(-8));
         let drift = t.apply([0, 1, 2].map(|a| 4.0 * steep[a] - rise[a] / alpha));
         let divergence = metric.divergence(metric.derivative(t));
         let mut inside = vec![hamiltonian::inside(&formulas, square, phi), lapse];
@@ -91,11 +91,11 @@ impl Sandwich<'_> {
 
         let condition = |end: End| {
             let mut rows = inside.clone();
-            let Some(hole) = hole.filter(|_| end != End::Scri) else {
+            let (Some(hole), false) = (hole, end == End::Scri) else {
                 rows[1] = *k * graph.constant(self.radius) - alpha;
                 return Some(rows);
             };
-            let (n, [_, velocity]) = (Sphere::new(metric).n, motion(&graph, self.holes[hole].0));
+            let (n, [_, velocity]) = (Sphere::new(metric).n, motion(&graph, &self.holes[hole]));
             rows[0] = hamiltonian::on_hole(&formulas, factor * dot(t.apply(n), n), phi, end);
             rows[1] = omega * dot(n, rise) - 1.5 * alpha * dot(n, falling);
             (0..3).for_each(|b| rows[2 + b] = (alpha * n[b] - velocity[b] - shift[b]) / q.powi(3));
@@ -121,14 +121,17 @@ impl Sandwich<'_> {
         let formulas = patch.formulas(&graph);
         let (k, scri, omega) = (formulas.k, self.radius.hi, formulas.omega);
         let (mut pull, mut v) = (graph.number(0.0), [graph.number(0.0); 3]);
-        for &(hole, radius) in &self.holes {
-            let ([offset, velocity], center) = (motion(&graph, hole), hole.center.map(|x| x.hi));
+        for hole in self.holes {
+            let radius = hole.parameters.radius.hi;
+            let ([offset, velocity], center) = (motion(&graph, hole), hole.input.center.map(|x| x.hi));
             let q = 1.0 - crate::atlas::vector::dot(center, center) / (scri * scri);
             let near = radius / dot(offset, offset).sqrt();
             pull = pull + near * omega * (2.0 / (scri * q));
             for a in 0..3 {
-                let (inflow, moving) =
-                    (k * (0.05 * scri * (2.0 - q) / radius) * offset[a], graph.constant(hole.velocity[a]));
+                let (inflow, moving) = (
+                    k * (0.05 * scri * (2.0 - q) / radius) * offset[a],
+                    graph.constant(hole.input.velocity[a]),
+                );
                 let on_hole = (inflow - velocity[a] + moving) * near * near + k * center[a] - moving;
                 v[a] = v[a] + on_hole * near / q.powi(3);
             }

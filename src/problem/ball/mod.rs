@@ -3,7 +3,7 @@
 mod hole;
 pub(super) mod table;
 
-pub use hole::{HoleInput, Kind, Size};
+pub use hole::HoleInput;
 
 use super::definitions::{Definition, Definitions};
 use super::entries::{Entry, entries};
@@ -194,7 +194,7 @@ pub(super) fn complete(
         }
         _ => {}
     }
-    let holes = holes.into_iter().map(|hole| hole.complete(numbers, sandwich.is_some(), radius.hi));
+    let holes = holes.into_iter().map(|hole| hole.complete(numbers, radius.hi));
     let holes = holes.collect::<Result<Vec<_>>>()?;
     let orbit = outlines.orbit.map(|outline| orbit(outline, &holes, numbers)).transpose()?;
     let stationary = gauge.and_then(|(place, is_stationary)| is_stationary.then_some(place));

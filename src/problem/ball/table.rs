@@ -39,7 +39,11 @@ pub fn unknown_key(domain: Domain, table: &str, known: &[&str], (name, key, ..):
 
 /// Which of some words a value is.
 pub fn choice<T: Copy>((name, _, value, place): &Entry<'_>, words: &[(&str, T)]) -> Result<T> {
-    let typed = value.as_str().unwrap_or_default().trim().to_lowercase();
+    choose(name, value.as_str().unwrap_or_default(), place, words)
+}
+
+pub fn choose<T: Copy>(name: &str, typed: &str, place: &Place, words: &[(&str, T)]) -> Result<T> {
+    let typed = typed.trim().to_lowercase();
     words.iter().find(|(word, _)| *word == typed).map(|&(_, meaning)| meaning).ok_or_else(|| {
         let all: Vec<String> = words.iter().map(|(word, _)| format!("\"{word}\"")).collect();
         let help = suggest(&typed, words.iter().map(|&(word, _)| word), "");
@@ -78,11 +82,14 @@ impl Outline {
         self.places.iter().any(|(known, _)| known == key)
     }
 
-    /// It points at a key, or at the header if the table lacks that key.
+    /// That of a key, or of the header if the table lacks that key.
+    pub fn place(&self, key: &str) -> &Place {
+        self.places.iter().find(|(known, _)| known == key).map_or(&self.header, |(_, place)| place)
+    }
+
     pub fn error(&self, key: &str, message: &str, help: &str) -> Error {
-        let place =
-            self.places.iter().find(|(known, _)| known == key).map_or(&self.header, |(_, place)| place);
-        place.error(format!("{}: {message}", self.title), Some(help).filter(|help| !help.is_empty()))
+        self.place(key)
+            .error(format!("{}: {message}", self.title), Some(help).filter(|help| !help.is_empty()))
     }
 
     /// Refuses the first of some keys that is given.

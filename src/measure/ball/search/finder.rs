@@ -42,14 +42,7 @@ pub struct Finder<'a> {
 impl<'a> Finder<'a> {
     pub fn new(data: &'a FreeData, slice: &'a Slice, tolerance: f64) -> Self {
         let goal = (tolerance / 30.0).max(1e-14);
-        Self {
-            data,
-            slice: slice.weighted(&data.ball),
-            backdrop: Backdrop::new(data),
-            tolerance,
-            goal,
-            care: 1,
-        }
+        Self { data, slice: slice.weighted(data), backdrop: Backdrop::new(data), tolerance, goal, care: 1 }
     }
 
     pub fn probe(&self) -> Probe<'_> {

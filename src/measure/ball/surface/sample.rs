@@ -179,7 +179,7 @@ impl Weighted {
             }
             for (&point, radius) in held.iter().zip(radii) {
                 let distance = length(difference(offsets[point], map.pole.map(|x| x.hi)));
-                scales[point] = [1.0 / radius, distance.powi(-WEYL_POWER)];
+                scales[point] = [1.0 / radius, ((1.0 + radius / self.near) / distance).powi(WEYL_POWER)];
             }
         }
         self.parts[0].grid.team.all_sum_each(sums.as_flattened_mut());

@@ -1,8 +1,8 @@
 //! Ω, its gradient and A in float64, on the patches of a ball.
 
 use super::weighted::{Part, Weighted};
-use crate::atlas::Ball;
 use crate::grid::Grid;
+use crate::layout::ball::FreeData;
 use crate::physics::Fields;
 use crate::real::Buffer;
 use std::cell::{OnceCell, RefCell};
@@ -22,8 +22,8 @@ impl Slice {
         self.pushed.get_mut().push(Part::new(grid.clone(), rounded.collect()));
     }
 
-    /// `ball` is the one whose patches were pushed.
-    pub fn weighted(&self, ball: &Ball) -> &Weighted {
-        self.weighted.get_or_init(|| Weighted::new(self.pushed.take(), ball))
+    /// `data` are those whose patches were pushed.
+    pub fn weighted(&self, data: &FreeData) -> &Weighted {
+        self.weighted.get_or_init(|| Weighted::new(self.pushed.take(), data))
     }
 }

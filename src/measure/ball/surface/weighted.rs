@@ -1,10 +1,13 @@
 //! A slice whose fields are of one size all over each patch, so that their series hold everywhere.
 //!
-//! Away from a hole the gradient of Ω falls as 1/r, so in a shell it is kept times ρ.
+//! Away from a hole the gradient of Ω falls as 1/r, so in a shell it is kept times ρ. A comes times r³, which suits
+//! the holes. But a momentum, a layer and the error of W fall more slowly, and would swamp it there, so that weight
+//! levels off.
 
-use crate::atlas::{Ball, share_an_axis};
+use crate::atlas::share_an_axis;
 use crate::grid::{Grid, resample};
-use crate::physics::Field;
+use crate::layout::ball::FreeData;
+use crate::physics::{Field, WEYL_POWER};
 use crate::real::max_abs;
 use crate::spectral::{Axis, Cardinals, FULL_BAND, GridSize, Topology};
 use std::cell::OnceCell;
@@ -12,6 +15,9 @@ use std::cell::OnceCell;
 pub const FIELDS: usize = 10;
 /// The relative size of the modes that a rough copy leaves out.
 const ROUGHNESS: f64 = 3e-5;
+
+/// In the holes' masses: where the weight of A levels off.
+const NEAR: f64 = 30.0;
 
 pub struct Part {
     pub grid: Grid,
@@ -23,6 +29,8 @@ pub struct Weighted {
     pub(super) parts: Vec<Part>,
     /// Whether the patches have the same φ.
     pub(super) has_one_axis: bool,
+    /// The ρ at which the weight of A levels off.
+    pub(super) near: f64,
     rough: OnceCell<Box<Weighted>>,
 }
 
@@ -67,7 +75,9 @@ impl Part {
 
 impl Weighted {
     /// Collective.
-    pub fn new(mut parts: Vec<Part>, ball: &Ball) -> Self {
+    pub fn new(mut parts: Vec<Part>, data: &FreeData) -> Self {
+        let masses = data.holes.iter().map(|hole| hole.mass * hole.site.scale());
+        let (ball, near) = (&data.ball, masses.reduce(f64::max).map_or(f64::INFINITY, |mass| NEAR * mass));
         let pairs = parts.iter_mut().zip(&ball.patches);
         for (Part { grid, fields, .. }, cover) in
             pairs.filter(|(part, _)| part.grid.topology != Topology::Core)
@@ -77,13 +87,18 @@ impl Weighted {
             for row in fields[1..4].iter_mut().flatten().flat_map(|field| field.chunks_mut(radii.len())) {
                 row.iter_mut().zip(&radii).for_each(|(value, radius)| *value *= radius);
             }
+            let levelling: Vec<f64> =
+                radii.iter().map(|radius| (1.0 + radius / near).powi(-WEYL_POWER)).collect();
+            for row in fields[4..].iter_mut().flatten().flat_map(|field| field.chunks_mut(radii.len())) {
+                row.iter_mut().zip(&levelling).for_each(|(value, factor)| *value *= factor);
+            }
         }
         // A surface has its points on the meridians of all patches.
         let nw = parts.iter().map(|part| part.grid.size.nw).max().unwrap_or_default();
         for part in parts.iter_mut().filter(|part| part.grid.size.nw < nw) {
             *part = part.resampled(GridSize { nw, ..part.grid.size });
         }
-        Self { parts, has_one_axis: share_an_axis(&ball.patches), rough: OnceCell::new() }
+        Self { parts, near, has_one_axis: share_an_axis(&ball.patches), rough: OnceCell::new() }
     }
 
     /// Collective: a copy with four digits or so, on which a search is cheap.
@@ -93,7 +108,12 @@ impl Weighted {
             let nw = sizes.iter().map(|size| size.nw).max().unwrap_or_default();
             let parts =
                 self.parts.iter().zip(sizes).map(|(part, size)| part.resampled(GridSize { nw, ..size }));
-            Box::new(Self { parts: parts.collect(), has_one_axis: self.has_one_axis, rough: OnceCell::new() })
+            Box::new(Self {
+                parts: parts.collect(),
+                near: self.near,
+                has_one_axis: self.has_one_axis,
+                rough: OnceCell::new(),
+            })
         })
     }
 

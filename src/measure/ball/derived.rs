@@ -1,27 +1,25 @@
 //! The data that follow from a solution, and how good they are.
 
+use super::surface::Slice;
 use crate::atlas::End;
-use crate::control::report::Solved;
-use crate::control::shape::Judged;
 use crate::error::Result;
 use crate::layout::ball::Patch;
 use crate::measure::accuracy::ball::{LocalSizes, Rates, hidden, of_conformal_factor, of_weyl, rates, tails};
-use crate::measure::accuracy::{Estimate, Trace};
-use crate::measure::ball::Slice;
+use crate::measure::accuracy::{Estimate, Solved, Trace};
 use crate::physics::{Fields, Rounded, Spectra, blend};
 use crate::real::threads::share_pieces;
 use crate::real::{Buffer, Real, larger, max_abs};
 use crate::schema::Constraints;
-use crate::solve::ball::{Part, Solution};
-use crate::solve::state::Run;
+use crate::solve::ball::Solution;
+use crate::solve::constraints::Part;
+use crate::solve::{Run, Unknowns};
 use crate::spectral::{GridSize, Topology};
 use crate::store::ball::PatchData;
 
-#[derive(Default)]
 pub struct Derived {
+    /// Empty if only the slice was derived, as are the judgements and the rates.
     pub patches: Vec<PatchData>,
     judgements: Vec<Judgement>,
-    /// For each patch.
     pub rates: Vec<Rates>,
     /// With the absolute estimate.
     pub whole: Solved,
@@ -30,6 +28,11 @@ pub struct Derived {
     pub slice_error: f64,
     /// How far a fit has moved the holes' parameters since the last grid.
     pub travelled: f64,
+    /// Whether it has all constraints, and so can be written.
+    pub is_whole: bool,
+    pub unknowns: Unknowns,
+    /// For each patch, once a lapse and a shift have been solved for.
+    pub gauge: Vec<Estimate>,
 }
 
 /// A relative change of the holes' parameters may change the Weyl tensor by this many times as much.
@@ -113,26 +116,62 @@ impl Judgement {
 }
 
 impl Derived {
-    /// Collective. Without `is_umbilic`, Φ, E and B are left out. Unless `is_whole`, so are the constraints, and
-    /// it is not to be written.
+    fn empty(unknowns: Unknowns, is_whole: bool) -> Self {
+        let (patches, judgements, rates, whole, slice, gauge) = Default::default();
+        Self {
+            patches,
+            judgements,
+            rates,
+            whole,
+            slice,
+            slice_error: 0.0,
+            travelled: 0.0,
+            is_whole,
+            unknowns,
+            gauge,
+        }
+    }
+
+    /// Collective.
+    fn spectra<T: Real>(&mut self, patch: &Patch<'_>, phi: &[T], error: f64) -> Spectra {
+        let spectra = Spectra::new(&patch.grid, phi, error);
+        self.slice_error = larger(self.slice_error, of_conformal_factor(&spectra).truncation.iter().sum());
+        spectra
+    }
+
+    /// Collective: only what horizons and fluxes need.
+    pub fn slice_of<T: Real>(solution: Solution<'_, T>) -> Self {
+        let mut derived = Self::empty(solution.unknowns, false);
+        for (patch, Part { curvature, phi, .. }) in solution.parts {
+            let spectra = derived.spectra(&patch, &phi, solution.outcome.error);
+            derived
+                .slice
+                .push(&patch.grid, &Fields::of_first_order(&patch, &phi, curvature, &spectra).rounded());
+        }
+        derived
+    }
+
+    /// Collective. Without `is_umbilic`, Φ, E and B are left out.
     pub fn new<T: Real>(
-        run: &mut Run<'_>,
+        run: &Run<'_>,
         solution: Solution<'_, T>,
-        [is_umbilic, is_whole]: [bool; 2],
+        is_umbilic: bool,
+        is_whole: bool,
     ) -> Result<Self> {
-        let (journal, options, mut derived) = (run.journal, run.options, Self::default());
-        for Part { patch, curvature, phi, gauge } in solution.parts {
+        let (journal, options, mut derived) =
+            (run.journal, run.options, Self::empty(solution.unknowns, is_whole));
+        for (patch, Part { curvature, phi, gauge }) in solution.parts {
             let phase = journal.phase("fields")?;
-            let spectra = Spectra::new(&patch.grid, &phi, solution.outcome.error);
+            let spectra = derived.spectra(&patch, &phi, solution.outcome.error);
             let fields =
                 Fields::derive(&patch, &phi, curvature, &spectra, is_umbilic.then_some(options.division));
             drop(phase);
-            run.safe_point()?;
+            run.safe_point(&derived.unknowns)?;
             let phase = journal.phase("constraints")?;
             let (rounded, constraints, mut judgement) =
                 judge(&patch, (&phi, &spectra), fields, (options.tolerance, is_whole));
             drop(phase);
-            run.safe_point()?;
+            run.safe_point(&derived.unknowns)?;
 
             let _phase = journal.phase("fields")?;
             derived.slice.push(&patch.grid, &rounded.fields);
@@ -147,8 +186,6 @@ impl Derived {
             judgement.scale = size.max(judgement.scale);
             let estimate = Estimate { size, ..judgement.absolute() };
             derived.whole.include(Solved { constraints, estimate, ..Solved::default() });
-            derived.slice_error =
-                larger(derived.slice_error, of_conformal_factor(&spectra).truncation.iter().sum());
             derived.rates.push(rates(&patch.grid, &spectra));
             derived.judgements.push(judgement);
             derived.patches.push(PatchData { grid: patch.grid, fields, mass_aspect });
@@ -170,46 +207,25 @@ impl Derived {
     pub fn relative(&self) -> Estimate {
         self.estimates().into_iter().fold(Estimate::default(), Estimate::worst)
     }
-}
 
-impl Judged for Derived {
-    fn relative_error(&self) -> f64 {
+    pub fn gauge_error(&self) -> f64 {
+        self.gauge.iter().map(|estimate| estimate.total()).fold(0.0, larger)
+    }
+
+    pub fn relative_error(&self) -> f64 {
         self.relative().total()
     }
 
-    fn traces(&self) -> Vec<Trace> {
+    pub fn traces(&self) -> Vec<Trace> {
         self.judgements.iter().map(|judgement| judgement.trace.clone()).collect()
     }
 
-    fn compare(&mut self, coarser: &[Trace]) {
+    /// Collective: raises the estimates where the change from coarser grids belies them.
+    pub fn compare(&mut self, coarser: &[Trace]) {
         for (own, coarser) in self.judgements.iter_mut().zip(coarser) {
             own.trace.estimate =
                 own.trace.confirmed(coarser, |point| own.sizes[point], SENSITIVITY * self.travelled);
             self.whole.estimate = self.whole.estimate.worst(own.absolute());
         }
-    }
-}
-
-impl Solution<'_, f64> {
-    /// Collective: what a search for horizons needs, and the relative error of Ω.
-    pub fn into_slice(self) -> (Slice, f64) {
-        let (mut slice, mut error) = (Slice::default(), 0.0);
-        for Part { patch, curvature, phi, .. } in self.parts {
-            let spectra = Spectra::new(&patch.grid, &phi, self.outcome.error);
-            error = larger(error, of_conformal_factor(&spectra).truncation.iter().sum());
-            slice.push(&patch.grid, &Fields::of_first_order(&patch, &phi, curvature, &spectra));
-        }
-        (slice, error)
-    }
-
-    /// Collective: the fields that need no division.
-    pub fn into_fields(self) -> Vec<PatchData> {
-        let fields = |Part { patch, curvature, phi, .. }: Part<'_, f64>| {
-            let spectra = Spectra::new(&patch.grid, &phi, self.outcome.error);
-            let (fields, mass_aspect) =
-                Fields::derive(&patch, &phi, curvature, &spectra, None).round(&patch).finish(&patch, &phi);
-            PatchData { grid: patch.grid, fields, mass_aspect }
-        };
-        self.parts.into_iter().map(fields).collect()
     }
 }

@@ -1,43 +1,10 @@
 //! From what a solve has found to its summary.
 
-use crate::elliptic::Step;
-use crate::error::{Error, ErrorKind, Result};
-use crate::measure::accuracy::Estimate;
-use crate::real::{larger, threads};
-use crate::schema::{Communication, Constraints, Precision, Scri, Summary};
-use crate::solve::Options;
-use crate::solve::resources;
-use crate::solve::state::Run;
+use crate::measure::accuracy::{Estimate, Solved};
+use crate::real::threads;
+use crate::schema::{Communication, Precision, Scri, Summary};
+use crate::solve::{Options, Run, resources};
 use crate::spectral::{Axis, GridSize};
-
-/// How well one patch, or several, came out.
-#[derive(Default)]
-pub struct Solved {
-    pub steps: Vec<Step>,
-    pub residual: f64,
-    pub constraints: Constraints,
-    pub estimate: Estimate,
-}
-
-impl Solved {
-    pub fn include(&mut self, other: Self) {
-        self.steps.extend(other.steps);
-        self.residual = larger(self.residual, other.residual);
-        self.constraints = self.constraints.worst(other.constraints);
-        self.estimate = self.estimate.worst(other.estimate);
-    }
-
-    pub fn check_finite(&self) -> Result<()> {
-        let constraints = self.constraints.named().into_iter().filter_map(|(_, norm)| norm);
-        if constraints.chain([self.estimate.total(), self.estimate.size]).all(f64::is_finite) {
-            return Ok(());
-        }
-        Err(Error::new(
-            ErrorKind::NotConverged,
-            "the iteration ended, but the data that follow from it are not finite",
-        ))
-    }
-}
 
 /// What slab and ball both have to report.
 pub struct Findings {
@@ -82,7 +49,7 @@ impl Run<'_> {
             method: options.method,
             division: options.division,
             steps: whole.steps.len(),
-            steps_in_all: self.steps_in_all,
+            steps_in_all: self.steps_in_all.get(),
             operator_applications: whole.steps.iter().map(|step| step.applications).sum(),
             residual: whole.residual,
             error_estimate: whole.estimate.total(),

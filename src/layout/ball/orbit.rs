@@ -1,0 +1,244 @@
+//! Puts the holes of an `[orbit]` in their places, with the motion of a post-Newtonian inspiral.
+//!
+//! Outside a mass M, to first order in it, the point at b radii of scri has the isotropic radius ρ with
+//!
+//! ```text
+//! log(1/b) = asinh(1/kρ) − 2kM (1 − v)        v = 2b/(1 + b²)
+//! ```
+//!
+//! The slice's normals recede there with the velocity v, and momenta are measured against them.
+
+use crate::error::Result;
+use crate::physics::holes::bisect;
+use crate::physics::orbit::{Binary, Inspiral};
+use crate::problem::{BallInput, HoleInput, OrbitInput, Problem};
+use crate::real::Dd;
+
+/// The part of the binding energy that the slice may add to a quasi-circular orbit.
+const MOST_ADDED: f64 = 0.2;
+/// A hole with γv = u against the slice radiates this times u⁴ of its mass. That meets solves of orbits with mass
+/// ratios to 9 and scri at 20 to 100 masses to a sixth.
+const RADIATION: f64 = 0.043;
+
+/// One hole's place, as an observer at rest sees it.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub mass: f64,
+    center: Dd,
+    /// The coordinate length of a physical unit.
+    unit: f64,
+    /// γv of the slice's normal.
+    recession: f64,
+}
+
+impl Place {
+    fn gamma(&self) -> f64 {
+        self.recession.hypot(1.0)
+    }
+
+    /// The rate at which its distance from the origin grows, for a coordinate velocity along x.
+    pub fn parting(&self, velocity: f64) -> f64 {
+        velocity * self.center.hi.signum() * self.gamma() / self.unit
+    }
+}
+
+/// What the fit adds to an orbit.
+#[derive(Clone, Copy, Default)]
+pub struct Corrections {
+    /// The common velocity at which the Bondi momentum vanishes.
+    pub frame: [f64; 3],
+    /// To the radial velocity.
+    pub radial: f64,
+    /// To the angular velocity, relative.
+    pub angular: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Orbit {
+    pub places: [Place; 2],
+    pub binary: Binary,
+    /// What is asked for, or else post-Newtonian.
+    pub motion: Inspiral,
+    pub corrections: Corrections,
+    /// Whether it is nearly the post-Newtonian inspiral.
+    pub is_quasi_circular: bool,
+    is_sandwich: bool,
+}
+
+/// ψ⁴ over the lapse of the other hole: a test mass falls behind its momentum by that, and the normals outrun it.
+fn drag(binary: &Binary) -> f64 {
+    (1.0 + binary.mass() / (2.0 * binary.separation)).powi(6)
+}
+
+/// With whether it is quasi-circular.
+fn motion(orbit: &OrbitInput, binary: &Binary, is_sandwich: bool) -> Result<(Inspiral, bool)> {
+    let radial = if orbit.is_inspiral { orbit.radial_velocity } else { orbit.radial_velocity.or(Some(0.0)) };
+    let circular = match (binary.inspiral(), orbit.angular_velocity.zip(radial)) {
+        (Ok(motion), _) => motion,
+        (Err(_), Some((angular_velocity, radial_velocity))) if is_sandwich => {
+            let (tangential_momentum, radial_momentum, mobility) = (0.0, 0.0, 1.0);
+            return Ok((
+                Inspiral {
+                    tangential_momentum,
+                    radial_momentum,
+                    angular_velocity,
+                    radial_velocity,
+                    mobility,
+                },
+                false,
+            ));
+        }
+        (Err(limit), _) => {
+            let [now, least] =
+                [binary.separation, limit.least_separation].map(|length| length / binary.mass());
+            let message = format!(
+                "no orbit exists this close: `separation` is {now:.2} total masses, in physical lengths"
+            );
+            return Err(orbit.error("separation", &message, &format!("these holes need {least:.2} or more")));
+        }
+    };
+    let mut motion = circular;
+    if let Some(given) = orbit.angular_velocity {
+        motion.tangential_momentum *= given / circular.angular_velocity;
+        motion.angular_velocity = given;
+    }
+    if let Some(given) = radial {
+        motion.radial_momentum += (given - circular.radial_velocity) / circular.mobility;
+        motion.radial_velocity = given;
+    }
+    let across = motion.angular_velocity * binary.separation;
+    for (key, speed) in [("angular_velocity", across), ("radial_velocity", motion.radial_velocity)] {
+        if speed.abs() >= 1.0 {
+            return Err(orbit.error(
+                key,
+                &format!("`{key}` asks for {:.2} times the speed of light", speed.abs()),
+                "",
+            ));
+        }
+    }
+    // The two parts of the eccentricity.
+    let radial = (motion.radial_velocity - circular.radial_velocity) / across;
+    let eccentricity = radial.hypot(2.0 * (motion.angular_velocity / circular.angular_velocity - 1.0));
+    Ok((motion, eccentricity < 0.2))
+}
+
+impl Orbit {
+    pub fn new(problem: &Problem, input: &BallInput, orbit: &OrbitInput) -> Result<Self> {
+        let (scri, k, separation) = (input.radius.hi, problem.effective_k().hi, orbit.separation.hi);
+        if separation >= 2.0 * scri {
+            let help =
+                "it is a coordinate distance, as `center` is; lower it, or raise `radius` under [domain]";
+            return Err(orbit.error("separation", "`separation` puts the holes beyond scri", help));
+        }
+        let masses = [0, 1].map(|hole| input.holes[hole].mass.unwrap_or_default());
+        let distance = |x: f64| {
+            let b = x.abs() / scri;
+            1.0 / (k
+                * (2.0 * k * (masses[0] + masses[1]) * (1.0 - b).powi(2) / (1.0 + b * b) - b.ln()).sinh())
+        };
+        let first = if masses[0] == masses[1] {
+            orbit.separation / Dd::new(2.0)
+        } else {
+            let ends = [(separation - scri).max(0.0), separation.min(scri)];
+            Dd::new(bisect(ends, |x| masses[0] * distance(x) < masses[1] * distance(separation - x)))
+        };
+        let centers = [first, first - orbit.separation];
+        let distances = centers.map(|center| distance(center.hi));
+        let places = [0, 1].map(|n| Place {
+            mass: masses[n],
+            center: centers[n],
+            unit: centers[n].hi.abs() / distances[n],
+            recession: k * distances[n],
+        });
+        let chis = [0, 1].map(|hole| input.holes[hole].spin.map(|x| x.hi / masses[hole].powi(2)));
+        let binary = Binary { masses, chis, separation: distances[0] + distances[1] };
+        let is_sandwich = input.sandwich.is_some();
+        let (motion, is_quasi_circular) = motion(orbit, &binary, is_sandwich)?;
+        let this = Self {
+            places,
+            binary,
+            motion,
+            corrections: Corrections::default(),
+            is_quasi_circular,
+            is_sandwich,
+        };
+        if is_quasi_circular && this.added_by_slice(1.0) > MOST_ADDED {
+            return Err(orbit.error("separation", &this.too_bent(k), &this.straighter(k, scri)));
+        }
+        Ok(this)
+    }
+
+    /// The energy that the holes radiate for moving against the slice, over the binding energy, with K times `factor`.
+    fn added_by_slice(&self, factor: f64) -> f64 {
+        let of_hole = |place: &Place| {
+            let radiation = |square: f64| RADIATION * place.mass * square * square;
+            let own = (self.motion.tangential_momentum / place.mass).powi(2);
+            radiation(own + (factor * place.recession * drag(&self.binary).powf(2.0 / 3.0)).powi(2))
+                - radiation(own)
+        };
+        self.places.iter().map(of_hole).sum::<f64>() / self.expected()[0].abs()
+    }
+
+    fn too_bent(&self, k: f64) -> String {
+        format!(
+            "K times the mass is {:.2}, and against a slice that bends so much the holes would gain about {:.0}% of \
+             their binding energy as spurious radiation",
+            3.0 * k * self.binary.mass(),
+            100.0 * self.added_by_slice(1.0)
+        )
+    }
+
+    /// A K that would serve, with the radius that keeps the units.
+    pub fn straighter(&self, k: f64, scri: f64) -> String {
+        let factor = bisect([0.0, 0.5], |factor| self.added_by_slice(factor) < MOST_ADDED / 4.0);
+        let (curvature, radius) = (3.0 * k * factor, scri / factor);
+        let [product, curvature, radius] = [curvature * self.binary.mass(), curvature, radius]
+            .map(|x| format!("{x:.2e}").parse().unwrap_or(x));
+        format!(
+            "K times the mass of {product} would serve: take mean_curvature = {curvature} with radius = {radius}"
+        )
+    }
+
+    pub fn angular_velocity(&self) -> f64 {
+        self.motion.angular_velocity * (1.0 + self.corrections.angular)
+    }
+
+    /// The post-Newtonian binding energy and orbital angular momentum. A thin sandwich has coordinates of its own, so
+    /// its figures are those at its angular velocity.
+    pub fn expected(&self) -> [f64; 2] {
+        let (mut binary, mut motion) = (self.binary, self.motion);
+        if self.is_sandwich && self.is_quasi_circular {
+            for _ in 0..8 {
+                let Ok(circular) = binary.inspiral() else { break };
+                motion.tangential_momentum = circular.tangential_momentum;
+                // Kepler's law gives the step.
+                binary.separation *= (circular.angular_velocity / self.angular_velocity()).powf(2.0 / 3.0);
+            }
+        }
+        let (tangential, radial) = (motion.tangential_momentum, motion.radial_momentum);
+        [binary.binding_energy(tangential, radial), binary.separation * tangential]
+    }
+
+    /// Gives a hole its centre, and its momentum or its velocity.
+    pub fn drive(&self, number: usize, hole: &mut HoleInput) {
+        let (place, Corrections { frame, radial, .. }) = (self.places[number], self.corrections);
+        let (side, gamma) = (place.center.hi.signum(), place.gamma());
+        hole.center = [place.center, Dd::default(), Dd::default()];
+        if self.is_sandwich {
+            let own = [self.motion.radial_velocity / self.binary.separation, self.angular_velocity(), 0.0];
+            let velocity = [0, 1, 2].map(|a| own[a] * place.center.hi + frame[a] * place.unit);
+            hole.velocity = [velocity[0] / gamma, velocity[1], velocity[2]].map(Dd::new);
+        } else {
+            let own = [
+                self.motion.radial_momentum + radial / self.motion.mobility,
+                self.motion.tangential_momentum,
+                0.0,
+            ];
+            let [x, y, z] = [0, 1, 2].map(|a| own[a] * side + frame[a] * place.mass);
+            // A boost into the frame of the normals.
+            let energy = place.mass.hypot(self.motion.tangential_momentum).hypot(self.motion.radial_momentum);
+            let x = gamma * x - side * place.recession * energy * drag(&self.binary);
+            hole.momentum = [x, y, z].map(|p| Dd::new(p / place.unit));
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Solves for the stationary lapse and shift of a ball.
+
+use super::iterate::{Effort, Patches};
+use super::run::Run;
+use super::unknowns::Unknowns;
+use crate::atlas::End;
+use crate::error::Result;
+use crate::expr::Graph;
+use crate::geometry::Charted;
+use crate::layout::ball::{FreeData, Patch};
+use crate::physics::{Known, lapse, over_hole, shift};
+use crate::real::{Buffer, larger};
+use crate::store::ball::PatchData;
+use std::f64::consts::PI;
+
+pub const NAMES: [&str; 4] = ["alpha", "shift_x", "shift_y", "shift_z"];
+
+/// Collective: the field that the conditions on the lapse need.
+fn radii(chart: &Patch<'_>, known: Known<'_>, round_radii: &[f64]) -> Buffer<f64> {
+    let (mut radii, row) = (Buffer::<f64>::zeros(chart.grid.points()), chart.grid.size.row());
+    let ends = Charted::<f64>::ends(chart);
+    if matches!(ends[1], End::Throat | End::Horizon) {
+        let graph = Graph::default();
+        let mut formulas = Charted::<f64>::formulas(chart, &graph);
+        let factor = known.scalar(&mut formulas, "Omega");
+        radii.fill((over_hole(&formulas, [factor.powi(-2)])[0] / (4.0 * PI)).sqrt());
+    }
+    if ends[0] == End::Scri {
+        radii.iter_mut().step_by(row).zip(round_radii).for_each(|(at, &radius)| *at = radius);
+    }
+    radii
+}
+
+/// Collective: adds the lapse and the shift to the `fields`, and returns the error that the iterations leave, with
+/// their unknowns. `round_radii` are 1/θ on scri for this rank's rows, where θ²h is the unit sphere.
+pub fn add_stationary(
+    run: &Run<'_>,
+    data: &FreeData,
+    fields: &mut [PatchData],
+    round_radii: &[f64],
+    guess: &Unknowns,
+    target: f64,
+) -> Result<(f64, Unknowns)> {
+    let _phase = run.journal.phase("gauge")?;
+    let charts = data.patches(&fields.iter().map(|patch| patch.grid.size).collect::<Vec<_>>());
+    let all = charts.iter().map(|chart| chart as &dyn Charted<f64>).collect();
+    let mut patches = Patches { run, all, ball: Some(&data.ball), first: 0, unknowns: guess.clone() };
+
+    let system = patches.system(|n, chart| {
+        let known = Known(&fields[n].fields);
+        lapse::equation(chart, known, &radii(&charts[n], known, round_radii))
+    })?;
+    let (weighted, of_lapse) = patches.iterate(&system, Effort::to(target), |_| Vec::new())?;
+    for (n, patch) in fields.iter_mut().enumerate() {
+        let phi = Known(&patch.fields).values("phi").unwrap_or_default();
+        let alpha: Vec<f64> =
+            weighted[system.span(n)].iter().zip(phi).map(|(y, phi)| y / (phi * phi)).collect();
+        patch.fields.push((NAMES[0].into(), Some(alpha.into())));
+    }
+
+    let system = patches.system(|n, chart| shift::equation(chart, Known(&fields[n].fields)))?;
+    let (lowered, of_shift) = patches.iterate(&system, Effort::to(target), |_| Vec::new())?;
+    for (n, patch) in fields.iter_mut().enumerate() {
+        let graph = Graph::default();
+        let mut formulas = patches.all[n].formulas(&graph);
+        let beta = [0, 1, 2].map(|a| formulas.field(&lowered[system.block(n, a)]));
+        let raised = formulas.evaluate(&formulas.metric.raise(beta));
+        for (name, field) in NAMES[1..].iter().zip(raised) {
+            patch.fields.push((name.to_string(), Some(field)));
+        }
+    }
+    Ok((larger(of_lapse.error, of_shift.error), patches.unknowns))
+}
