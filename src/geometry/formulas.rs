@@ -57,6 +57,8 @@ pub struct Formulas<'a, T> {
     pub omega: Term<'a>,
     pub metric: Metric<'a>,
     pub seed: Symmetric<'a>,
+    /// Whether W = 0 on the holes too.
+    pub holds_w: bool,
     /// K/3, which may vary.
     pub k: Term<'a>,
     pub sources: Sources<'a>,

@@ -97,7 +97,11 @@ impl FreeData {
 
     /// Whether the user adds nothing to h or to the seed.
     pub fn has_only_holes(&self) -> bool {
-        self.is_given_flat() && self.own_tensors(&Graph::default())[1].is_zero()
+        self.is_given_flat() && !self.has_own_seed()
+    }
+
+    pub fn has_own_seed(&self) -> bool {
+        !self.own_tensors(&Graph::default())[1].is_zero()
     }
 
     /// Whether h is flat but for what the holes add.

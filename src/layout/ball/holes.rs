@@ -110,7 +110,7 @@ impl FreeData {
     /// Likewise its momentum. In a flat h, a hole has that of its seed whatever the sources.
     pub fn fits_momentum(&self, hole: &Hole) -> bool {
         let is_exact = self.has_only_holes() && self.holes.iter().all(|hole| hole.kind.is_bowen_york());
-        let is_named = hole.input.has("momentum") || self.orbit.is_some() || self.has_only_holes();
+        let is_named = hole.input.has("momentum") || self.orbit.is_some() || !self.has_own_seed();
         is_named && !is_exact && !self.is_sandwich()
     }
 }

@@ -58,6 +58,7 @@ impl<T: Real> Charted<T> for Patch<'_> {
             omega: self.data.omega(graph),
             metric: Metric::new(h, chart),
             seed,
+            holds_w: self.data.has_own_seed() && !self.data.problem.has_source_fields(),
             k: curvature / 3.0,
             sources: Sources::new(&self.data.problem, scalar, momentum),
             scale: if self.grid.topology == Topology::Core {

@@ -110,6 +110,7 @@ impl<'d, T: Real> Patch<'d, T> {
             k: curvature / 3.0,
             sources: Sources::new(&self.data.problem, scalar, momentum),
             scale: graph.number(1.0),
+            holds_w: true,
             position: None,
             grid: &self.grid,
             inputs: self.inputs.iter().map(|(values, ..)| &values[..]).collect(),

@@ -70,7 +70,7 @@ pub fn equation<T: Real>(patch: &dyn Charted<T>, unit: f64) -> Result<Equation<T
                 hamiltonian::on_hole(&formulas, dot(a.apply(n), n), phi, end)
             }
         };
-        Some([for_phi].into_iter().chain(momentum::on_end(&metric, w, end)).collect())
+        Some([for_phi].into_iter().chain(momentum::on_end(&formulas, w, end)).collect())
     };
     Equation::new(patch, &formulas, &unknowns, inside, condition)
 }

@@ -5,7 +5,8 @@
 //! ∇ᵃA_ab = 8π S_b/Ω³         W = 0 on scri         (LW)_ab nᵇ = 0 on a hole
 //! ```
 //!
-//! So A has the seed's fluxes through a hole's sphere. Holding W at 0 there would push the hole.
+//! So A has the seed's fluxes through a hole's sphere. Holding W at 0 there would push the hole. But that takes
+//! any LW out of a seed whose W vanishes on the boundaries, so it is the condition for a user's seed without sources.
 
 use crate::atlas::End;
 use crate::elliptic::{Equation, Sign, Unknown};
@@ -38,8 +39,16 @@ pub fn inside<'a, T>(formulas: &Formulas<'a, T>, w: Vector<'a>) -> Vector<'a> {
 }
 
 /// The residual on scri or on a hole.
-pub fn on_end<'g>(metric: &Metric<'g>, w: Vector<'g>, end: End) -> Vector<'g> {
-    if end == End::Scri { w.map(|w| -w) } else { longitudinal(metric, w).apply(Sphere::new(metric).n) }
+pub fn on_end<'g, T>(
+    &Formulas { metric, holds_w, .. }: &Formulas<'g, T>,
+    w: Vector<'g>,
+    end: End,
+) -> Vector<'g> {
+    if end == End::Scri || holds_w {
+        w.map(|w| -w)
+    } else {
+        longitudinal(&metric, w).apply(Sphere::new(&metric).n)
+    }
 }
 
 /// Collective: whether the seed misses the constraint on this patch.
@@ -65,7 +74,7 @@ pub fn equation<T: Real>(patch: &dyn Charted<T>) -> Result<Equation<T>> {
     let mut formulas = patch.formulas(&graph);
     let w = [(); 3].map(|()| formulas.unknown());
     let unknowns = [0, 1, 2].map(|b| (Unknown { name: W[b], sign: Sign::Any { unit: 0.0 } }, w[b]));
-    let condition = |end: End| Some(on_end(&formulas.metric, w, end).into());
+    let condition = |end: End| Some(on_end(&formulas, w, end).into());
     Equation::new(patch, &formulas, &unknowns, inside(&formulas, w).into(), condition)
 }
 
