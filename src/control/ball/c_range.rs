@@ -2,7 +2,8 @@
 
 use super::fit::Fit;
 use super::grids;
-use super::rounds::{Outcome, Purpose};
+use super::round::Purpose;
+use super::rounds::Outcome;
 use crate::error::{ErrorKind, Result};
 use crate::layout::ball::FreeData;
 use crate::measure::ball::Derived;

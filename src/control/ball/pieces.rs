@@ -1,7 +1,7 @@
 //! Problems with a closed form, solved on lists of patches that no shape makes, and read back.
 
 use super::fit::Fit;
-use super::rounds::derive;
+use super::round::derive;
 use super::{finish, inspect};
 use crate::atlas::vector::{dot, length, scaled};
 use crate::atlas::{Cover, End, Map, Radial};

@@ -3,7 +3,8 @@
 use super::fit::Fit;
 use super::grids::{self, points};
 use super::inspection::Inspection;
-use super::rounds::{Purpose, derive, effort, goal};
+use super::round::{Purpose, derive, effort};
+use super::rounds::goal;
 use super::{finish, gauge};
 use crate::control::shape::{Judged, Shape};
 use crate::error::{Error, Result};

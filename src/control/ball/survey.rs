@@ -5,7 +5,7 @@
 //! way to them, this fit is the same for any grid, tolerance, start, and order of the holes.
 
 use super::fit::Fit;
-use super::rounds::{Purpose, TRUSTED};
+use super::round::{Purpose, TRUSTED};
 use super::targets::Target;
 use crate::error::Result;
 use crate::layout::ball::FreeData;
