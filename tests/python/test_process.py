@@ -50,7 +50,7 @@ def test_an_earlier_exit_handler_saves_and_solves(script):
         def last():
             result.save("last.h5")
             check(hyperboloid.open("last.h5"))
-            print("ranks:", work(0.1))
+            print(f"ranks: {work(0.1)}")
         result = solve()
     """
     assert script(HELPERS + text, ranks=2).stdout.count("ranks: 2") == 2
