@@ -1,6 +1,8 @@
 //! The domain of a ball: scri, the holes, and the patches that cover what lies between.
 
+use super::empty::EmptySlice;
 use super::patch::{Cover, End};
+use super::puncture::Puncture;
 use super::vector::{Vector, difference, length};
 use crate::real::Dd;
 use serde::{Deserialize, Serialize};
@@ -26,6 +28,7 @@ pub enum Boundary {
     Minimal,
     Horizon,
     Scri,
+    Puncture,
 }
 
 impl From<Boundary> for End {
@@ -34,17 +37,22 @@ impl From<Boundary> for End {
             Boundary::Minimal => Self::Throat,
             Boundary::Horizon => Self::Horizon,
             Boundary::Scri => Self::Scri,
+            Boundary::Puncture => Self::Puncture,
         }
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Ball {
     /// Of the outer scri, whose centre is the origin.
     pub radius: Dd,
     pub holes: Vec<(Sphere, Boundary)>,
     /// The first reaches the outer scri. Those that end on the holes come in the order of the holes.
     pub patches: Vec<Cover>,
+    #[serde(default, skip_serializing_if = "EmptySlice::is_hyperboloid")]
+    pub empty: EmptySlice,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub punctures: Vec<Puncture>,
 }
 
 impl Ball {

@@ -1,14 +1,17 @@
 //! The patches that cover a slice: their maps, their ends, and which of them holds a point.
 
 pub mod ball;
+mod empty;
 mod map;
 mod oval;
 mod patch;
+pub mod puncture;
 pub mod slab;
 pub mod tensor;
 pub mod vector;
 
 pub use ball::{Ball, Boundary, Sphere};
+pub use empty::{EmptySlice, Series};
 pub use map::{Map, Radial};
 pub use oval::Oval;
 pub use patch::{Cover, End, holder, share_an_axis};

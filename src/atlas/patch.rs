@@ -13,6 +13,8 @@ pub enum End {
     Throat,
     /// A marginally trapped surface.
     Horizon,
+    /// A tiny sphere around a second flat end.
+    Puncture,
     /// The inside of other patches, whose values it takes.
     Overlap,
     /// The centre of the ball, through which the row runs on.

@@ -25,6 +25,14 @@ fn write_spin(out: &mut dyn Write, spin: [f64; 3], chi: [f64; 3], mass: f64, err
 
 fn write_hole(out: &mut dyn Write, number: usize, hole: &Hole, error: f64) -> io::Result<()> {
     write!(out, "hole {number}       radius {}, C {}", shown(hole.radius, hole.radius, 1e-9), hole.c as f32)?;
+    if let Some((bare, other)) = hole.bare_mass.zip(hole.puncture_mass) {
+        write!(
+            out,
+            ", bare mass {}, puncture mass {}",
+            shown(bare, bare, error),
+            shown(other, other, error)
+        )?;
+    }
     let Some((mass, irreducible)) = hole.mass.zip(hole.irreducible_mass) else {
         return writeln!(out, ", no horizon found outside its sphere");
     };

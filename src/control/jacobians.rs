@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::geometry::Charted;
 use crate::layout::ball::FreeData;
 use crate::physics::sandwich::Sandwich;
-use crate::physics::{Known, NamedField, coupled, hamiltonian, lapse, momentum, shift};
+use crate::physics::{Known, NamedField, coupled, hamiltonian, momentum, stationary};
 use crate::problem::Problem;
 use crate::runtime::Team;
 use crate::spectral::GridSize;
@@ -38,13 +38,14 @@ fn those_of_the_constraints_and_the_gauge() {
         ["phi", "Omega", "Omega_x", "s", "A_xy", "alpha"]
             .map(|name| (name.into(), Some(hamiltonian::guess(patch))))
     };
-    assert_agrees(&data, |patch| lapse::equation(patch, Known(&fields(patch)), &hamiltonian::guess(patch)));
-    assert_agrees(&data, |patch| shift::equation(patch, Known(&fields(patch))));
+    assert_agrees(&data, |patch| {
+        stationary::equation(patch, Known(&fields(patch)), &hamiltonian::guess(patch), 0..4)
+    });
 }
 
 #[test]
 fn that_of_the_thin_sandwich() {
     let data = free_data(&format!("data.equations = 'thin-sandwich'\n{HOLE}rotation = [0, 0.1, 0.2]"));
-    let sandwich = Sandwich { radius: data.ball.radius, holes: &data.holes };
+    let sandwich = Sandwich { ball: &data.ball, holes: &data.holes };
     assert_agrees(&data, |patch| sandwich.equation(patch, Some(0)));
 }

@@ -62,6 +62,8 @@ pub struct Formulas<'a, T> {
     /// K/3, which may vary.
     pub k: Term<'a>,
     pub sources: Sources<'a>,
+    /// The part of Ω^(−1/2) that is singular at punctures.
+    pub singular: Term<'a>,
     /// The distance from the middle of a shell, and otherwise 1. Fields that fall with a power of
     /// it are kept times that power, so that their series are as good far out as near a hole.
     pub scale: Term<'a>,

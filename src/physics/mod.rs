@@ -3,6 +3,7 @@
 mod conditions;
 mod fields;
 pub mod holes;
+pub mod layer;
 pub mod matter;
 pub mod orbit;
 mod systems;
@@ -13,4 +14,4 @@ pub use conditions::known::Known;
 pub use conditions::surface::Sphere as EndSphere;
 pub use fields::conformal::{FRIEDRICH_POWER, Fields, Spectra, Tensor, WEYL_POWER, blend};
 pub use fields::stored::{NamedField, Rounded};
-pub use systems::{coupled, hamiltonian, lapse, momentum, sandwich, shift};
+pub use systems::{coupled, hamiltonian, momentum, sandwich, stationary};

@@ -78,6 +78,10 @@ pub struct Definitions {
     numbers: Vec<String>,
     list: Vec<Definition>,
     index: HashMap<String, usize>,
+    /// Further names that the free data need, which may vary.
+    functions: Vec<String>,
+    /// The keys that the problem leaves out.
+    defaults: Vec<String>,
     /// Those that the free data need, each after those that it uses.
     order: Vec<usize>,
     /// Keys of `[data]` that stand in `[define]`, and are mistakes unless something uses them.
@@ -107,6 +111,19 @@ impl Definitions {
     pub fn add_number(&mut self, definition: Definition) -> Result<()> {
         self.numbers.push(definition.name.clone());
         self.add(definition)
+    }
+
+    pub fn add_function(&mut self, definition: Definition) -> Result<()> {
+        self.functions.push(definition.name.clone());
+        self.add(definition)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.index.contains_key(name)
+    }
+
+    pub fn is_default(&self, key: &str) -> bool {
+        self.defaults.iter().any(|name| name == key)
     }
 
     pub fn require_use(&mut self, name: &str, key: &Place) {
@@ -163,6 +180,7 @@ impl Definitions {
                 _ => "0",
             };
             if !self.index.contains_key(&name) {
+                self.defaults.push(name.clone());
                 self.add(Definition::formula(
                     &name,
                     value,
@@ -193,6 +211,7 @@ impl Definitions {
         };
         let quoted = |quote: char| text.trim().strip_prefix(quote)?.strip_suffix(quote);
         let text = quoted('"').or(quoted('\'')).unwrap_or(text);
+        self.defaults.retain(|name| *name != self.list[index].name);
         self.list[index] = Definition::formula(&self.list[index].name, text, value_place.of(text))?;
         Ok(())
     }
@@ -207,7 +226,11 @@ impl Definitions {
         let uses: Vec<Vec<usize>> =
             self.list.iter().map(|definition| self.used_by(definition)).collect::<Result<_>>()?;
         self.sorted(&uses, 0..self.list.len())?;
-        let roots = self.domain.keys().map(|key| key as &str).chain(self.numbers.iter().map(String::as_str));
+        let roots = self
+            .domain
+            .keys()
+            .map(|key| key as &str)
+            .chain(self.numbers.iter().chain(&self.functions).map(String::as_str));
         self.order = self.sorted(&uses, roots.map(|key| self.index[&self.get(key).name]))?;
         if let Some((name, key)) =
             self.doubtful.iter().find(|(name, _)| !self.order.contains(&self.index[name]))

@@ -12,7 +12,7 @@ use crate::spectral::{Axis, GridSize};
 use std::path::Path;
 use toml::de::{DeTable, DeValue};
 
-const TABLES: [&str; 7] = ["grid", "define", "data", "domain", "hole", "orbit", "gauge"];
+const TABLES: [&str; 8] = ["grid", "define", "data", "domain", "layer", "hole", "orbit", "gauge"];
 
 pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Definitions, ball::Outlines)> {
     let mut text = text::unix_lines(text);
@@ -47,6 +47,7 @@ pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Defin
             "grid" => grid = Some(grid_size(domain, key, table(name))?),
             "domain" => {}
             "orbit" => outlines.read_orbit(&file, entry, &own, &mut definitions)?,
+            "layer" => outlines.read_layer(key, &table(name), &mut definitions)?,
             "gauge" => outlines.read_gauge(domain, key, &table(name))?,
             _ => table(name).iter().try_for_each(|entry| {
                 if (name, entry.0) == ("data", "equations") {
@@ -97,7 +98,7 @@ fn unknown_table(domain: Domain, entry @ (name, key, value, _): &Entry<'_>) -> E
         None => suggest(
             name,
             TABLES,
-            "the tables are [grid], [define], [data], [domain], [[hole]], [orbit] and [gauge]",
+            "the tables are [grid], [define], [data], [domain], [layer], [[hole]], [orbit] and [gauge]",
         ),
     };
     key.error(format!("unknown {} `{name}`", if value.is_table() { "table" } else { "key" }), Some(&help))

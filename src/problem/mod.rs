@@ -72,14 +72,38 @@ impl Problem {
         }
         let (grid, mut definitions, holes) = file::parse(&text, path)?;
         overrides.iter().try_for_each(|assignment| definitions.replace(assignment))?;
-        let numbers = definitions.resolve()?;
-        let ball = (definitions.domain == Domain::Ball)
-            .then(|| ball::complete(&definitions, holes, &numbers))
-            .transpose()?;
+        let mut numbers = definitions.resolve()?;
+        let mut ball = None;
+        if definitions.domain == Domain::Ball {
+            let mut input = ball::complete(&definitions, holes.clone(), &numbers)?;
+            if let Some(layer) = &input.layer
+                && definitions.is_default(keys::MEAN_CURVATURE)
+            {
+                definitions.replace(&format!("{}={:e}", keys::MEAN_CURVATURE, layer.unit_curvature()))?;
+                // Other numbers may follow from it.
+                let earlier = std::mem::replace(&mut numbers, definitions.resolve()?);
+                if earlier != numbers {
+                    input = ball::complete(&definitions, holes, &numbers)?;
+                }
+            }
+            ball = Some(input);
+        }
         let radius = ball.as_ref().map(|ball| ball.radius);
         let sources = Sources::new(&definitions, numbers[keys::COSMOLOGICAL_CONSTANT], radius)?;
         let (path, overrides) = (path.map(Path::to_owned), overrides.to_vec());
-        Ok(Self { text, path, grid, definitions, overrides, sources, ball })
+        let problem = Self { text, path, grid, definitions, overrides, sources, ball };
+        let key = if problem.cosmological_constant().hi == 0.0 {
+            problem.source_key()
+        } else {
+            Some(keys::COSMOLOGICAL_CONSTANT)
+        };
+        if let (Some(_), Some(key @ (keys::MEAN_CURVATURE | keys::COSMOLOGICAL_CONSTANT))) =
+            (problem.layer(), key)
+        {
+            let message = "a [layer] needs a constant `mean_curvature`, which is K on scri, and no `cosmological_constant`";
+            return Err(problem.definitions.get(key).place.error(message, None));
+        }
+        Ok(problem)
     }
 
     /// The grid that the file asks for, if it has one.
@@ -123,10 +147,11 @@ impl Problem {
         self.sources.effective_k()
     }
 
-    /// The first key that makes the data other than vacuum with a constant K and Λ = 0.
+    /// The first key that makes the data other than vacuum with Λ = 0, and a constant K or a layer.
     pub(crate) fn source_key(&self) -> Option<&'static str> {
         let graph = Graph::default();
-        let [curvature, scalar, momentum] = self.sources(&graph, |number| graph.input(number, [true; 3]));
+        let [curvature, scalar, momentum] =
+            self.keyed(SOURCE_KEYS, &graph, |number| graph.input(number, [true; 3]));
         let is_given = [curvature.value().is_none(), !scalar.is(0.0), !momentum.is(0.0)];
         let lambda = (self.cosmological_constant().hi != 0.0).then_some(keys::COSMOLOGICAL_CONSTANT);
         is_given.iter().position(|&is| is).map(|source| SOURCE_KEYS[source]).or(lambda)
@@ -134,7 +159,7 @@ impl Problem {
 
     /// Whether K varies or there is a scalar field, so that A may have a divergence.
     pub(crate) fn has_source_fields(&self) -> bool {
-        self.source_key().is_some_and(|key| key != keys::COSMOLOGICAL_CONSTANT)
+        self.layer().is_some() || self.source_key().is_some_and(|key| key != keys::COSMOLOGICAL_CONSTANT)
     }
 
     /// Refuses a `value` of K on a piece of scri with which the slice cannot end there. `size` is the largest K.
@@ -174,11 +199,27 @@ impl Problem {
 
     /// K, ψ and P, in the order of [`SOURCE_KEYS`].
     pub(crate) fn sources<'g>(&self, graph: &'g Graph, sampled: impl Fn(usize) -> Term<'g>) -> [Term<'g>; 3] {
-        self.keyed(SOURCE_KEYS, graph, sampled)
+        let mut sources = self.keyed(SOURCE_KEYS, graph, sampled);
+        if let Some(profile) = self.profile(graph) {
+            sources[0] = sources[0] * profile;
+        }
+        sources
+    }
+
+    pub(crate) fn layer(&self) -> Option<&Layer> {
+        self.ball.as_ref()?.layer.as_ref()
+    }
+
+    /// That of the layer, as a term in the position.
+    pub(crate) fn profile<'g>(&self, graph: &'g Graph) -> Option<Term<'g>> {
+        Some(self.layer()?.term(&self.definitions, graph))
     }
 
     /// Where a key of `[data]` is given.
     pub(crate) fn place(&self, key: &str) -> &Place {
-        &self.definitions.get(key).place
+        match self.layer() {
+            Some(layer) if key == keys::MEAN_CURVATURE => &layer.place,
+            _ => &self.definitions.get(key).place,
+        }
     }
 }

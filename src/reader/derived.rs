@@ -48,6 +48,7 @@ impl<const N: usize> Local<'_, N> {
             (Lapse, Some(ball)) => self.rescaled_lapse(ball) / self.background(ball),
             (Alpha, Some(ball)) => self.alpha(ball),
             (Shift, Some(ball)) => self.shift(ball, component),
+            (EmptyOmega, Some(ball)) => self.background(ball),
             (Z4cChi, _) => self.chi(),
             (Z4cMetric, _) => self.conformal_metric(component),
             (Z4cA, Some(ball)) => -(self.curvature_weight(ball) * self.trace_free_a(component)),

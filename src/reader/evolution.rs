@@ -1,6 +1,6 @@
 //! The lapse, the shift, and the variables of BSSN and Z4c in a ball of radius R₀.
 //!
-//! Hyperboloidal evolutions fix Ω₀ = κ (R₀² − r²)/(2R₀), which is Ω of the empty slice, and evolve
+//! Hyperboloidal evolutions fix Ω₀, which is Ω of [the empty slice](crate::atlas::EmptySlice), and evolve
 //! Ω₀² times the physical metric. With ψ = Ω/Ω₀, which is smooth on scri,
 //!
 //! ```text
@@ -11,9 +11,9 @@
 
 use super::jet::Jet;
 use super::local::Local;
-use crate::atlas::Ball;
 use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::dot;
+use crate::atlas::{Ball, Series};
 use crate::schema::field::Quantity::*;
 
 /// g̃ᵃᵇ.
@@ -27,14 +27,31 @@ impl<const N: usize> Local<'_, N> {
         self.tensor(Metric).determinant().cbrt()
     }
 
+    /// g and b of the empty slice.
+    fn layer(&self) -> [Jet<N>; 2] {
+        let Some(ball) = self.setting.ball.as_ref().filter(|ball| !ball.empty.is_hyperboloid()) else {
+            return [Jet::constant(1.0); 2];
+        };
+        let s = -self.gap(ball) + 1.0;
+        let at = |series: &Series| {
+            if s.value() > 1.0 { series.past_scri(s, Jet::constant) } else { series.at(s, Jet::constant) }
+        };
+        [at(&ball.empty.factor), at(&ball.empty.shift)]
+    }
+
+    /// Ω₀/ω, but for the factors of an inner scri.
+    pub fn steepness(&self) -> Jet<N> {
+        self.layer()[0] * self.setting.kappa
+    }
+
     /// Ω₀.
     pub fn background(&self, ball: &Ball) -> Jet<N> {
-        self.gap(ball) * (0.5 * self.setting.kappa * ball.radius.hi)
+        self.gap(ball) * self.steepness() * (0.5 * ball.radius.hi)
     }
 
     /// ψ.
     pub fn ratio(&self) -> Jet<N> {
-        self.inner_gaps() / (self.get(Unknown).powi(2) * self.setting.kappa)
+        self.inner_gaps() / (self.get(Unknown).powi(2) * self.steepness())
     }
 
     pub fn chi(&self) -> Jet<N> {
@@ -56,7 +73,7 @@ impl<const N: usize> Local<'_, N> {
         self.chi() * self.ratio() * self.background(ball).powi(2)
     }
 
-    /// α/ψ. The precollapsed one is α₀ √χ F, with α₀ = κ (R₀² + r²)/(2R₀).
+    /// α/ψ. The precollapsed one is α₀ √χ F.
     ///
     /// To keep scri in place, χ F² = 1 there, which makes F² = g̃ᵃᵇ x_a x_b/R₀². Where χ = 1 on all of
     /// scri, F = 1. Otherwise F² = (q² + g̃ᵃᵇ x_a x_b/R₀²)/(q² + r²/R₀²), which is smooth and positive.
@@ -65,7 +82,8 @@ impl<const N: usize> Local<'_, N> {
             return self.get(Alpha) / self.ratio();
         }
         let (radius, gap) = (ball.radius.hi, self.gap(ball));
-        let empty = (-gap + 2.0) * (0.5 * self.setting.kappa * radius);
+        let [g, b] = self.layer();
+        let empty = ((gap * g * 0.5).powi(2) + b * b * (-gap + 1.0)).sqrt() * (self.setting.kappa * radius);
         let lapse = empty * self.ratio() / self.volume().sqrt();
         if self.setting.has_unit_chi.get() == Some(&true) {
             return lapse;
@@ -79,14 +97,14 @@ impl<const N: usize> Local<'_, N> {
         if self.setting.holds(Alpha) { self.get(Alpha) } else { self.rescaled_lapse(ball) * self.ratio() }
     }
 
-    /// The precollapsed shift is −kx. On a scri inside the ball α vanishes, so the shift must too: each
+    /// The precollapsed shift is β₀. On a scri inside the ball α vanishes, so the shift must too: each
     /// gives it the factor (d² − a²)/(d² − a² + a²q), which is 1 on the outer scri.
     pub fn shift(&self, ball: &Ball, a: usize) -> Jet<N> {
         if self.setting.holds(Alpha) {
             return self.get(Shift.component(a));
         }
         let excesses = self.setting.inner_scris().map(|sphere| self.excess(sphere));
-        let outward = Jet::coordinates(self.point)[a] * (self.setting.mean_curvature / 3.0);
+        let outward = Jet::coordinates(self.point)[a] * self.layer()[1] * (self.setting.mean_curvature / 3.0);
         -excesses.fold(outward, |shift, excess| shift * excess / (excess + self.gap(ball)))
     }
 }

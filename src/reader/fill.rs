@@ -3,6 +3,8 @@
 //! What is bounded on a trumpet is [reflected](super::reflection) into the hole: h, log(χ/s²) with
 //! s = d/a, Ω³A and the physical lapse. Towards the centre each fades into its mean over all rays.
 //! φ, A, α and ∇Ω follow from these. Any other stored field is reflected and faded as it is.
+//!
+//! A puncture keeps its singular terms in ψ and A, and only the smooth rest of each is reflected.
 
 use super::columns::{Columns, Input};
 use super::continuation::Continuation;
@@ -12,8 +14,9 @@ use super::reflection::{Mirror, NEAREST, Ray, SAMPLES, reflected};
 use super::result::ResultFile;
 use super::zone::Zone;
 use crate::atlas::Ball;
+use crate::atlas::puncture::bowen_york;
 use crate::atlas::tensor::Symmetric;
-use crate::atlas::vector::difference;
+use crate::atlas::vector::{difference, dot, length};
 use crate::error::Result;
 use crate::real::Dd;
 use crate::schema::field::Quantity::*;
@@ -91,13 +94,35 @@ struct Filling<'a> {
 }
 
 impl Filling<'_> {
+    fn offset(&self, point: [f64; 3]) -> [f64; 3] {
+        difference(point.map(Dd::new), self.mirror.sphere.center).map(|x| x.hi)
+    }
+
+    /// The singular terms of ψ and A, if the hole is a puncture. The centre itself takes those of a point beside it.
+    fn singular<const N: usize>(&self, offset: [f64; 3]) -> Option<(Jet<N>, Symmetric<Jet<N>>)> {
+        let puncture = self.result.ball()?.punctures.iter().find(|puncture| puncture.hole == self.hole)?;
+        let nearest = NEAREST * self.mirror.sphere.radius.hi;
+        let offset =
+            Jet::coordinates(if length(offset) < 0.5 * nearest { [nearest, 0.0, 0.0] } else { offset });
+        let inverse = dot(offset, offset).powf(-0.5);
+        let a = bowen_york((offset, inverse), Dd::default(), [puncture.momentum, puncture.spin], |x| {
+            Jet::constant(x.hi)
+        });
+        Some((inverse * (0.5 * puncture.charge), a))
+    }
+
     /// What is reflected in place of a stored field.
     fn carried<const N: usize>(&self, local: &Local<'_, N>, field: Field) -> Jet<N> {
         let phi = local.get(Unknown);
+        if let (Unknown | A, Some((psi, a))) = (field.quantity, self.singular::<N>(self.offset(local.point)))
+        {
+            let rest = || phi / local.field(Boundary.into()).sqrt() - psi;
+            return if field.quantity == A { local.get(field) - a.0[field.component] } else { rest() };
+        }
         match field.quantity {
             Unknown => {
                 let volume = local.tensor(Metric).determinant().cbrt();
-                -((phi.powi(2) * local.setting.kappa).powi(2)
+                -((phi.powi(2) * local.steepness()).powi(2)
                     * volume
                     * (local.excess(&self.mirror.sphere) + 1.0))
                     .ln()
@@ -172,7 +197,18 @@ impl Filling<'_> {
     }
 
     /// Turns what was reflected to a point at s = `reach` into the stored fields there.
-    fn complete<const N: usize>(&self, reach: Jet<N>, means: &[f64], values: &mut [Jet<N>]) {
+    fn complete<const N: usize>(&self, point: [f64; 3], reach: Jet<N>, means: &[f64], values: &mut [Jet<N>]) {
+        let place = Local { setting: &self.result.setting, point, stored: &|_| Jet::constant(1.0) };
+        if let Some((psi, a)) = self.singular::<N>(self.offset(point)) {
+            for ((value, field), &mean) in values.iter_mut().zip(&self.fields).zip(means) {
+                *value = (*value + -mean) * reach.step() + mean;
+                if field.quantity == A {
+                    *value = *value + a.0[field.component];
+                }
+            }
+            values[PHI] = (values[PHI] + psi) * place.field(Boundary.into()).sqrt();
+            return;
+        }
         let chi_on_sphere = means[PHI].exp();
         let core = (chi_on_sphere / TRUMPET_CHI).min(1.0);
         let (in_hole, in_core) = (reach.step(), (reach / core).step());
@@ -188,7 +224,7 @@ impl Filling<'_> {
         let (metric, square) = (Symmetric(std::array::from_fn(|c| values[c])), reach.powi(2));
         let chi = values[PHI].exp() * square
             + (-square + 1.0).powi(5) * (CENTRAL_CHI * chi_on_sphere * core * core);
-        let phi = (chi * metric.determinant().cbrt() * self.result.setting.kappa.powi(2)).powf(-0.25);
+        let phi = (chi * metric.determinant().cbrt() * place.steepness().powi(2)).powf(-0.25);
         values[PHI] = phi;
         for (n, field) in self.fields.iter().enumerate() {
             if field.quantity.is_trace_free() && field.component == 0 {
@@ -208,11 +244,10 @@ impl Filling<'_> {
         (points, indices): (&[[f64; 3]], &[usize]),
         columns: &mut Columns,
     ) -> Result<()> {
-        let offset =
-            |&index: &usize| difference(points[index].map(Dd::new), self.mirror.sphere.center).map(|x| x.hi);
+        let offset = |&index: &usize| self.offset(points[index]);
         let (offsets, means): (Vec<_>, _) = (indices.iter().map(offset).collect(), self.means()?);
         self.reflect::<N>(order, &offsets, |n, reach, mut values| {
-            self.complete(reach, &means, &mut values);
+            self.complete(points[indices[n]], reach, &means, &mut values);
             let stored =
                 |field: Field| values[self.fields.iter().take_while(|&&other| other != field).count()];
             let local = Local { setting: &self.result.setting, point: points[indices[n]], stored: &stored };

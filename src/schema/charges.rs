@@ -41,6 +41,12 @@ pub struct Hole {
     pub irreducible_mass: Option<f64>,
     /// Christodoulou's mass.
     pub mass: Option<f64>,
+    /// Of a puncture: m in ψ = 1 + m/2d + …
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bare_mass: Option<f64>,
+    /// Of a puncture: the ADM mass of its other end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub puncture_mass: Option<f64>,
     /// The least and the greatest coordinate distance of the horizon from `center`.
     pub horizon_radius: Option<[f64; 2]>,
 }

@@ -41,6 +41,8 @@ pub enum Quantity {
     Z4cK,
     Z4cGamma,
     Z4cLapse,
+    /// Ω₀, of the empty slice.
+    EmptyOmega,
     /// Ω on a slab, with its relative accuracy kept up to scri. It has no name.
     SharpOmega,
     /// v on the lower edge of a region. It has no name.
@@ -51,7 +53,7 @@ use Quantity::*;
 
 impl Quantity {
     /// Those with a name, in the order of the columns of `eval`.
-    pub const NAMED: [Self; 27] = [
+    pub const NAMED: [Self; 28] = [
         Boundary,
         Unknown,
         Omega,
@@ -79,6 +81,7 @@ impl Quantity {
         Z4cK,
         Z4cGamma,
         Z4cLapse,
+        EmptyOmega,
     ];
 
     /// Those that only some files hold. B and L_a come with A, and the shift with α.
@@ -114,6 +117,7 @@ impl Quantity {
             Z4cK => ("z4c_K", 0),
             Z4cGamma => ("z4c_Gamma", 1),
             Z4cLapse => ("z4c_lapse", 0),
+            EmptyOmega => ("Omega0", 0),
             LowerEdge => (super::layout::EDGES[1], 0),
         }
     }
@@ -133,7 +137,10 @@ impl Quantity {
 
     /// Whether it belongs to the gauge, or to the variables of BSSN and Z4c.
     pub fn is_for_evolution(self) -> bool {
-        matches!(self, Lapse | Alpha | Shift | Z4cChi | Z4cMetric | Z4cA | Z4cK | Z4cGamma | Z4cLapse)
+        matches!(
+            self,
+            Lapse | Alpha | Shift | Z4cChi | Z4cMetric | Z4cA | Z4cK | Z4cGamma | Z4cLapse | EmptyOmega
+        )
     }
 
     /// Whether it is constant in vacuum data of constant mean curvature.

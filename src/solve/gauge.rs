@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::expr::Graph;
 use crate::geometry::Charted;
 use crate::layout::ball::{FreeData, Patch};
-use crate::physics::{Known, lapse, over_hole, shift};
+use crate::physics::{Known, over_hole, stationary};
 use crate::real::{Buffer, larger};
 use crate::store::ball::PatchData;
 use std::f64::consts::PI;
@@ -46,28 +46,33 @@ pub fn add_stationary(
     let all = charts.iter().map(|chart| chart as &dyn Charted<f64>).collect();
     let mut patches = Patches { run, all, ball: Some(&data.ball), first: 0, unknowns: guess.clone() };
 
-    let system = patches.system(|n, chart| {
-        let known = Known(&fields[n].fields);
-        lapse::equation(chart, known, &radii(&charts[n], known, round_radii))
-    })?;
-    let (weighted, of_lapse) = patches.iterate(&system, Effort::to(target), |_| Vec::new())?;
-    for (n, patch) in fields.iter_mut().enumerate() {
-        let phi = Known(&patch.fields).values("phi").unwrap_or_default();
-        let alpha: Vec<f64> =
-            weighted[system.span(n)].iter().zip(phi).map(|(y, phi)| y / (phi * phi)).collect();
-        patch.fields.push((NAMES[0].into(), Some(alpha.into())));
-    }
-
-    let system = patches.system(|n, chart| shift::equation(chart, Known(&fields[n].fields)))?;
-    let (lowered, of_shift) = patches.iterate(&system, Effort::to(target), |_| Vec::new())?;
-    for (n, patch) in fields.iter_mut().enumerate() {
-        let graph = Graph::default();
-        let mut formulas = patches.all[n].formulas(&graph);
-        let beta = [0, 1, 2].map(|a| formulas.field(&lowered[system.block(n, a)]));
-        let raised = formulas.evaluate(&formulas.metric.raise(beta));
-        for (name, field) in NAMES[1..].iter().zip(raised) {
-            patch.fields.push((name.to_string(), Some(field)));
+    let radii: Vec<_> = charts
+        .iter()
+        .zip(&*fields)
+        .map(|(chart, patch)| radii(chart, Known(&patch.fields), round_radii))
+        .collect();
+    let mut error = 0.0;
+    // Of the lapse and the three components of the shift, these many are solved together.
+    let counts: &[usize] = if data.problem.layer().is_some() { &[0, 4] } else { &[0, 1, 4] };
+    for wanted in counts.windows(2).map(|ends| ends[0]..ends[1]) {
+        let system = patches.system(|n, chart| {
+            stationary::equation(chart, Known(&fields[n].fields), &radii[n], wanted.clone())
+        })?;
+        let (x, outcome) = patches.iterate(&system, Effort::to(target), |_| Vec::new())?;
+        error = larger(error, outcome.error);
+        for (n, patch) in fields.iter_mut().enumerate() {
+            let graph = Graph::default();
+            let mut formulas = patches.all[n].formulas(&graph);
+            let phi = Known(&patch.fields).scalar(&mut formulas, "phi");
+            let mut terms = [graph.number(0.0); 4];
+            wanted.clone().for_each(|a| terms[a] = formulas.field(&x[system.block(n, a - wanted.start)]));
+            let [weighted, lowered @ ..] = terms;
+            let [x, y, z] = formulas.metric.raise(lowered);
+            let values = formulas.evaluate(&[weighted / (phi * phi), x, y, z][wanted.clone()]);
+            patch.fields.extend(
+                NAMES[wanted.clone()].iter().zip(values).map(|(name, field)| (name.to_string(), Some(field))),
+            );
         }
     }
-    Ok((larger(of_lapse.error, of_shift.error), patches.unknowns))
+    Ok((error, patches.unknowns))
 }

@@ -27,7 +27,7 @@ impl<T: Real> Patches<'_, T> {
         holes: &[Hole],
         effort: Effort,
     ) -> Result<(Vec<Part<T>>, Outcome)> {
-        let sandwich = Sandwich { radius: data.ball.radius, holes };
+        let sandwich = Sandwich { ball: &data.ball, holes };
         let hole_in = |patch: usize| (0..holes.len()).find(|&hole| data.ball.patch_of_hole(hole) == patch);
         let system = self.system(|n, patch| sandwich.equation(patch, hole_in(n)))?;
         let (x, outcome) = self.iterate(&system, effort, |patch| sandwich.guess(patch))?;

@@ -33,8 +33,12 @@ fn trumpet(
         hole.make_trumpet(if m == n { depth } else { WIDE[0] });
     }
     let Ok(data) = data.with(holes, data.orbit) else { return Ok(None) };
-    let sizes: Vec<GridSize> =
-        data.ball.patches.iter().map(|patch| GridSize { nv: grids::first_degree(patch), ..like }).collect();
+    let sizes: Vec<GridSize> = data
+        .ball
+        .patches
+        .iter()
+        .map(|patch| GridSize { nv: grids::first_degree(&data.ball, patch), ..like })
+        .collect();
     let mut fit = Fit::new(data);
     fit.attempts.fill(Attempts::spent());
     match fit.rounds::<f64>(run, &sizes, &Unknowns::none(run.problem, sizes.len()), Purpose::Guess, GOAL) {

@@ -57,6 +57,7 @@ fn missed(run: &Run<'_>, fit: &Fit, measures: &Measures, komar_mass: Option<f64>
     };
     let measured = Measured {
         horizons: measures.holes.iter().map(horizon).collect(),
+        puncture_masses: measures.holes.iter().map(|hole| hole.puncture_mass).collect(),
         momenta: measures.holes.iter().map(|hole| Some(hole.momentum)).collect(),
         bondi: measures.bondi,
         komar_mass,

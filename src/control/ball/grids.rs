@@ -1,6 +1,6 @@
 //! The sizes of a ball's patches: those allowed, the first ones, and their growth.
 
-use crate::atlas::{Ball, Cover, Radial};
+use crate::atlas::{Ball, Cover, End, Radial};
 use crate::error::{Error, Result};
 use crate::layout::ball::Symmetry;
 use crate::measure::accuracy::Estimate;
@@ -11,6 +11,8 @@ use crate::spectral::{Axis, GridSize, Topology};
 /// A tensor's Cartesian components have the modes 0 to 2 in both angles, whatever its symmetry.
 const LEAST_NU: usize = 3;
 const LEAST_NW: usize = 6;
+/// What a layer adds to the first rows that cross it, so that they tell its scale to four digits.
+const LAYER_DEGREE: usize = 32;
 /// `--grid auto` passes these sizes only while the error falls fast, or a feature is still missed altogether.
 pub const SOFT_CAP: [usize; 3] = [384, 512, 256];
 
@@ -49,7 +51,7 @@ pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
     };
     // The poles of a pair's other shells lie near each shell, which takes many points in θ, unless it ends in an oval.
     let nu = if ball.has_ovals() { nu + nu / 4 } else { nu * ball.patches.len().min(2) };
-    ball.patches.iter().map(|cover| GridSize { nu, nv: first_degree(cover), nw }).collect()
+    ball.patches.iter().map(|cover| GridSize { nu, nv: first_degree(ball, cover), nw }).collect()
 }
 
 /// The coarsest grids on which a fit can tell the masses. Only a pair between spheres begins with more than that.
@@ -58,13 +60,14 @@ pub fn coarsest(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
     if ball.patches.len() == 1 || ball.has_ovals() { first } else { thinned(ball, &first) }
 }
 
-pub fn first_degree(cover: &Cover) -> usize {
+pub fn first_degree(ball: &Ball, cover: &Cover) -> usize {
     let nv = match cover.map.radial {
         Radial::Core => 17,
         Radial::Focused { stretch } => 17 + (12.0 * stretch) as usize,
         Radial::Shell { depth, .. } => 16 + (3.0 * depth.hi) as usize,
     };
-    fitting(cover, Axis::V, nv)
+    let has_layer = !ball.empty.is_hyperboloid() && cover.ends[0] == End::Scri;
+    fitting(cover, Axis::V, if has_layer { nv + LAYER_DEGREE } else { nv })
 }
 
 /// Half of each size, but no less than `least`.

@@ -34,15 +34,16 @@ fn check_together(problem: &Problem, input: &BallInput) -> Result<()> {
         problem.source_key().zip(asked.into_iter().find(|(is_asked, _)| *is_asked))
     {
         let message = format!(
-            "`{key}` does not go with {what}, which is for vacuum with a constant K and no cosmological constant"
+            "`{key}` does not go with {what}, which is for vacuum with a constant K or a [layer], and no cosmological constant"
         );
         return Err(problem.place(key).error(message, None));
     }
-    let inner_scri = input.holes.iter().find(|hole| hole.boundary == Some(Boundary::Scri));
+    let inner_scri =
+        input.holes.iter().find(|hole| matches!(hole.boundary, Some(Boundary::Scri | Boundary::Puncture)));
     if let Some(hole) = inner_scri
         && input.stationary.is_some()
     {
-        let message = "the stationary gauge has no condition for a `boundary` that is scri";
+        let message = "the stationary gauge has no condition for a `boundary` that is scri or a puncture";
         return Err(hole.error("boundary", message, "take another boundary, or the precollapsed gauge"));
     }
     if input.sandwich.is_none() {

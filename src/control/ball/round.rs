@@ -9,7 +9,7 @@ use super::targets::{Measured, Target};
 use crate::error::Result;
 use crate::layout::ball::{FreeData, why_left_out};
 use crate::measure::ball::gauge::komar_mass;
-use crate::measure::ball::{Derived, bondi, momentum};
+use crate::measure::ball::{Derived, bondi, momentum, puncture_mass};
 use crate::real::{Real, larger};
 use crate::schema::Method;
 use crate::solve::ball::{noise, solve, target, target_within};
@@ -133,6 +133,9 @@ impl Fit {
         for (n, hole) in data.holes.iter().enumerate() {
             let horizon = hole.input.mass.and_then(|_| self.tracker.weigh(data, &derived.slice, n, accuracy));
             measured.horizons.push(horizon);
+            measured
+                .puncture_masses
+                .push(hole.input.puncture_mass.and_then(|_| puncture_mass(data, &derived.slice, n)));
             measured.momenta.push(data.fits_momentum(hole).then(|| momentum(data, &derived.slice, n)));
         }
         drop(phase);

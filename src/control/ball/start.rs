@@ -36,7 +36,7 @@ impl Fit {
             self.broyden.position = steps;
         }
         holes.iter_mut().zip(parameters).for_each(|(hole, &stored)| hole.parameters = stored);
-        self.data.ball = ball.clone();
+        self.data.ball.patches.clone_from(&ball.patches);
         self.data = self.data.with(holes, orbit)?;
         (self.expected, self.is_surveyed) = (0.0, true);
         Ok(())

@@ -42,7 +42,7 @@ pub fn check_angular_momentum(data: &FreeData, bondi: Option<Bondi>) -> Result<(
     let message =
         format!("the orbit's angular momentum comes out {:+.1}% from post-Newtonian theory", 100.0 * miss);
     let help = format!(
-        "the holes are too close for their spins, or the slice bends too much; raise `separation`, or lower K: {}",
+        "the holes are too close for their spins, or the slice bends too much; raise `separation`; or {}",
         orbit.straighter(data.k(), data.ball.radius.hi)
     );
     Err(input.error("separation", &message, &help))

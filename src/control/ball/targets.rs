@@ -26,6 +26,7 @@ pub enum Target {
 pub struct Measured {
     /// Of each hole that is given by its mass.
     pub horizons: Vec<Option<Horizon>>,
+    pub puncture_masses: Vec<Option<f64>>,
     pub momenta: Vec<Option<[f64; 3]>>,
     pub bondi: Option<Bondi>,
     pub komar_mass: Option<f64>,
@@ -36,7 +37,7 @@ impl Target {
     pub fn all(data: &FreeData) -> Vec<Self> {
         let mut targets = Vec::new();
         for (n, hole) in data.holes.iter().enumerate() {
-            if hole.input.mass.is_some() {
+            if hole.input.mass.or(hole.input.puncture_mass).is_some() {
                 targets.push(Self::Mass(n));
             }
             if data.fits_spin(hole) {
@@ -78,7 +79,7 @@ impl Target {
     /// For a message.
     pub fn describe(self) -> String {
         match self {
-            Self::Mass(n) => format!("the mass of the horizon of hole {}", n + 1),
+            Self::Mass(n) => format!("the mass of hole {}", n + 1),
             Self::Spin(n, _) => format!("the spin of the horizon of hole {}", n + 1),
             Self::Momentum(n, _) => format!("the momentum of hole {}", n + 1),
             Self::Rest(_) => "the Bondi momentum of the orbit".into(),
@@ -96,6 +97,9 @@ impl Target {
     pub fn misfit(self, data: &FreeData, measured: &Measured) -> Option<Misfit> {
         let plain = |value: f64| Some(Misfit { value, weight: 1.0 });
         match self {
+            Self::Mass(n) if data.holes[n].input.mass.is_none() => {
+                plain((measured.puncture_masses[n]? / data.holes[n].mass).ln())
+            }
             Self::Mass(n) => Some(data.holes[n].kind.mass_misfit(&data.holes[n], &measured.horizons[n]?)),
             Self::Spin(n, a) => {
                 let value = data.holes[n].kind.spin_misfit(&data.holes[n], &measured.horizons[n]?, a);

@@ -2,6 +2,7 @@
 
 use super::layout::arrange;
 use super::orbit::Orbit;
+use crate::atlas::puncture::Puncture;
 use crate::atlas::vector::{difference, dot};
 use crate::atlas::{Ball, Boundary};
 use crate::error::Result;
@@ -29,6 +30,8 @@ impl FreeData {
     /// The ball of a problem without its holes.
     pub(super) fn empty(problem: &Problem, input: &BallInput, team: &Team) -> Result<Self> {
         let (problem, team, ball) = (problem.clone(), team.clone(), arrange(input.radius, &[], None)?);
+        let ball =
+            Ball { empty: input.layer.as_ref().map(|layer| layer.empty.clone()).unwrap_or_default(), ..ball };
         Ok(Self { problem, team, holes: Vec::new(), orbit: None, ball, witnesses: Witnesses::default() })
     }
 
@@ -38,7 +41,20 @@ impl FreeData {
             holes.iter_mut().enumerate().for_each(|(number, hole)| orbit.drive(number, &mut hole.input));
         }
         let like = (holes.len() == self.holes.len()).then_some(&self.ball);
-        Ok(Self { ball: arrange(self.ball.radius, &holes, like)?, holes, orbit, ..self.clone() })
+        let punctures = holes.iter().enumerate().filter_map(|(number, hole)| {
+            Some(Puncture {
+                hole: number,
+                charge: hole.charge()?,
+                momentum: hole.momentum(),
+                spin: hole.spin(),
+            })
+        });
+        let ball = Ball {
+            empty: self.ball.empty.clone(),
+            punctures: punctures.collect(),
+            ..arrange(self.ball.radius, &holes, like)?
+        };
+        Ok(Self { ball, holes, orbit, ..self.clone() })
     }
 
     pub fn input(&self) -> &BallInput {
@@ -59,7 +75,25 @@ impl FreeData {
 
     /// K, ψ and P, as terms in the position.
     pub fn sources<'g>(&self, graph: &'g Graph) -> [Term<'g>; 3] {
-        self.problem.sources(graph, |_| graph.number(0.0))
+        let mut sources = self.problem.sources(graph, |_| graph.number(0.0));
+        let Some(profile) = self.problem.profile(graph) else { return sources };
+        // A second flat end needs K = 0, and magnifies any slope of K. So within a mass or so of a puncture K falls
+        // as d⁴, by a smooth step that leaves scri alone.
+        for puncture in &self.ball.punctures {
+            let (hole, fall) = (&self.holes[puncture.hole], 1.0 - profile.powi(4));
+            let mass = hole.mass * hole.site.conformal_factor();
+            let t = mass / (mass + dot(hole.offset(graph), hole.offset(graph)).sqrt());
+            sources[0] = sources[0] * (1.0 - fall * t.powi(4) * (35.0 - t * (84.0 - t * (70.0 - 20.0 * t))));
+        }
+        sources
+    }
+
+    /// Σ μ/2d over the punctures.
+    pub(super) fn singular<'g>(&self, graph: &'g Graph) -> Term<'g> {
+        self.ball.punctures.iter().fold(graph.number(0.0), |sum, puncture| {
+            let offset = self.holes[puncture.hole].offset(graph);
+            sum + 0.5 * puncture.charge / dot(offset, offset).sqrt()
+        })
     }
 
     /// √(k² − Λ/3) on scri.
@@ -90,9 +124,14 @@ impl FreeData {
 
     /// Whether h is flat and only Bowen–York holes have a seed, whose divergence then vanishes.
     pub fn is_bowen_york(&self) -> bool {
-        self.holes.iter().all(|hole| hole.kind.is_bowen_york())
-            && !self.problem.has_source_fields()
-            && self.has_only_holes()
+        self.has_exact_fluxes() && self.problem.layer().is_none()
+    }
+
+    /// Whether each hole has the spin and the momentum of its seed, on its sphere and on its horizon.
+    pub fn has_exact_fluxes(&self) -> bool {
+        let is_plain_layer = self.problem.layer().is_some() && self.problem.source_key().is_none();
+        let is_flat = self.has_only_holes() && self.holes.iter().all(|hole| hole.kind.is_bowen_york());
+        is_flat && (is_plain_layer || !self.problem.has_source_fields())
     }
 
     /// Whether the user adds nothing to h or to the seed.

@@ -1,6 +1,7 @@
 //! The free data of a ball: their checks, their symmetry, scri, and the patches.
 
 mod arrange;
+mod background;
 mod chart;
 mod focus;
 mod free_data;

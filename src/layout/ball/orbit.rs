@@ -1,17 +1,12 @@
 //! Puts the holes of an `[orbit]` in their places, with the motion of a post-Newtonian inspiral.
 //!
-//! Outside a mass M, to first order in it, the point at b radii of scri has the isotropic radius ρ with
-//!
-//! ```text
-//! log(1/b) = asinh(1/kρ) − 2kM (1 − v)        v = 2b/(1 + b²)
-//! ```
-//!
-//! The slice's normals recede there with the velocity v, and momenta are measured against them.
+//! The slice's normals recede from the centre, and momenta are measured against them.
 
+use super::background::Background;
 use crate::error::Result;
 use crate::physics::holes::bisect;
 use crate::physics::orbit::{Binary, Inspiral};
-use crate::problem::{BallInput, HoleInput, OrbitInput, Problem};
+use crate::problem::{BallInput, HoleInput, OrbitInput};
 use crate::real::Dd;
 
 /// The part of the binding energy that the slice may add to a quasi-circular orbit.
@@ -63,6 +58,7 @@ pub struct Orbit {
     /// Whether it is nearly the post-Newtonian inspiral.
     pub is_quasi_circular: bool,
     is_sandwich: bool,
+    is_in_layer: bool,
 }
 
 /// ψ⁴ over the lapse of the other hole: a test mass falls behind its momentum by that, and the normals outrun it.
@@ -123,19 +119,15 @@ fn motion(orbit: &OrbitInput, binary: &Binary, is_sandwich: bool) -> Result<(Ins
 }
 
 impl Orbit {
-    pub fn new(problem: &Problem, input: &BallInput, orbit: &OrbitInput) -> Result<Self> {
-        let (scri, k, separation) = (input.radius.hi, problem.effective_k().hi, orbit.separation.hi);
+    pub fn new(background: &Background<'_>, input: &BallInput, orbit: &OrbitInput) -> Result<Self> {
+        let (scri, k, separation) = (input.radius.hi, background.k, orbit.separation.hi);
         if separation >= 2.0 * scri {
             let help =
                 "it is a coordinate distance, as `center` is; lower it, or raise `radius` under [domain]";
             return Err(orbit.error("separation", "`separation` puts the holes beyond scri", help));
         }
         let masses = [0, 1].map(|hole| input.holes[hole].mass.unwrap_or_default());
-        let distance = |x: f64| {
-            let b = x.abs() / scri;
-            1.0 / (k
-                * (2.0 * k * (masses[0] + masses[1]) * (1.0 - b).powi(2) / (1.0 + b * b) - b.ln()).sinh())
-        };
+        let distance = |x: f64| background.radius_and_recession(x.abs())[0];
         let first = if masses[0] == masses[1] {
             orbit.separation / Dd::new(2.0)
         } else {
@@ -148,7 +140,7 @@ impl Orbit {
             mass: masses[n],
             center: centers[n],
             unit: centers[n].hi.abs() / distances[n],
-            recession: k * distances[n],
+            recession: background.radius_and_recession(centers[n].hi.abs())[1],
         });
         let chis = [0, 1].map(|hole| input.holes[hole].spin.map(|x| x.hi / masses[hole].powi(2)));
         let binary = Binary { masses, chis, separation: distances[0] + distances[1] };
@@ -161,6 +153,7 @@ impl Orbit {
             corrections: Corrections::default(),
             is_quasi_circular,
             is_sandwich,
+            is_in_layer: background.layer.is_some(),
         };
         if is_quasi_circular && this.added_by_slice(1.0) > MOST_ADDED {
             return Err(orbit.error("separation", &this.too_bent(k), &this.straighter(k, scri)));
@@ -194,8 +187,13 @@ impl Orbit {
         let (curvature, radius) = (3.0 * k * factor, scri / factor);
         let [product, curvature, radius] = [curvature * self.binary.mass(), curvature, radius]
             .map(|x| format!("{x:.2e}").parse().unwrap_or(x));
+        let layer = if self.is_in_layer {
+            ""
+        } else {
+            "add the line [layer], which makes K = 0 around the holes; or else "
+        };
         format!(
-            "K times the mass of {product} would serve: take mean_curvature = {curvature} with radius = {radius}"
+            "{layer}K times the mass of {product} would serve: take mean_curvature = {curvature} with radius = {radius}"
         )
     }
 

@@ -66,6 +66,7 @@ impl<T: Real> Charted<T> for Patch<'_> {
             } else {
                 dot(offset, offset).sqrt()
             },
+            singular: self.data.singular(graph),
             position: Some(position),
             grid: &self.grid,
             inputs: Vec::new(),
@@ -78,9 +79,15 @@ impl<T: Real> Charted<T> for Patch<'_> {
         // Around a tiny scri φ is its image charge alone, out from the sphere. It spans so many decades there that
         // any less smooth guess would have more noise than Newton's method can bear.
         let omega = self.data.omega_without(omega.graph, 1e-3);
-        let inside = 2.0 * omega / self.data.ball.radius.hi + self.data.stretching(omega);
-        metric.inner(metric.gradient(omega), metric.gradient(omega))
-            + inside * crate::geometry::sum(|a| metric.inverse[(a, a)]) / 3.0
+        let layer = self
+            .data
+            .ball
+            .empty
+            .factor
+            .at(1.0 - 2.0 * omega / self.data.ball.radius.hi, |x| omega.graph.number(x));
+        let inside = 2.0 * omega / self.data.ball.radius.hi + self.data.stretching(omega * layer);
+        let slope = metric.inner(metric.gradient(omega), metric.gradient(omega));
+        (slope + inside * crate::geometry::sum(|a| metric.inverse[(a, a)]) / 3.0) / (layer * layer)
     }
 
     fn describe(&self, point: usize) -> String {

@@ -111,6 +111,7 @@ impl<'d, T: Real> Patch<'d, T> {
             sources: Sources::new(&self.data.problem, scalar, momentum),
             scale: graph.number(1.0),
             holds_w: true,
+            singular: graph.number(0.0),
             position: None,
             grid: &self.grid,
             inputs: self.inputs.iter().map(|(values, ..)| &values[..]).collect(),

@@ -1,6 +1,7 @@
 //! All horizons of a ball, as its summary has them.
 
 use super::momentum::momentum;
+use super::puncture::puncture_mass;
 use super::search::{Finder, Horizon, Search};
 use super::spin;
 use super::spin::{Spin, mass_and_chi};
@@ -78,6 +79,8 @@ impl Sought {
             momentum: momentum(data, slice, hole),
             irreducible_mass: found.map(|(horizon, _)| horizon.irreducible_mass),
             mass,
+            bare_mass: data.holes[hole].bare_mass(),
+            puncture_mass: puncture_mass(data, slice, hole),
             horizon_radius: reach.map(|reach| reach.map(|radii| radii * throat.radius.hi)),
         })
     }

@@ -6,6 +6,7 @@ pub mod gauge;
 mod horizons;
 mod killing;
 mod momentum;
+mod puncture;
 mod search;
 mod spin;
 mod surface;
@@ -13,6 +14,7 @@ mod tracker;
 
 pub use derived::Derived;
 pub use momentum::momentum;
+pub use puncture::puncture_mass;
 pub use surface::Slice;
 pub use tracker::Tracker;
 

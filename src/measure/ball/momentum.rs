@@ -62,7 +62,7 @@ fn outside(data: &FreeData, hole: &Hole, radius: f64, flux: Vector) -> Vector {
 /// Collective.
 pub fn momentum(data: &FreeData, slice: &Slice, number: usize) -> Vector {
     let (hole, sphere) = (&data.holes[number], data.ball.holes[number].0);
-    if data.is_bowen_york() {
+    if data.has_exact_fluxes() {
         return hole.momentum().map(|x| x.hi);
     }
     let finder = Finder::new(data, slice, 1.0);

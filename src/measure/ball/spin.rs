@@ -127,7 +127,7 @@ pub fn of_horizon(probe: Probe<'_>, hole: Option<usize>, surface: &Surface, tole
     let input = hole.map(|hole| &data.holes[hole].input);
     // There the coordinate spin is the given one on any surface.
     if let Some(input) = input
-        && data.is_bowen_york()
+        && data.has_exact_fluxes()
     {
         return Spin { vector: input.spin.map(|x| x.hi), error: 0.0 };
     }

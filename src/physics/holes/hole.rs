@@ -162,7 +162,7 @@ impl Hole {
             kind,
             boundary: input.boundary.unwrap_or(kind.default_boundary(&input)),
             site,
-            mass: input.mass.unwrap_or(2.0 * radius.hi / site.scale()),
+            mass: input.any_mass().unwrap_or(2.0 * radius.hi / site.scale()),
             parameters: Parameters { radius, c, ..Parameters::default() },
             is_trumpet: input.mass.is_some() && input.radius.is_some(),
             has_known_spin: false,
@@ -171,6 +171,8 @@ impl Hole {
         };
         if hole.input.mass.is_some() {
             hole.model = Some(hole.stand_in()?);
+        }
+        if hole.input.any_mass().is_some() {
             hole.parameters = kind.first_guess(&hole);
             hole.parameters.c = hole.input.c.unwrap_or(hole.parameters.c);
         }

@@ -4,6 +4,8 @@ use super::bowen_york::BowenYork;
 use super::equilibrium::Equilibrium;
 use super::hole::Kind;
 use super::kerr::Kerr;
+use super::puncture::Puncture;
+use crate::atlas::Boundary;
 use crate::error::Result;
 use crate::problem::HoleInput;
 
@@ -16,5 +18,12 @@ pub fn kind_of(input: &HoleInput, is_sandwich: bool) -> Result<&'static dyn Kind
     }
     let help = "add equations = \"thin-sandwich\" under [data], or give `momentum` and `spin`";
     input.refuse(&["velocity", "rotation"], "has a meaning only in a thin sandwich", help)?;
-    input.choose_kind(&KINDS.iter().map(|&kind| (kind.name(), kind)).collect::<Vec<_>>())
+    let kind = input.choose_kind(&KINDS.iter().map(|&kind| (kind.name(), kind)).collect::<Vec<_>>())?;
+    match input.boundary {
+        Some(Boundary::Puncture) if kind.is_bowen_york() => Ok(&Puncture),
+        Some(Boundary::Puncture) => {
+            Err(input.error("boundary", "only a Bowen-York hole can be a puncture", "leave it out"))
+        }
+        _ => Ok(kind),
+    }
 }

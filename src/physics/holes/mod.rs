@@ -6,6 +6,7 @@ mod hole;
 mod kerr;
 mod kinds;
 mod parameters;
+mod puncture;
 mod refusals;
 mod schwarzschild;
 mod seed;

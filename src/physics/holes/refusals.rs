@@ -85,11 +85,7 @@ impl Hole {
         } else if input.c.is_some() {
             self.refuse_c(true, ", or raise it")
         } else {
-            let ratio = self.parameters.radius.hi / self.site.scri;
-            let help = format!(
-                "its sphere has {ratio:.0e} of the radius of scri; take another `mass`, or give `radius`"
-            );
-            input.error("mass", message, &help)
+            input.error("mass", message, "take another `mass`, or give `radius`")
         }
     }
 }

@@ -66,7 +66,7 @@ impl Model {
         let to_throat = self.throat(c).map(|throat| self.integral(c, throat, true));
         let to_horizon = self.integral(c, self.horizon, false);
         match boundary {
-            Boundary::Minimal => to_throat,
+            Boundary::Minimal | Boundary::Puncture => to_throat,
             Boundary::Scri => to_throat.map(|depth| 2.0 * depth),
             Boundary::Horizon if c >= self.k * self.horizon.powi(3) => Some(to_horizon),
             Boundary::Horizon => to_throat.map(|depth| 2.0 * depth - to_horizon),

@@ -17,8 +17,16 @@ pub struct Site {
 }
 
 impl Site {
-    pub fn new(k: f64, scri: f64, center: [Dd; 3]) -> Self {
-        Self { k, scri, distance: length(center).hi, companions: 1.0, metric_scale: 1.0 }
+    /// Where the slice has this k and this Ω.
+    pub fn new(k: f64, factor: f64, center: [Dd; 3]) -> Self {
+        let distance = length(center).hi;
+        Self {
+            k,
+            scri: factor / k + (factor / k).hypot(distance),
+            distance,
+            companions: 1.0,
+            metric_scale: 1.0,
+        }
     }
 
     /// Ω of the empty slice.

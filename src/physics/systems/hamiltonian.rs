@@ -32,11 +32,12 @@ pub fn inside<'a, T>(formulas: &Formulas<'a, T>, square: Term<'a>, phi: Term<'a>
         + 0.5 * omega.powi(6) * (square + kinetic_energy) * phi.powi(-7)
 }
 
-/// On the sphere of a hole, with the unit normal n out of it and H = ∇·n, φ³ times
+/// On the sphere of a hole, with the unit normal n out of it and H = ∇·n, a multiple of
 ///
 /// ```text
 /// ΩH − 2 nᵃΩ_a = 0                          for a throat
 /// ΩH − 2 nᵃΩ_a + 2k − Ω³ A_ab nᵃnᵇ = 0      for a horizon
+/// nᵃ∂_a(Ω^(−1/2) − Σ μ/2d) = 0              for a puncture
 /// ```
 ///
 /// `along` is A_ab nᵃnᵇ.
@@ -47,6 +48,10 @@ pub fn on_hole<'a, T>(formulas: &Formulas<'a, T>, along: Term<'a>, phi: Term<'a>
         + (omega * mean_curvature - 2.0 * dot(n, metric.gradient(omega))) * phi;
     match end {
         End::Horizon => throat + 2.0 * k * phi.powi(3) - omega.powi(3) * along * phi.powi(-3),
+        End::Puncture => {
+            let rest = phi / omega.sqrt() - formulas.singular;
+            4.0 * omega * omega.sqrt() * dot(n, metric.gradient(rest))
+        }
         _ => throat,
     }
 }

@@ -2,7 +2,6 @@
 
 pub mod coupled;
 pub mod hamiltonian;
-pub mod lapse;
 pub mod momentum;
 pub mod sandwich;
-pub mod shift;
+pub mod stationary;

@@ -1,8 +1,8 @@
-//! The thin sandwich in a flat h: neither the conformal metric nor K changes. With q = 1 − r²/R₀² and
+//! The thin sandwich in a flat h: neither the conformal metric nor K changes. With q = 1 − r²/R₀², the k of scri, and
 //! β = −kx + q³V, the Hamiltonian constraint and the lapse's equation are joined by
 //!
 //! ```text
-//! ∇ᵃ(φ⁴ T_ab/α) = 0        T = Lβ/q² = q LV + 3 (∇q⊗V + V⊗∇q)^TF        A = −2φ⁴T/(R₀²α)
+//! ∇ᵃA_ab = 2 ∇_b k/Ω³      T = Lβ/q² = q LV + 3 (∇q⊗V + V⊗∇q)^TF        A = −2φ⁴T/(R₀²α)
 //! ```
 //!
 //! On scri α = kR₀, and nothing else is asked. On a hole with the centre c,
@@ -14,8 +14,8 @@
 use super::hamiltonian;
 use super::hamiltonian::PHI;
 use super::momentum::longitudinal;
-use crate::atlas::End;
 use crate::atlas::vector::{cross, difference, scaled};
+use crate::atlas::{Ball, End};
 use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
 use crate::expr::{Graph, Term};
@@ -30,8 +30,7 @@ use crate::real::{Buffer, Dd, Real};
 pub const NAMES: [&str; 4] = ["alpha", "V_x", "V_y", "V_z"];
 
 pub struct Sandwich<'h> {
-    /// Of scri.
-    pub radius: Dd,
+    pub ball: &'h Ball,
     pub holes: &'h [Hole],
 }
 
@@ -55,17 +54,32 @@ fn motion<'a>(graph: &'a Graph, hole: &Hole) -> [Vector<'a>; 2] {
     [offset, [0, 1, 2].map(|a| graph.constant(hole.input.velocity[a]) + turning[a])]
 }
 
+/// Over ω³. On scri, where it vanishes as fast, l'Hôpital's rule gives the limit.
+fn over_cube<'a, T: Real>(
+    formulas: &Formulas<'a, T>,
+    patch: &dyn Charted<T>,
+    vector: Vector<'a>,
+) -> Vector<'a> {
+    let (omega, on_scri) = (formulas.omega, formulas.on_scri(patch.ends()));
+    let outwards = |f: Term<'a>| dot([0, 1, 2].map(|a| f.graph.position(a)), formulas.metric.gradient(f));
+    vector.map(|f| {
+        let limit = outwards(outwards(outwards(f))) / (6.0 * outwards(omega).powi(3));
+        (f / omega.powi(3)).only_where(1.0 - on_scri) + limit.only_where(on_scri)
+    })
+}
+
 impl Sandwich<'_> {
     fn parts<'a, T>(&self, formulas: &Formulas<'a, T>, [phi, alpha, v @ ..]: [Term<'a>; 5]) -> Parts<'a> {
         let (metric, graph) = (formulas.metric, phi.graph);
-        let (radius, q) = (graph.constant(self.radius), 2.0 * formulas.omega / graph.constant(self.radius));
+        let (radius, q) =
+            (graph.constant(self.ball.radius), 2.0 * formulas.omega / graph.constant(self.ball.radius));
         let slope = metric.gradient(q);
         let outer = metric.trace_free(Symmetric::from_fn(|a, b| slope[a] * v[b] + v[a] * slope[b]));
         Parts {
             q,
             t: longitudinal(&metric, v) * q + outer * graph.number(3.0),
             factor: -2.0 / (radius * radius) * (phi.powi(4) / alpha),
-            shift: [0, 1, 2].map(|a| q.powi(3) * v[a] - formulas.k * graph.position(a)),
+            shift: [0, 1, 2].map(|a| q.powi(3) * v[a] - formulas.sources.effective_k * graph.position(a)),
         }
     }
 
@@ -83,16 +97,19 @@ impl Sandwich<'_> {
         let laplacian = metric.laplacian(omega) - 4.0 * dot(slope, steep)
             + omega * (6.0 * dot(steep, steep) - 2.0 * metric.laplacian(phi) / phi);
         let lapse = omega * metric.laplacian(alpha) - 3.0 * dot(falling, rise)
-            + alpha * (laplacian - 1.5 * omega.powi(5) * square * phi.powi(-8));
+            + alpha * (laplacian - 1.5 * omega.powi(5) * square * phi.powi(-8))
+            + 3.0 * phi * phi * dot(shift, metric.gradient(*k));
         let drift = t.apply([0, 1, 2].map(|a| 4.0 * steep[a] - rise[a] / alpha));
         let divergence = metric.divergence(metric.derivative(t));
+        let source = over_cube(&formulas, patch, metric.gradient(*k))
+            .map(|slope| slope * (graph.constant(self.ball.radius).powi(2) * alpha * phi * phi));
         let mut inside = vec![hamiltonian::inside(&formulas, square, phi), lapse];
-        inside.extend([0, 1, 2].map(|b| divergence[b] + drift[b]));
+        inside.extend([0, 1, 2].map(|b| divergence[b] + drift[b] + source[b]));
 
         let condition = |end: End| {
             let mut rows = inside.clone();
             let (Some(hole), false) = (hole, end == End::Scri) else {
-                rows[1] = *k * graph.constant(self.radius) - alpha;
+                rows[1] = *k * graph.constant(self.ball.radius) - alpha;
                 return Some(rows);
             };
             let (n, [_, velocity]) = (Sphere::new(metric).n, motion(&graph, &self.holes[hole]));
@@ -119,25 +136,28 @@ impl Sandwich<'_> {
     pub fn guess<T: Real>(&self, patch: &dyn Charted<T>) -> Vec<Buffer<T>> {
         let graph = Graph::default();
         let formulas = patch.formulas(&graph);
-        let (k, scri, omega) = (formulas.k, self.radius.hi, formulas.omega);
-        let (mut pull, mut v) = (graph.number(0.0), [graph.number(0.0); 3]);
+        let (k, scri, omega) = (formulas.sources.effective_k, self.ball.radius.hi, formulas.omega);
+        let (x, q) = ([0, 1, 2].map(|a| graph.position(a)), 2.0 * omega / scri);
+        let [g, b] = [&self.ball.empty.factor, &self.ball.empty.shift]
+            .map(|series| series.at(1.0 - q, |x| graph.number(x)));
+        // The quotient is finite on scri, but for the rounding of the series.
+        let (mut pull, mut v) = (graph.number(0.0), scaled(x, k * (1.0 - b) / (q.powi(3) + 1e-4)));
         for hole in self.holes {
             let radius = hole.parameters.radius.hi;
             let ([offset, velocity], center) = (motion(&graph, hole), hole.input.center.map(|x| x.hi));
-            let q = 1.0 - crate::atlas::vector::dot(center, center) / (scri * scri);
+            let (own_q, site) = (1.0 - (hole.site.distance / scri).powi(2), hole.site);
             let near = radius / dot(offset, offset).sqrt();
-            pull = pull + near * omega * (2.0 / (scri * q));
+            pull = pull + near * k * omega * g / site.conformal_factor();
             for a in 0..3 {
-                let (inflow, moving) = (
-                    k * (0.05 * scri * (2.0 - q) / radius) * offset[a],
-                    graph.constant(hole.input.velocity[a]),
-                );
-                let on_hole = (inflow - velocity[a] + moving) * near * near + k * center[a] - moving;
-                v[a] = v[a] + on_hole * near / q.powi(3);
+                let (inflow, moving) =
+                    (0.1 * site.lapse() / radius * offset[a], graph.constant(hole.input.velocity[a]));
+                let on_hole = (inflow - velocity[a] + moving) * near * near + site.k * center[a] - moving;
+                v[a] = v[a] + on_hole * near / own_q.powi(3);
             }
         }
-        let alpha = k * (scri - omega) * (1.0 - 0.3 * pull) / (1.0 + pull).powi(3);
-        formulas.evaluate(&[(1.0 + pull) / k.sqrt(), alpha, v[0], v[1], v[2]])
+        let empty = k * ((omega * g).powi(2) + b * b * dot(x, x)).sqrt();
+        let alpha = empty * (1.0 - 0.3 * pull) / (1.0 + pull).powi(3);
+        formulas.evaluate(&[(1.0 + pull) / (k * g).sqrt(), alpha, v[0], v[1], v[2]])
     }
 
     /// Collective: A, and the fields that a result holds of the gauge, from the unknowns one after another.

@@ -22,6 +22,9 @@ pub struct HoleInput {
     /// Christodoulou's.
     pub mass: Option<f64>,
     pub radius: Option<Dd>,
+    /// Of a puncture; the second is the ADM mass of its other end.
+    pub bare_mass: Option<f64>,
+    pub puncture_mass: Option<f64>,
     pub boundary: Option<Boundary>,
     pub c: Option<Dd>,
     pub spin: [Dd; 3],
@@ -62,7 +65,29 @@ impl HoleInput {
     /// Refuses what `[orbit]` sets itself, or cannot do without.
     pub(super) fn check_for_orbit(&self) -> Result<()> {
         self.refuse(&["center", "momentum", "velocity"], "is set by [orbit]", "leave it out")?;
-        self.mass.map(drop).ok_or_else(|| self.error("radius", "a hole on an [orbit] needs its `mass`", ""))
+        self.mass.map(drop).ok_or_else(|| self.error("", "a hole on an [orbit] needs its `mass`", ""))
+    }
+
+    /// Whichever mass is given.
+    pub fn any_mass(&self) -> Option<f64> {
+        self.mass.or(self.puncture_mass).or(self.bare_mass)
+    }
+
+    fn check_puncture(&self) -> Result<()> {
+        let help = "give one of `mass`, `bare_mass` and `puncture_mass`";
+        self.refuse(&["radius", "C"], "has no meaning for a puncture", help)?;
+        match ["mass", "bare_mass", "puncture_mass"]
+            .into_iter()
+            .filter(|key| self.has(key))
+            .collect::<Vec<_>>()[..]
+        {
+            [] => Err(self.error("", "this puncture has no mass", help)),
+            ["mass"] => Ok(()),
+            [_] => self.refuse(&["chi"], "needs `mass`", "give `spin` in place of `chi`"),
+            [first, second, ..] => {
+                Err(self.error(second, &format!("`{first}` and `{second}` are both given"), help))
+            }
+        }
     }
 
     /// Refuses keys that have no meaning beside each other.
@@ -70,6 +95,10 @@ impl HoleInput {
         if self.has("chi") {
             self.refuse(&["spin"], "and `chi` are both given", "keep one: spin = chi*mass^2")?;
         }
+        if self.boundary == Some(Boundary::Puncture) {
+            return self.check_puncture();
+        }
+        self.refuse(&["bare_mass", "puncture_mass"], "is for punctures", "add boundary = \"puncture\"")?;
         match (self.mass, self.radius) {
             (None, None) => {
                 let help = "give `mass` to have the radius found, or `radius` to have the mass measured";
@@ -98,7 +127,7 @@ impl HoleInput {
         let vectors = vectors.into_iter().chain([("rotation", self.rotation, -1)]);
         let largest =
             vectors.map(|(key, x, power)| (key, x.iter().map(|x| x.hi.abs()).fold(0.0, f64::max), power));
-        let lengths = [("mass", self.mass, 1), ("radius", self.radius.map(|x| x.hi), 1)];
+        let lengths = [("mass", self.any_mass(), 1), ("radius", self.radius.map(|x| x.hi), 1)];
         let given = lengths.into_iter().chain([("C", self.c.map(|c| c.hi.abs()), 2)]);
         for (key, value, power) in
             given.filter_map(|(key, value, power)| Some((key, value?, power))).chain(largest)
@@ -151,8 +180,12 @@ impl HoleOutline {
         definitions: &mut Definitions,
     ) -> Result<Self> {
         let (mut kind, mut boundary) = (None, None);
-        let boundaries =
-            [("minimal", Boundary::Minimal), ("horizon", Boundary::Horizon), ("scri", Boundary::Scri)];
+        let boundaries = [
+            ("minimal", Boundary::Minimal),
+            ("horizon", Boundary::Horizon),
+            ("scri", Boundary::Scri),
+            ("puncture", Boundary::Puncture),
+        ];
         for entry @ (key, _, value, place) in entries {
             match *key {
                 "kind" => kind = Some(value.as_str().unwrap_or_default().to_owned()),
@@ -177,11 +210,15 @@ impl HoleOutline {
             _ => spin,
         };
         let (mass, c) = (mass.map(|mass| mass.hi), outline.number(numbers, "C"));
+        let bare_mass = outline.positive(numbers, "bare_mass")?.map(|mass| mass.hi);
+        let puncture_mass = outline.positive(numbers, "puncture_mass")?.map(|mass| mass.hi);
         let hole = HoleInput {
             kind,
             center,
             mass,
             radius,
+            bare_mass,
+            puncture_mass,
             boundary,
             c,
             spin,

@@ -1,9 +1,12 @@
-//! The tables of a ball: `[domain]`, `[[hole]]`, `[orbit]` and `[gauge]`, and the choice of `equations`.
+//! The tables of a ball: `[domain]`, `[layer]`, `[[hole]]`, `[orbit]` and `[gauge]`, and the choice of `equations`.
 
+mod empty_slice;
 mod hole;
+mod layer;
 pub(super) mod table;
 
 pub use hole::HoleInput;
+pub use layer::Layer;
 
 use super::definitions::{Definition, Definitions};
 use super::entries::{Entry, entries};
@@ -39,6 +42,7 @@ pub struct BallInput {
     pub radius: Dd,
     pub holes: Vec<HoleInput>,
     pub orbit: Option<OrbitInput>,
+    pub layer: Option<Layer>,
     /// Where the thin-sandwich equations are asked for, if they are.
     pub sandwich: Option<Place>,
     /// Likewise the stationary gauge.
@@ -46,9 +50,11 @@ pub struct BallInput {
 }
 
 /// What is known of these tables before their numbers are.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Outlines {
     holes: Vec<HoleOutline>,
+    /// Its header.
+    layer: Option<Place>,
     /// With `inspiral`.
     orbit: Option<(Outline, bool)>,
     sandwich: Option<Place>,
@@ -132,6 +138,25 @@ impl Outlines {
         Ok(())
     }
 
+    pub fn read_layer(
+        &mut self,
+        header: &Place,
+        table: &[Entry<'_>],
+        definitions: &mut Definitions,
+    ) -> Result<()> {
+        if definitions.domain == Domain::Slab {
+            return Err(header.error("a slab has no [layer]", Some(ADD_BALL)));
+        }
+        for entry @ (key, _, value, place) in table {
+            if *key != "profile" {
+                return Err(unknown_key(Domain::Ball, "[layer]", &["profile"], entry));
+            }
+            definitions.add_function(number(layer::PROFILE, value, place)?)?;
+        }
+        self.layer = Some(header.clone());
+        Ok(())
+    }
+
     pub fn read_gauge(&mut self, domain: Domain, header: &Place, table: &[Entry<'_>]) -> Result<()> {
         if domain == Domain::Slab {
             return Err(header.error("a slab has no [gauge]", Some(ADD_BALL)));
@@ -198,5 +223,6 @@ pub(super) fn complete(
     let holes = holes.collect::<Result<Vec<_>>>()?;
     let orbit = outlines.orbit.map(|outline| orbit(outline, &holes, numbers)).transpose()?;
     let stationary = gauge.and_then(|(place, is_stationary)| is_stationary.then_some(place));
-    Ok(BallInput { radius, holes, orbit, sandwich, stationary })
+    let layer = outlines.layer.map(|header| Layer::new(definitions, header, radius)).transpose()?;
+    Ok(BallInput { radius, holes, orbit, layer, sandwich, stationary })
 }

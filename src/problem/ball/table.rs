@@ -11,8 +11,21 @@ use toml::de::DeValue;
 
 pub const GRID_KEYS: [&str; 3] = ["nu", "nv", "nw"];
 pub const DOMAIN_KEYS: [&str; 2] = ["shape", "radius"];
-pub const HOLE_KEYS: [&str; 11] =
-    ["center", "radius", "mass", "boundary", "C", "spin", "momentum", "kind", "chi", "velocity", "rotation"];
+pub const HOLE_KEYS: [&str; 13] = [
+    "center",
+    "radius",
+    "mass",
+    "boundary",
+    "C",
+    "spin",
+    "momentum",
+    "kind",
+    "chi",
+    "velocity",
+    "rotation",
+    "bare_mass",
+    "puncture_mass",
+];
 pub const ORBIT_KEYS: [&str; 4] = ["separation", "inspiral", "angular_velocity", "radial_velocity"];
 
 pub type Numbers = HashMap<String, Dd>;
@@ -24,6 +37,7 @@ pub fn home(domain: Domain, key: &str) -> Option<&'static str> {
         ("[grid]", GRID_KEYS.contains(&key)),
         ("[domain]", DOMAIN_KEYS.contains(&key)),
         ("[[hole]]", HOLE_KEYS.contains(&key)),
+        ("[layer]", key == "profile"),
         ("[orbit]", ORBIT_KEYS.contains(&key)),
     ];
     homes.into_iter().find_map(|(table, belongs)| belongs.then_some(table))

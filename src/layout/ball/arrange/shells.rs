@@ -74,7 +74,7 @@ impl Ball {
         if let Some(hole) = holes.iter().position(|(hole, _)| !is_inside(hole)) {
             return Err(Obstruction::TouchesScri(hole));
         }
-        let mut ball = Self { radius, holes: holes.to_vec(), patches: Vec::new() };
+        let mut ball = Self { radius, holes: holes.to_vec(), patches: Vec::new(), ..Self::default() };
         ball.patches = match *holes {
             [] => vec![core(radius)],
             [(hole, boundary)] => vec![one_shell([ball.scri(), hole], boundary.into())],
