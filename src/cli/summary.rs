@@ -84,6 +84,11 @@ fn write_equilibrium(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
             [orbit.angular_velocity, orbit.radial_velocity].map(|rate| shown(rate, rate.abs(), 1e-7));
         write!(out, "orbit        angular velocity {angular}, radial velocity {radial}")?;
         writeln!(out)?;
+        if let Some((tangential, radial)) = orbit.tangential_momentum.zip(orbit.radial_momentum) {
+            let [tangential, radial] =
+                [tangential, radial].map(|momentum| shown(momentum, momentum.abs(), 1e-7));
+            writeln!(out, "             tangential momentum {tangential}, radial momentum {radial}")?;
+        }
         let mass = summary.bondi.map_or(1.0, |bondi| bondi.mass.abs());
         for (name, measured, expected, unit) in [
             ("binding energy", orbit.binding_energy, orbit.expected_binding_energy, 1e-2 * mass),

@@ -10,6 +10,10 @@ pub struct Orbit {
     pub angular_velocity: f64,
     /// The rate at which the separation grows.
     pub radial_velocity: f64,
+    /// As punctures would have it. With the next, it gives the same data under `[orbit]`. Older results lack both.
+    pub tangential_momentum: Option<f64>,
+    /// Outwards.
+    pub radial_momentum: Option<f64>,
     /// The Bondi mass less the holes' masses, where those are known.
     pub binding_energy: Option<f64>,
     /// That of post-Newtonian theory. Older results lack this and the next two.

@@ -1,8 +1,8 @@
 //! From a ball's last solution to its file: solve for the gauge, then measure, then write.
 
 use super::fit::Fit;
-use super::survey::{check_angular_momentum, orbital_angular_momentum};
-use super::targets::Measured;
+use super::survey::check_angular_momentum;
+use super::targets::{Measured, orbital_angular_momentum};
 use super::{gauge, grids};
 use crate::atlas::vector::length;
 use crate::control::summary::{Findings, unresolved};
@@ -121,7 +121,9 @@ fn orbit(run: &Run<'_>, data: &FreeData, measures: &Measures) -> Option<Orbit> {
     }
     Some(Orbit {
         angular_velocity: orbit.angular_velocity(),
-        radial_velocity: orbit.motion.radial_velocity,
+        radial_velocity: orbit.radial_velocity(),
+        tangential_momentum: Some(orbit.named_momenta()[0]),
+        radial_momentum: Some(orbit.named_momenta()[1]),
         binding_energy,
         expected_binding_energy: Some(energy),
         angular_momentum: orbital_angular_momentum(data, measures.bondi),

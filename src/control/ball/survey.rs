@@ -6,7 +6,7 @@
 
 use super::fit::Fit;
 use super::round::{Purpose, TRUSTED};
-use super::targets::Target;
+use super::targets::{Target, orbital_angular_momentum};
 use crate::error::Result;
 use crate::layout::ball::FreeData;
 use crate::measure::ball::bondi;
@@ -19,11 +19,6 @@ use crate::spectral::GridSize;
 const GOAL: f64 = 1e-4;
 /// How far the orbital angular momentum may be from post-Newtonian theory: with a seed, and in a thin sandwich.
 const ALLOWED: [f64; 2] = [0.01, 0.02];
-
-/// About z: the angular momentum on scri less the spins that the holes are given.
-pub fn orbital_angular_momentum(data: &FreeData, bondi: Option<Bondi>) -> Option<f64> {
-    Some(bondi?.angular_momentum?[2] - data.holes.iter().map(|hole| hole.input.spin[2].hi).sum::<f64>())
-}
 
 /// Refuses a quasi-circular orbit whose angular momentum is not the post-Newtonian one.
 pub fn check_angular_momentum(data: &FreeData, bondi: Option<Bondi>) -> Result<()> {

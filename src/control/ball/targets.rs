@@ -19,6 +19,10 @@ pub enum Target {
     RadialVelocity,
     /// A Komar mass equal to the Bondi mass, by a thin sandwich's angular velocity.
     Virial,
+    /// The Bondi mass, by the radial momentum.
+    Energy,
+    /// The orbit's part of it, by the tangential momentum.
+    AngularMomentum,
 }
 
 /// What one round has measured.
@@ -31,6 +35,11 @@ pub struct Measured {
     pub bondi: Option<Bondi>,
     pub komar_mass: Option<f64>,
     pub radial_velocity: Option<f64>,
+}
+
+/// About z: the angular momentum on scri less the spins that the holes are given.
+pub fn orbital_angular_momentum(data: &FreeData, bondi: Option<Bondi>) -> Option<f64> {
+    Some(bondi?.angular_momentum?[2] - data.holes.iter().map(|hole| hole.input.spin[2].hi).sum::<f64>())
 }
 
 impl Target {
@@ -49,10 +58,17 @@ impl Target {
         }
         if let Some(orbit) = &data.input().orbit {
             targets.extend([0, 1, 2].map(Self::Rest));
-            if data.is_sandwich() && orbit.angular_velocity.is_none() {
-                targets.push(Self::Virial);
-            }
-            if !data.is_sandwich() && data.has_stationary_gauge() {
+            // Named momenta are kept as they are, unless the orbit is so round that a little more would show.
+            let keeps_momenta =
+                orbit.momenta.is_some() && !data.orbit.is_some_and(|orbit| orbit.is_quasi_circular);
+            if let Some([_, angular_momentum]) = orbit.charges {
+                targets.push(Self::Energy);
+                targets.extend((angular_momentum != 0.0).then_some(Self::AngularMomentum));
+            } else if data.is_sandwich() {
+                targets.extend(
+                    (orbit.angular_velocity.is_none() && orbit.momenta.is_none()).then_some(Self::Virial),
+                );
+            } else if data.has_stationary_gauge() && !keeps_momenta {
                 targets.push(Self::RadialVelocity);
             }
         }
@@ -84,6 +100,8 @@ impl Target {
             Self::Momentum(n, _) => format!("the momentum of hole {}", n + 1),
             Self::Rest(_) => "the Bondi momentum of the orbit".into(),
             Self::RadialVelocity => "the radial velocity of the orbit".into(),
+            Self::Energy => "the energy of the orbit".into(),
+            Self::AngularMomentum => "the angular momentum of the orbit".into(),
             Self::Virial => "the balance of the orbit".into(),
         }
     }
@@ -112,6 +130,11 @@ impl Target {
             }
             Self::Rest(a) => plain(measured.bondi?.momentum?[a] / data.orbit?.binary.mass()),
             Self::RadialVelocity => plain(measured.radial_velocity? - data.orbit?.motion.radial_velocity),
+            Self::Energy => plain(measured.bondi?.mass / data.input().orbit.as_ref()?.charges?[0] - 1.0),
+            Self::AngularMomentum => plain(
+                orbital_angular_momentum(data, measured.bondi)? / data.input().orbit.as_ref()?.charges?[1]
+                    - 1.0,
+            ),
             Self::Virial => plain((measured.komar_mass? - measured.bondi?.mass) / data.orbit?.binary.mass()),
         }
     }
@@ -127,6 +150,7 @@ impl Target {
                 let speed = (binary.mass() * motion.angular_velocity).cbrt();
                 2.0 * binary.masses[0] * binary.masses[1] * (speed / binary.mass()).powi(2)
             }
+            (Self::Energy, Self::Energy, Some(orbit)) => orbit.energy_slope() / orbit.binary.mass(),
             _ if self == other => 1.0,
             _ => 0.0,
         }
@@ -142,8 +166,8 @@ impl Target {
                 holes[n].parameters.momentum[a] += step * mass / (site.scale() * site.metric_scale);
             }
             (Self::Rest(a), Some(orbit)) => orbit.corrections.frame[a] += step,
-            (Self::RadialVelocity, Some(orbit)) => orbit.corrections.radial += step,
-            (Self::Virial, Some(orbit)) => orbit.corrections.angular += step,
+            (Self::RadialVelocity | Self::Energy, Some(orbit)) => orbit.corrections.radial += step,
+            (Self::Virial | Self::AngularMomentum, Some(orbit)) => orbit.corrections.angular += step,
             (_, None) => unreachable!("only an orbit has these targets"),
         }
     }

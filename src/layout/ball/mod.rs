@@ -8,6 +8,7 @@ mod free_data;
 mod guess;
 mod holes;
 mod layout;
+mod motion;
 mod orbit;
 mod patch;
 mod scri;

@@ -3,6 +3,7 @@
 //! The slice's normals recede from the centre, and momenta are measured against them.
 
 use super::background::Background;
+use super::motion::{drag, energies, motion};
 use crate::error::Result;
 use crate::physics::holes::bisect;
 use crate::physics::orbit::{Binary, Inspiral};
@@ -44,7 +45,7 @@ pub struct Corrections {
     pub frame: [f64; 3],
     /// To the radial velocity.
     pub radial: f64,
-    /// To the angular velocity, relative.
+    /// To the angular velocity and the tangential momentum, relative.
     pub angular: f64,
 }
 
@@ -59,63 +60,7 @@ pub struct Orbit {
     pub is_quasi_circular: bool,
     is_sandwich: bool,
     is_in_layer: bool,
-}
-
-/// ψ⁴ over the lapse of the other hole: a test mass falls behind its momentum by that, and the normals outrun it.
-fn drag(binary: &Binary) -> f64 {
-    (1.0 + binary.mass() / (2.0 * binary.separation)).powi(6)
-}
-
-/// With whether it is quasi-circular.
-fn motion(orbit: &OrbitInput, binary: &Binary, is_sandwich: bool) -> Result<(Inspiral, bool)> {
-    let radial = if orbit.is_inspiral { orbit.radial_velocity } else { orbit.radial_velocity.or(Some(0.0)) };
-    let circular = match (binary.inspiral(), orbit.angular_velocity.zip(radial)) {
-        (Ok(motion), _) => motion,
-        (Err(_), Some((angular_velocity, radial_velocity))) if is_sandwich => {
-            let (tangential_momentum, radial_momentum, mobility) = (0.0, 0.0, 1.0);
-            return Ok((
-                Inspiral {
-                    tangential_momentum,
-                    radial_momentum,
-                    angular_velocity,
-                    radial_velocity,
-                    mobility,
-                },
-                false,
-            ));
-        }
-        (Err(limit), _) => {
-            let [now, least] =
-                [binary.separation, limit.least_separation].map(|length| length / binary.mass());
-            let message = format!(
-                "no orbit exists this close: `separation` is {now:.2} total masses, in physical lengths"
-            );
-            return Err(orbit.error("separation", &message, &format!("these holes need {least:.2} or more")));
-        }
-    };
-    let mut motion = circular;
-    if let Some(given) = orbit.angular_velocity {
-        motion.tangential_momentum *= given / circular.angular_velocity;
-        motion.angular_velocity = given;
-    }
-    if let Some(given) = radial {
-        motion.radial_momentum += (given - circular.radial_velocity) / circular.mobility;
-        motion.radial_velocity = given;
-    }
-    let across = motion.angular_velocity * binary.separation;
-    for (key, speed) in [("angular_velocity", across), ("radial_velocity", motion.radial_velocity)] {
-        if speed.abs() >= 1.0 {
-            return Err(orbit.error(
-                key,
-                &format!("`{key}` asks for {:.2} times the speed of light", speed.abs()),
-                "",
-            ));
-        }
-    }
-    // The two parts of the eccentricity.
-    let radial = (motion.radial_velocity - circular.radial_velocity) / across;
-    let eccentricity = radial.hypot(2.0 * (motion.angular_velocity / circular.angular_velocity - 1.0));
-    Ok((motion, eccentricity < 0.2))
+    names_charges: bool,
 }
 
 impl Orbit {
@@ -154,6 +99,7 @@ impl Orbit {
             is_quasi_circular,
             is_sandwich,
             is_in_layer: background.layer.is_some(),
+            names_charges: orbit.charges.is_some(),
         };
         if is_quasi_circular && this.added_by_slice(1.0) > MOST_ADDED {
             return Err(orbit.error("separation", &this.too_bent(k), &this.straighter(k, scri)));
@@ -197,6 +143,34 @@ impl Orbit {
         )
     }
 
+    /// The tangential and the radial momentum, with the corrections.
+    fn momenta(&self) -> [f64; 2] {
+        let (motion, corrections) = (self.motion, self.corrections);
+        [
+            motion.tangential_momentum * (1.0 + corrections.angular),
+            motion.radial_momentum + corrections.radial / motion.mobility,
+        ]
+    }
+
+    /// Those that give the same data when they are named. A quasi-circular orbit finds its correction again.
+    pub fn named_momenta(&self) -> [f64; 2] {
+        [
+            self.momenta()[0],
+            if self.is_quasi_circular { self.motion.radial_momentum } else { self.momenta()[1] },
+        ]
+    }
+
+    /// The slope of the energy by the correction of the radial velocity.
+    pub fn energy_slope(&self) -> f64 {
+        let [tangential, radial] = self.momenta();
+        let [first, second] = energies(&self.binary, tangential.hypot(radial));
+        radial * (1.0 / first + 1.0 / second) / self.motion.mobility
+    }
+
+    pub fn radial_velocity(&self) -> f64 {
+        self.motion.radial_velocity + if self.names_charges { self.corrections.radial } else { 0.0 }
+    }
+
     pub fn angular_velocity(&self) -> f64 {
         self.motion.angular_velocity * (1.0 + self.corrections.angular)
     }
@@ -204,37 +178,33 @@ impl Orbit {
     /// The post-Newtonian binding energy and orbital angular momentum. A thin sandwich has coordinates of its own, so
     /// its figures are those at its angular velocity.
     pub fn expected(&self) -> [f64; 2] {
-        let (mut binary, mut motion) = (self.binary, self.motion);
+        let (mut binary, [mut tangential, radial]) = (self.binary, self.named_momenta());
         if self.is_sandwich && self.is_quasi_circular {
             for _ in 0..8 {
                 let Ok(circular) = binary.inspiral() else { break };
-                motion.tangential_momentum = circular.tangential_momentum;
+                tangential = circular.tangential_momentum;
                 // Kepler's law gives the step.
                 binary.separation *= (circular.angular_velocity / self.angular_velocity()).powf(2.0 / 3.0);
             }
         }
-        let (tangential, radial) = (motion.tangential_momentum, motion.radial_momentum);
         [binary.binding_energy(tangential, radial), binary.separation * tangential]
     }
 
     /// Gives a hole its centre, and its momentum or its velocity.
     pub fn drive(&self, number: usize, hole: &mut HoleInput) {
-        let (place, Corrections { frame, radial, .. }) = (self.places[number], self.corrections);
+        let (place, frame) = (self.places[number], self.corrections.frame);
         let (side, gamma) = (place.center.hi.signum(), place.gamma());
         hole.center = [place.center, Dd::default(), Dd::default()];
         if self.is_sandwich {
-            let own = [self.motion.radial_velocity / self.binary.separation, self.angular_velocity(), 0.0];
+            let own = [self.radial_velocity() / self.binary.separation, self.angular_velocity(), 0.0];
             let velocity = [0, 1, 2].map(|a| own[a] * place.center.hi + frame[a] * place.unit);
             hole.velocity = [velocity[0] / gamma, velocity[1], velocity[2]].map(Dd::new);
         } else {
-            let own = [
-                self.motion.radial_momentum + radial / self.motion.mobility,
-                self.motion.tangential_momentum,
-                0.0,
-            ];
+            let [tangential, radial] = self.momenta();
+            let own = [radial, tangential, 0.0];
             let [x, y, z] = [0, 1, 2].map(|a| own[a] * side + frame[a] * place.mass);
             // A boost into the frame of the normals.
-            let energy = place.mass.hypot(self.motion.tangential_momentum).hypot(self.motion.radial_momentum);
+            let energy = place.mass.hypot(tangential).hypot(radial);
             let x = gamma * x - side * place.recession * energy * drag(&self.binary);
             hole.momentum = [x, y, z].map(|p| Dd::new(p / place.unit));
         }

@@ -28,6 +28,10 @@ pub struct OrbitInput {
     pub is_inspiral: bool,
     pub angular_velocity: Option<f64>,
     pub radial_velocity: Option<f64>,
+    /// The tangential and the radial one.
+    pub momenta: Option<[f64; 2]>,
+    /// The Bondi mass, and the orbit's part of the angular momentum.
+    pub charges: Option<[f64; 2]>,
     outline: Outline,
 }
 
@@ -194,7 +198,22 @@ fn orbit(
     holes.iter().try_for_each(HoleInput::check_for_orbit)?;
     let [angular_velocity, radial_velocity] =
         ["angular_velocity", "radial_velocity"].map(|key| outline.number(numbers, key).map(|x| x.hi));
-    Ok(OrbitInput { separation, is_inspiral, angular_velocity, radial_velocity, outline })
+    let pair = |keys: [&str; 2], others: &[&str]| match keys.map(|key| outline.number(numbers, key)) {
+        [None, None] => Ok(None),
+        [Some(first), Some(second)] => {
+            let reason = format!("does not go with `{}` and `{}`", keys[0], keys[1]);
+            outline.refuse(
+                &[others, &["angular_velocity", "radial_velocity", "inspiral"]].concat(),
+                &reason,
+                "leave it out",
+            )?;
+            Ok(Some([first.hi, second.hi]))
+        }
+        _ => Err(outline.error("", &format!("`{}` and `{}` come as a pair", keys[0], keys[1]), "give both")),
+    };
+    let momenta = pair(["tangential_momentum", "radial_momentum"], &["energy", "angular_momentum"])?;
+    let charges = pair(["energy", "angular_momentum"], &[])?;
+    Ok(OrbitInput { separation, is_inspiral, angular_velocity, radial_velocity, momenta, charges, outline })
 }
 
 pub(super) fn complete(

@@ -26,7 +26,16 @@ pub const HOLE_KEYS: [&str; 13] = [
     "bare_mass",
     "puncture_mass",
 ];
-pub const ORBIT_KEYS: [&str; 4] = ["separation", "inspiral", "angular_velocity", "radial_velocity"];
+pub const ORBIT_KEYS: [&str; 8] = [
+    "separation",
+    "inspiral",
+    "angular_velocity",
+    "radial_velocity",
+    "tangential_momentum",
+    "radial_momentum",
+    "energy",
+    "angular_momentum",
+];
 
 pub type Numbers = HashMap<String, Dd>;
 
