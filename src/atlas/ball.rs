@@ -29,6 +29,7 @@ pub enum Boundary {
     Horizon,
     Scri,
     Puncture,
+    Trapped,
 }
 
 impl From<Boundary> for End {
@@ -38,6 +39,7 @@ impl From<Boundary> for End {
             Boundary::Horizon => Self::Horizon,
             Boundary::Scri => Self::Scri,
             Boundary::Puncture => Self::Puncture,
+            Boundary::Trapped => Self::Trapped,
         }
     }
 }

@@ -13,6 +13,8 @@ pub enum End {
     Throat,
     /// A marginally trapped surface.
     Horizon,
+    /// A surface inside the horizon of a thin sandwich.
+    Trapped,
     /// A tiny sphere around a second flat end.
     Puncture,
     /// The inside of other patches, whose values it takes.

@@ -1,5 +1,5 @@
 //! The hole of a thin sandwich. It adds nothing to h or to the seed: its `rotation` and its `velocity` enter the
-//! conditions on its sphere, which is the horizon.
+//! conditions on its sphere.
 
 use super::hole::{Hole, Horizon, Kind};
 use super::parameters::Parameters;
@@ -10,25 +10,45 @@ use crate::geometry::{Symmetric, Vector};
 use crate::problem::HoleInput;
 use crate::real::Dd;
 
-/// C/M² of the Schwarzschild slice that the condition on the lapse picks, as kM → 0.
+/// C/M² of the Schwarzschild slice that the condition on a horizon's lapse picks, as kM → 0.
 const SLICE_C: f64 = 1.737;
-/// Up to this χ the fit finds a rotation. Near 0.85, more rotation has no solution.
-const MOST_CHI: f64 = 0.75;
-/// No sphere turns faster than this part of the speed of light; the solutions of a lone hole end at 0.17.
-const FASTEST_RIM: f64 = 0.25;
+/// The lapse on a trapped sphere. A lapse that may fall there leaves no solution past χ = 0.8.
+const LAPSE: f64 = 0.6;
+/// ε over √(1 − χ²), which puts the horizon a tenth outside a trapped sphere.
+const INFLOW: f64 = 0.05;
+const ROOM: f64 = 1.125;
+/// Up to these χ the fit finds a rotation: on a horizon, and on a trapped sphere.
+const MOST_CHI: [f64; 2] = [0.75, 0.85];
+/// No sphere turns faster than this part of the speed of light; the solutions of a lone hole end at 0.17 on a horizon, and at 0.25.
+const FASTEST_RIM: f64 = 0.3;
 
 pub struct Equilibrium;
 
-/// The rotation for each unit of χ: 1/4M for a slow Kerr hole, and the rest from solves of lone holes up to χ = 0.75.
+impl Hole {
+    /// ε and N, if its sphere is a trapped one. A companion slows its clock.
+    pub fn inflow_and_lapse(&self) -> Option<[f64; 2]> {
+        let clock = self.site.lapse() / (self.site.conformal_factor() * self.site.companions);
+        (self.boundary == Boundary::Trapped).then(|| [INFLOW * self.roundness() * clock, LAPSE * clock])
+    }
+}
+
+/// The rotation for each unit of χ: 1/4M on the horizon of a slow Kerr hole, and the rest from solves of lone holes.
 /// A companion slows the hole's clock, by its potential and by their motion.
 fn rotation_rate(hole: &Hole) -> f64 {
-    (0.245 + 0.11 * dot(hole.chi(), hole.chi())) / (hole.mass * hole.site.companions.powf(1.5))
+    let square = dot(hole.chi(), hole.chi());
+    let rate = if hole.boundary == Boundary::Trapped {
+        0.3 + square * (0.08 + 0.16 * square)
+    } else {
+        0.245 + 0.11 * square
+    };
+    rate / (hole.mass * hole.site.companions.powf(1.5))
 }
 
 /// From the same solves: the log of the factor by which a spin raises M_irr at a fixed radius, and its slope over χ.
 fn gain_by_spin(hole: &Hole) -> [f64; 2] {
     let square = dot(hole.chi(), hole.chi());
-    [square * (0.22 + 0.25 * square), 0.44 + square]
+    let [first, second] = if hole.boundary == Boundary::Trapped { [0.1, 0.21] } else { [0.22, 0.25] };
+    [square * (first + second * square), 2.0 * first + 4.0 * second * square]
 }
 
 impl Kind for Equilibrium {
@@ -36,18 +56,18 @@ impl Kind for Equilibrium {
         "thin-sandwich"
     }
 
-    fn default_boundary(&self, _: &HoleInput) -> Boundary {
-        Boundary::Horizon
+    fn default_boundary(&self, input: &HoleInput) -> Boundary {
+        if input.mass.is_some() { Boundary::Trapped } else { Boundary::Horizon }
     }
 
     fn check(&self, hole: &Hole) -> Result<()> {
         let (input, help) =
             (&hole.input, "its holes take `mass` and `chi`, or `radius`, `rotation` and `velocity`");
         input.refuse(&["C", "momentum", "kind"], "has no meaning in a thin sandwich", help)?;
-        if hole.boundary != Boundary::Horizon {
+        if !matches!(hole.boundary, Boundary::Horizon | Boundary::Trapped) {
             return Err(input.error(
                 "boundary",
-                "in a thin sandwich the `boundary` is the horizon",
+                "in a thin sandwich the `boundary` is \"trapped\" or \"horizon\"",
                 "leave it out",
             ));
         }
@@ -57,7 +77,9 @@ impl Kind for Equilibrium {
         if input.has("rotation") {
             input.refuse(&["chi", "spin"], "and `rotation` are both given", help)?;
         }
-        if length(hole.chi()) > MOST_CHI + 1e-12 {
+        if length(hole.chi())
+            > if hole.boundary == Boundary::Trapped { MOST_CHI[1] } else { MOST_CHI[0] } + 1e-12
+        {
             return Err(hole.too_much_spin());
         }
         if hole.speed_against_slice() >= 1.0 {
@@ -79,8 +101,12 @@ impl Kind for Equilibrium {
 
     fn first_guess(&self, hole: &Hole) -> Parameters {
         let (model, mass) = (hole.model(), hole.irreducible_mass());
-        let c = model.window[0] + SLICE_C * mass * mass / (1.0 + 3.0 * hole.site.k * mass);
-        let radius = model.radius(c, Boundary::Horizon).unwrap_or(f64::NAN) / gain_by_spin(hole)[0].exp();
+        // On a maximal slice of Schwarzschild, the lapse on the horizon is C/4M².
+        let (slice_c, room) =
+            if hole.boundary == Boundary::Trapped { (4.0 * LAPSE, ROOM) } else { (SLICE_C, 1.0) };
+        let c = model.window[0] + slice_c * mass * mass / (1.0 + 3.0 * hole.site.k * mass);
+        let radius =
+            model.radius(c, Boundary::Horizon).unwrap_or(f64::NAN) / (room * gain_by_spin(hole)[0].exp());
         Parameters {
             radius: Dd::new(radius),
             rotation: scaled(hole.chi(), rotation_rate(hole)),
@@ -89,7 +115,7 @@ impl Kind for Equilibrium {
     }
 
     fn spin_limit(&self, _: &Hole) -> &'static str {
-        "a thin sandwich ends at spin/mass^2 = 0.75, or sooner beside a close companion or scri, and kind = \"kerr\" goes further"
+        "a thin sandwich ends at spin/mass^2 = 0.85, or sooner with its sphere on the horizon or beside a close companion or scri, and kind = \"kerr\" goes further"
     }
 
     fn mass_slopes(&self, hole: &Hole) -> (f64, [f64; 3]) {

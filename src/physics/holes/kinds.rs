@@ -24,6 +24,9 @@ pub fn kind_of(input: &HoleInput, is_sandwich: bool) -> Result<&'static dyn Kind
         Some(Boundary::Puncture) => {
             Err(input.error("boundary", "only a Bowen-York hole can be a puncture", "leave it out"))
         }
+        Some(Boundary::Trapped) => {
+            Err(input.error("boundary", "only a thin sandwich has a trapped `boundary`", "take \"minimal\""))
+        }
         _ => Ok(kind),
     }
 }

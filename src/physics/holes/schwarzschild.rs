@@ -68,8 +68,8 @@ impl Model {
         match boundary {
             Boundary::Minimal | Boundary::Puncture => to_throat,
             Boundary::Scri => to_throat.map(|depth| 2.0 * depth),
-            Boundary::Horizon if c >= self.k * self.horizon.powi(3) => Some(to_horizon),
-            Boundary::Horizon => to_throat.map(|depth| 2.0 * depth - to_horizon),
+            Boundary::Horizon | Boundary::Trapped if c >= self.k * self.horizon.powi(3) => Some(to_horizon),
+            Boundary::Horizon | Boundary::Trapped => to_throat.map(|depth| 2.0 * depth - to_horizon),
         }
     }
 }

@@ -5,10 +5,16 @@
 //! ∇ᵃA_ab = 2 ∇_b k/Ω³      T = Lβ/q² = q LV + 3 (∇q⊗V + V⊗∇q)^TF        A = −2φ⁴T/(R₀²α)
 //! ```
 //!
-//! On scri α = kR₀, and nothing else is asked. On a hole with the centre c,
+//! On scri α = kR₀, and nothing else is asked. On the horizon of a hole with the centre c,
 //!
 //! ```text
 //! Θ = 0        Ω nᵃ∂_aα = (3/2) α nᵃΩ_a        β = αn − velocity − rotation × (x − c)
+//! ```
+//!
+//! On a trapped sphere the shift outruns light by ε, the area still stays, and the lapse is a constant N:
+//!
+//! ```text
+//! NΘ + ε (ΩH − 2 nᵃΩ_a) = 0        α = NΩ        β = (α + εΩ) n − velocity − rotation × (x − c)
 //! ```
 
 use super::hamiltonian;
@@ -113,9 +119,17 @@ impl Sandwich<'_> {
                 return Some(rows);
             };
             let (n, [_, velocity]) = (Sphere::new(metric).n, motion(&graph, &self.holes[hole]));
-            rows[0] = hamiltonian::on_hole(&formulas, factor * dot(t.apply(n), n), phi, end);
-            rows[1] = omega * dot(n, rise) - 1.5 * alpha * dot(n, falling);
-            (0..3).for_each(|b| rows[2 + b] = (alpha * n[b] - velocity[b] - shift[b]) / q.powi(3));
+            let on_hole = |end: End| hamiltonian::on_hole(&formulas, factor * dot(t.apply(n), n), phi, end);
+            let mut inwards = alpha;
+            if let Some([inflow, lapse]) = self.holes[hole].inflow_and_lapse() {
+                rows[0] = on_hole(End::Horizon) + inflow / lapse * on_hole(End::Throat);
+                rows[1] = lapse * omega * phi.powi(-2) - alpha;
+                inwards = alpha + inflow * omega * phi.powi(-2);
+            } else {
+                rows[0] = on_hole(End::Horizon);
+                rows[1] = omega * dot(n, rise) - 1.5 * alpha * dot(n, falling);
+            }
+            (0..3).for_each(|b| rows[2 + b] = (inwards * n[b] - velocity[b] - shift[b]) / q.powi(3));
             Some(rows)
         };
         let unknown = |n: usize| match n {

@@ -185,6 +185,7 @@ impl HoleOutline {
             ("horizon", Boundary::Horizon),
             ("scri", Boundary::Scri),
             ("puncture", Boundary::Puncture),
+            ("trapped", Boundary::Trapped),
         ];
         for entry @ (key, _, value, place) in entries {
             match *key {
