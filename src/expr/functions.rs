@@ -75,6 +75,10 @@ impl Term<'_> {
         self.unary(Unary::Exp)
     }
 
+    pub fn log(self) -> Self {
+        self.unary(Unary::Log)
+    }
+
     pub fn abs(self) -> Self {
         self * self.unary(Unary::Sign)
     }

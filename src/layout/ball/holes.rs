@@ -70,7 +70,7 @@ impl FreeData {
             let charge = of_mass.unwrap_or(other.radius.unwrap_or_default().hi);
             psi += charge / length(difference(other.center, center)).hi.max(charge);
         }
-        Site { companions: psi * psi, ..site }
+        Site { companions: psi * psi, is_hyperboloid: self.problem.source_key().is_none(), ..site }
     }
 
     /// Masses are physical and places are not, so a refusal of the two together may be due to the units.

@@ -7,10 +7,12 @@ use super::spherical::Spherical;
 use crate::atlas::Boundary;
 use crate::atlas::vector::{difference, dot, length, scaled, sum};
 use crate::error::{Error, Result};
-use crate::expr::Graph;
+use crate::expr::{Graph, Term};
 use crate::geometry::{Symmetric, Vector};
 use crate::problem::HoleInput;
 use crate::real::Dd;
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
 
 /// With this factor on the spin, the spherical model ends at χ = 0.97, as Bowen–York holes do.
 const SPIN_ALLOWANCE: f64 = 1.03;
@@ -83,6 +85,14 @@ pub trait Kind: Sync {
     /// the centre. The part of h is faded towards scri afterwards.
     fn tensors<'g>(&self, hole: &Hole, offset: Vector<'g>) -> [Symmetric<'g>; 2];
 
+    /// All that it adds to h and to the seed.
+    fn terms<'g>(&self, hole: &Hole, graph: &'g Graph, scri: Dd) -> [Symmetric<'g>; 2] {
+        let [departure, seed] = self.tensors(hole, hole.offset(graph));
+        let common =
+            bowen_york_seed(hole.offset(graph), hole.parameters.c, hole.momentum(), Default::default());
+        [departure * hole.fade(graph, scri), seed + common]
+    }
+
     /// Where the fit of a hole that is given by its `mass` begins.
     fn first_guess(&self, hole: &Hole) -> Parameters;
 
@@ -152,6 +162,8 @@ pub struct Hole {
     pub has_known_spin: bool,
     /// If it is given by its mass.
     model: Option<Spherical>,
+    /// See [`Self::once`].
+    cache: Arc<OnceLock<Box<dyn Any + Send + Sync>>>,
 }
 
 impl Hole {
@@ -167,6 +179,7 @@ impl Hole {
             is_trumpet: input.mass.is_some() && input.radius.is_some(),
             has_known_spin: false,
             model: None,
+            cache: Arc::default(),
             input,
         };
         if hole.input.mass.is_some() {
@@ -204,6 +217,11 @@ impl Hole {
             return Ok(still);
         }
         with_spin(SPIN_ALLOWANCE * length(self.input.spin).hi).ok_or_else(|| self.too_much_spin())
+    }
+
+    /// The one costly thing that its kind works out from the named mass and spin. All copies of the hole share it.
+    pub fn once<T: Any + Send + Sync>(&self, work: impl FnOnce() -> T) -> &T {
+        self.cache.get_or_init(|| Box::new(work())).downcast_ref().expect("a kind keeps one type")
     }
 
     pub fn too_much_spin(&self) -> Error {
@@ -261,16 +279,17 @@ impl Hole {
         [0, 1, 2].map(|a| graph.position(a) - graph.constant(self.input.center[a]))
     }
 
-    /// What it adds to h and to the seed. Its part of h fades as the square of 1 − r², in the unit ball that a
-    /// Möbius map centres on the hole. `scri` is the radius of the ball.
-    pub fn tensors<'g>(&self, graph: &'g Graph, scri: Dd) -> [Symmetric<'g>; 2] {
-        let (offset, unit) = (self.offset(graph), 1.0 / graph.constant(scri));
+    /// The square of 1 − r², in the unit ball that a Möbius map centres on the hole. `scri` is the radius of the ball.
+    pub fn fade<'g>(&self, graph: &'g Graph, scri: Dd) -> Term<'g> {
+        let unit = 1.0 / graph.constant(scri);
         let x = [0, 1, 2].map(|a| graph.position(a) * unit);
         let c = self.input.center.map(|x| graph.constant(x) * unit);
-        let fade = (1.0 - dot(x, x)) * (1.0 - dot(c, c)) / (1.0 - 2.0 * dot(x, c) + dot(x, x) * dot(c, c));
-        let [departure, seed] = self.kind.tensors(self, offset);
-        let common = bowen_york_seed(offset, self.parameters.c, self.momentum(), Default::default());
-        [departure * (fade * fade), seed + common]
+        ((1.0 - dot(x, x)) * (1.0 - dot(c, c)) / (1.0 - 2.0 * dot(x, c) + dot(x, x) * dot(c, c))).powi(2)
+    }
+
+    /// What it adds to h and to the seed.
+    pub fn tensors<'g>(&self, graph: &'g Graph, scri: Dd) -> [Symmetric<'g>; 2] {
+        self.kind.terms(self, graph, scri)
     }
 
     /// Adds to the logarithm of its radius, or of a trumpet's C.

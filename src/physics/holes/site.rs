@@ -14,6 +14,8 @@ pub struct Site {
     pub companions: f64,
     /// (det h)^(1/6), by which the seed counts for more.
     pub metric_scale: f64,
+    /// Whether K is constant, in vacuum and without Λ.
+    pub is_hyperboloid: bool,
 }
 
 impl Site {
@@ -26,6 +28,7 @@ impl Site {
             distance,
             companions: 1.0,
             metric_scale: 1.0,
+            is_hyperboloid: true,
         }
     }
 
