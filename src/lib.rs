@@ -85,7 +85,7 @@ pub use problem::Problem;
 pub use reader::{Extension, Mask, ResultFile};
 pub use schema::{
     Bondi, CommonHorizon, Communication, Constraints, Gauge, Hole, Method, Orbit, Precision, Scri, Shape,
-    Summary,
+    Summary, Wave,
 };
 #[cfg(feature = "solver")]
 pub use solve::{GridChoice, Options};

@@ -3,6 +3,7 @@
 use super::output::{print, print_json};
 use super::solve::ProblemArguments;
 use super::summary::write_scri;
+use super::waves::write_waves;
 use crate::control::ball;
 use crate::control::ball::Inspection;
 use crate::control::slab::inspect;
@@ -12,7 +13,7 @@ use crate::layout::ball::{Patch, Symmetry, why_left_out};
 use crate::layout::slab::check_on_grid;
 use crate::problem::{BallInput, Problem};
 use crate::runtime::Team;
-use crate::schema::{Method, Precision, Scri};
+use crate::schema::{Method, Precision, Scri, Wave};
 use crate::solve::needs::{Load, Needs, bytes_per_rank};
 use crate::solve::resources;
 use crate::spectral::{Axis, GridSize};
@@ -41,6 +42,7 @@ struct Report {
     needs: Option<Needs>,
     /// For a ball: the sphere and the C with which each hole begins.
     throats: Option<Vec<[f64; 2]>>,
+    waves: Vec<Wave>,
 }
 
 fn of_slab(problem: &Problem, grid: Option<GridSize>, precision: Precision) -> Result<Report> {
@@ -59,6 +61,7 @@ fn of_slab(problem: &Problem, grid: Option<GridSize>, precision: Precision) -> R
         scri: survey.scri,
         needs: grid.map(needs),
         throats: None,
+        waves: Vec::new(),
     })
 }
 
@@ -72,6 +75,7 @@ fn of_ball(
     if sizes[0].points() <= MOST_POINTS_CHECKED {
         data.patches(&sizes).iter().try_for_each(Patch::validate)?;
     }
+    data.waves.warnings.iter().for_each(|warning| log::warn!("{warning}"));
     Ok(Report {
         grid: grid.map(|_| sizes[0]),
         depends_on: match symmetry {
@@ -86,6 +90,7 @@ fn of_ball(
         throats: Some(
             data.holes.iter().map(|hole| [hole.parameters.radius.hi, hole.parameters.c.hi]).collect(),
         ),
+        waves: data.waves.summaries.clone(),
     })
 }
 
@@ -104,6 +109,7 @@ impl Report {
             "left_out": self.left_out, "memory_bytes": self.bytes().map(|bytes| bytes[0]),
             "memory_bytes_per_further_rank": self.bytes().map(|bytes| bytes[1]),
             "file_bytes": self.bytes().map(|bytes| bytes[2]), "holes": holes.collect::<Vec<_>>(),
+            "waves": self.waves,
         }))
     }
 
@@ -125,6 +131,7 @@ impl Report {
         for (index, &[radius, c]) in self.throats.iter().flatten().enumerate() {
             writeln!(out, "hole {}       begins with radius {}, C {}", index + 1, radius as f32, c as f32)?;
         }
+        write_waves(out, &self.waves)?;
         self.bytes().map(|bytes| bytes.map(resources::readable)).into_iter().try_for_each(
             |[memory, each, file]| {
                 writeln!(out, "memory       about {memory}, and {each} for each further rank; {file} of disk")

@@ -12,6 +12,7 @@ mod points;
 mod quotient;
 mod solve;
 mod summary;
+mod waves;
 
 use crate::error::{Error, Result};
 use crate::runtime::launch;

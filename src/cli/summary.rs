@@ -1,6 +1,7 @@
 //! A summary for people to read.
 
 use super::output::{print, print_json};
+use super::waves::write_waves;
 use crate::error::Result;
 use crate::schema::{CommonHorizon, Constraints, Hole, Scri, Shape, Summary};
 use crate::spectral::GridSize;
@@ -69,6 +70,7 @@ fn write_charges(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
         writeln!(out)?;
     }
     summary.holes.iter().enumerate().try_for_each(|(index, hole)| write_hole(out, index + 1, hole, error))?;
+    write_waves(out, &summary.waves)?;
     match summary.common_horizon {
         Some(horizon) => write_common(out, horizon, error),
         None if summary.holes.len() == 2 => writeln!(out, "common       horizon not found"),

@@ -39,6 +39,7 @@ impl Run<'_> {
             bondi: None,
             holes: Vec::new(),
             common_horizon: None,
+            waves: Vec::new(),
             orbit: None,
             komar_mass: None,
             gauge: None,

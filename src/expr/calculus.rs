@@ -40,8 +40,17 @@ impl Graph {
         terms: &[Term<'g>],
         replacement: impl Fn(Node) -> Option<Term<'g>>,
     ) -> Vec<Term<'g>> {
-        let mut changed: HashMap<Id, Term<'g>> = HashMap::default();
-        for id in self.reached(terms, |_| true) {
+        self.rewrite_from(HashMap::default(), terms, replacement)
+    }
+
+    /// The same, where some nodes of any kind are `changed` already.
+    fn rewrite_from<'g>(
+        &'g self,
+        mut changed: HashMap<Id, Term<'g>>,
+        terms: &[Term<'g>],
+        replacement: impl Fn(Node) -> Option<Term<'g>>,
+    ) -> Vec<Term<'g>> {
+        for id in self.reached(terms, |term| !changed.contains_key(&term.id)) {
             let (node, new) =
                 (self.term(id).node(), |id: Id| changed.get(&id).copied().unwrap_or(self.term(id)));
             let term = match node {
@@ -92,8 +101,22 @@ impl<'g> Term<'g> {
             _ if self.graph.is_full() => self.graph.number(f64::NAN),
             Node::Coordinate(axis) => self.derivative(axis),
             Node::Position(_) => self.derivative_by(variable),
+            _ if variable.is_coordinate() => self.radial_derivative(),
             _ => self.graph.number(f64::NAN),
         }
+    }
+
+    /// ∂/∂r at fixed angles. That of a term in r alone is again in r alone.
+    fn radial_derivative(self) -> Self {
+        let (graph, r) = (self.graph, self.graph.coordinate(Axis::V));
+        let f = self.replace(graph.radius(), r);
+        let [x, y, z] = [0, 1, 2].map(|index| graph.position(index) * f.derivative_by(graph.position(index)));
+        (f.derivative(Axis::V) + (x + y + z) / r).substitute(Axis::V, graph.radius())
+    }
+
+    /// The term with `new` wherever it holds the node `old`.
+    pub fn replace(self, old: Self, new: Self) -> Self {
+        self.graph.rewrite_from(HashMap::from_iter([(old.id, new)]), &[self], |_| None)[0]
     }
 
     fn differentiate(self, variable: Variable) -> Self {
@@ -163,5 +186,9 @@ fn slope<'g>(function: Unary, x: Term<'g>, value: Term<'g>) -> Term<'g> {
         Unary::Sech => -value * x.unary(Unary::Tanh),
         Unary::Asinh => 1.0 / (1.0 + x * x).sqrt(),
         Unary::Erf => x.graph.constant(ERF_SLOPE) * (-(x * x)).exp(),
+        Unary::Tabulated(number) => {
+            let slope = x.graph.tabulated.borrow()[number].slope().clone();
+            x.through(&slope)
+        }
     }
 }

@@ -5,8 +5,10 @@
 
 use super::graph::{Binary, Node, Term, Unary};
 use super::interval::{Interval, product};
+use super::tabulated::Tabulated;
 use crate::spectral::Axes;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// exp, tanh and their like hide nothing while their argument spans no more than this,
 const TAME_SPAN: f64 = 2.0;
@@ -52,6 +54,7 @@ pub struct Enclosure {
     /// Each term, and 1 over its size.
     outputs: Vec<(usize, f64)>,
     bounds: Vec<Bounds>,
+    tabulated: Vec<Arc<Tabulated>>,
 }
 
 impl Enclosure {
@@ -68,7 +71,8 @@ impl Enclosure {
             })
             .collect();
         let (suspects, bounds) = (suspects(&nodes), vec![Bounds::default(); nodes.len()]);
-        let mut this = Self { nodes, suspects, outputs: Vec::new(), bounds };
+        let tabulated = graph.tabulated.borrow().clone();
+        let mut this = Self { nodes, suspects, outputs: Vec::new(), bounds, tabulated };
         this.forwards(whole);
         for output in terms.iter().map(|term| place[&term.id]) {
             let size = this.bounds[output].centre.abs();
@@ -92,6 +96,9 @@ impl Enclosure {
     fn forwards(&mut self, cell: &Cell) {
         for (index, &node) in self.nodes.iter().enumerate() {
             let mut own = match node {
+                Node::Unary(Unary::Tabulated(number), a) => {
+                    tabulated(&self.tabulated[number], &self.bounds[a])
+                }
                 Node::Unary(operation, a) => unary(operation, &self.bounds[a]),
                 Node::Binary(operation, a, b) => binary(operation, &self.bounds[a], &self.bounds[b], a == b),
                 leaf => of_leaf(leaf, cell),
@@ -125,6 +132,7 @@ impl Enclosure {
             _ if is_sign => own.range.width() == 0.0,
             Node::Unary(Unary::Exp | Unary::Tanh | Unary::Sech | Unary::Erf, _) => x.width() <= TAME_SPAN,
             Node::Unary(Unary::Atan | Unary::Asinh, _) => x.width() <= TAME_SPAN * x.least().max(1.0),
+            Node::Unary(Unary::Tabulated(number), _) => self.tabulated[number].is_tame([x.low, x.high]),
             _ => x.most() <= TAME_RATIO * x.least(),
         };
         let changes = self.bounds[argument].changes(cell);
@@ -195,6 +203,19 @@ fn unary(operation: Unary, x: &Bounds) -> Bounds {
         range,
         gradient: x.gradient.map(|d| slope * d),
         partials: [[slope.most(), point.slope(operation, centre).low], [0.0; 2]],
+        weight: [0.0; 2],
+    }
+}
+
+fn tabulated(function: &Tabulated, x: &Bounds) -> Bounds {
+    let both = [function, function.slope()];
+    let [range, slope] = both.map(|f| f.image([x.range.low, x.range.high])).map(|[a, b]| Interval::new(a, b));
+    let [centre, central_slope] = both.map(|f| f.function.at(x.centre));
+    Bounds {
+        centre,
+        range,
+        gradient: x.gradient.map(|d| slope * d),
+        partials: [[slope.most(), central_slope], [0.0; 2]],
         weight: [0.0; 2],
     }
 }

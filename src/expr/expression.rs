@@ -2,6 +2,7 @@
 
 use super::functions::{Fold, Function};
 use super::graph::{Binary, Graph, Term};
+use super::harmonics::harmonic;
 use crate::real::Dd;
 use std::collections::HashMap;
 use std::ops::Range;
@@ -15,7 +16,11 @@ pub(super) enum Step {
     Call(Function),
     /// An operator, or a function of two arguments.
     Fold(Fold),
+    /// `Y(l, m)`, with the place of its name.
+    Harmonic(Range<usize>),
 }
+
+type Harmonics = Vec<(Range<usize>, bool)>;
 
 /// A parsed expression whose names are not yet bound.
 #[derive(Clone, Debug)]
@@ -50,11 +55,15 @@ impl Expression {
         let numbers: HashMap<&str, usize> =
             names.enumerate().map(|(number, (name, _))| (name, number)).collect();
         // Here no name is a coordinate, so `diff` is stood in for by an operation that keeps both operands.
+        // Nor is any a number, so a harmonic is stood in for by its index.
         let opaque = |one: &Self| {
             let mut steps = one.0.clone();
             for (index, _) in one.0.iter().enumerate().filter(|(_, step)| matches!(step, Step::Variable(..)))
             {
                 steps[index + 1] = Step::Fold(|a, b| a.binary(Binary::ZeroWith, b));
+            }
+            for step in steps.iter_mut().filter(|step| matches!(step, Step::Harmonic(_))) {
+                *step = Step::Fold(|l, m| l * (l + 1.0) + m);
             }
             Self(steps)
         };
@@ -64,7 +73,17 @@ impl Expression {
     }
 
     pub fn build<'g>(&self, graph: &'g Graph, meaning: impl Fn(&str) -> Term<'g>) -> Term<'g> {
-        let mut stack: Vec<Term<'g>> = Vec::new();
+        self.run(graph, meaning).0
+    }
+
+    /// The place of each `Y(l, m)`, and whether its arguments are a mode. The caller must refuse the others.
+    pub fn harmonics<'g>(&self, graph: &'g Graph, meaning: impl Fn(&str) -> Term<'g>) -> Harmonics {
+        let has_any = self.0.iter().any(|step| matches!(step, Step::Harmonic(_)));
+        if has_any { self.run(graph, meaning).1 } else { Vec::new() }
+    }
+
+    fn run<'g>(&self, graph: &'g Graph, meaning: impl Fn(&str) -> Term<'g>) -> (Term<'g>, Harmonics) {
+        let (mut stack, mut harmonics) = (Vec::<Term<'g>>::new(), Vec::new());
         for step in &self.0 {
             let mut pop = || stack.pop().expect("the parser puts operands before their operator");
             let term = match step {
@@ -75,9 +94,15 @@ impl Expression {
                     let right = pop();
                     function(pop(), right)
                 }
+                Step::Harmonic(span) => {
+                    let m = pop();
+                    let term = harmonic(pop(), m);
+                    harmonics.push((span.clone(), !term.value().is_some_and(|value| value.hi.is_nan())));
+                    term
+                }
             };
             stack.push(term);
         }
-        stack[0]
+        (stack[0], harmonics)
     }
 }

@@ -1,7 +1,10 @@
 //! The functions of the expression language, in terms of the graph's few primitives.
 
 use super::graph::{Binary, Term, Unary};
+use super::harmonics::harmonic;
+use super::tabulated::Tabulated;
 use crate::real::Dd;
+use std::sync::Arc;
 
 pub type Function = for<'g> fn(Term<'g>) -> Term<'g>;
 
@@ -42,6 +45,17 @@ pub const FOLDS: [(&str, Fold); 3] = [
     ("diff", |f, variable| f.diff(variable)),
 ];
 
+/// Functions of just two arguments, with an example of those. Their names are not reserved.
+pub const PAIRS: [(&str, Fold, &str); 2] = [("atan2", atan2, "y, x"), (HARMONIC, harmonic, "2, -1")];
+
+pub const HARMONIC: &str = "Y";
+
+/// By the half angle from the nearer half of the x axis, so that only the origin is singular.
+fn atan2<'g>(y: Term<'g>, x: Term<'g>) -> Term<'g> {
+    let half = (y * x.unary(Unary::Sign) / ((x * x + y * y).sqrt() + x.abs())).unary(Unary::Atan);
+    2.0 * half + x.graph.constant(Dd::PI) * y.unary(Unary::Sign) * (1.0 - x.step())
+}
+
 /// Exactly `a` where `test` is 0 or more, and `b` elsewhere.
 fn choose<'g>(test: Term<'g>, a: Term<'g>, b: Term<'g>) -> Term<'g> {
     test.step() * a + (1.0 - test.step()) * b
@@ -77,6 +91,24 @@ impl Term<'_> {
 
     pub fn log(self) -> Self {
         self.unary(Unary::Log)
+    }
+
+    /// `function` of the term, which must hold no unknown.
+    pub fn through(self, function: &Arc<Tabulated>) -> Self {
+        if function.function.is_zero() {
+            return self.graph.number(0.0);
+        }
+        let mut all = self.graph.tabulated.borrow_mut();
+        let number = all.iter().position(|known| Arc::ptr_eq(known, function)).unwrap_or_else(|| {
+            all.push(function.clone());
+            all.len() - 1
+        });
+        drop(all);
+        self.unary(Unary::Tabulated(number))
+    }
+
+    pub fn erf(self) -> Self {
+        self.unary(Unary::Erf)
     }
 
     pub fn abs(self) -> Self {

@@ -1,10 +1,12 @@
 //! A graph of operations in which equal subexpressions are one node and constants are folded.
 
+use super::tabulated::Tabulated;
 use crate::real::{Dd, Number, elementary, special};
 use crate::spectral::{Axes, Axis};
 use foldhash::HashMap;
 use std::cell::RefCell;
 use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Arc;
 
 /// The place of a node. Operands come before the nodes that use them.
 pub type Id = usize;
@@ -23,6 +25,8 @@ pub enum Unary {
     Sech,
     Asinh,
     Erf,
+    /// One of the graph's own functions, by its number.
+    Tabulated(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,6 +90,7 @@ struct Nodes {
 pub struct Graph {
     nodes: RefCell<Nodes>,
     pub(super) derivatives: RefCell<HashMap<(Id, Variable), Id>>,
+    pub(super) tabulated: RefCell<Vec<Arc<Tabulated>>>,
 }
 
 /// A node together with its graph, so that formulas can be written with operators.
@@ -137,6 +142,12 @@ impl Graph {
         self.insert(Node::Position(index))
     }
 
+    /// r, in a ball.
+    pub fn radius(&self) -> Term<'_> {
+        let [x, y, z] = [0, 1, 2].map(|index| self.position(index));
+        (x * x + y * y + z * z).sqrt()
+    }
+
     pub fn input(&self, field: usize, axes: Axes) -> Term<'_> {
         self.insert(Node::Input { field, orders: [0; 3], axes })
     }
@@ -156,9 +167,9 @@ impl<'g> Term<'g> {
         self.graph.nodes.borrow().list[self.id].2
     }
 
-    /// Whether the term is a coordinate, of the grid or of a ball, and nothing more.
+    /// Whether the term is a coordinate of the grid, or a ball's x, y, z or r, and nothing more.
     pub fn is_coordinate(self) -> bool {
-        matches!(self.node(), Node::Coordinate(_) | Node::Position(_))
+        matches!(self.node(), Node::Coordinate(_) | Node::Position(_)) || self.id == self.graph.radius().id
     }
 
     pub fn value(self) -> Option<Dd> {
@@ -187,6 +198,7 @@ impl<'g> Term<'g> {
                 Unary::Sech => special::sech(x),
                 Unary::Asinh => special::asinh(x),
                 Unary::Erf => special::erf(x),
+                Unary::Tabulated(number) => self.graph.tabulated.borrow()[number].function.at(x),
             });
         }
         match (operation, self.negated()) {

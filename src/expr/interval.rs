@@ -72,6 +72,7 @@ impl Interval {
             Unary::Sech => Self::new(self.least(), self.most()).through(|x| x.cosh().recip()),
             Unary::Asinh => self.through(f64::asinh),
             Unary::Erf => self.through(special::erf),
+            Unary::Tabulated(_) => Self::ALL,
         }
     }
 
@@ -92,6 +93,7 @@ impl Interval {
             Unary::Sech => -(value * self.image(Unary::Tanh)),
             Unary::Asinh => (one + self.square()).image(Unary::Sqrt).reciprocal(),
             Unary::Erf => Self::point(FRAC_2_SQRT_PI) * (-self.square()).image(Unary::Exp),
+            Unary::Tabulated(_) => Self::ALL,
         }
     }
 }

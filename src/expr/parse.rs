@@ -1,7 +1,7 @@
 //! From text to postfix steps, by precedence climbing.
 
 use super::expression::{Expression, Step};
-use super::functions::{FOLDS, FUNCTIONS, Fold, UNRESERVED};
+use super::functions::{FOLDS, FUNCTIONS, Fold, HARMONIC, PAIRS, UNRESERVED};
 use super::tokens::{SyntaxError, Token, stray_character};
 use crate::real::{Dd, parse_decimal};
 use crate::spelling::nearest_name;
@@ -151,7 +151,11 @@ impl Parser<'_> {
             self.next += 1;
             return self.arguments(name, fold, depth);
         }
+        if let Some(&(_, function, example)) = PAIRS.iter().find(|(known, ..)| *known == name) {
+            return self.pair(name, function, example, depth);
+        }
         let known = functions().map(|(known, _)| known).chain(FOLDS.map(|(known, _)| known));
+        let known = known.chain(PAIRS.map(|(known, ..)| known));
         let help = match nearest_name(&name.replace("arc", "a"), known) {
             Some(known) => format!("did you mean `{known}`?"),
             None => format!("for a product, write `{name}*(`"),
@@ -178,6 +182,23 @@ impl Parser<'_> {
             }
             self.steps.push(Step::Fold(fold));
         }
+        self.close(opening)
+    }
+
+    /// A name, and just two arguments in brackets.
+    fn pair(&mut self, name: &str, function: Fold, example: &str, depth: usize) -> Result<(), SyntaxError> {
+        let call = self.span();
+        self.next += 1;
+        let opening = self.span();
+        for wrong in [Token::Close, Token::Comma] {
+            self.next += 1;
+            self.expression(0, depth + 1)?;
+            if self.peek() == Some(wrong) {
+                let help = format!("write `{name}({example})`");
+                return Err(self.error(format!("`{name}` takes two arguments"), Some(help)));
+            }
+        }
+        self.steps.push(if name == HARMONIC { Step::Harmonic(call) } else { Step::Fold(function) });
         self.close(opening)
     }
 

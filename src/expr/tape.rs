@@ -1,8 +1,10 @@
 //! Compiles terms into a straight-line program over a small set of reused registers.
 
 use super::graph::{Binary, Graph, Id, Node, Term, Unary};
+use super::tabulated::Tabulated;
 use crate::real::Real;
 use foldhash::HashMap;
+use std::sync::Arc;
 
 /// Registers hold this many vectors, unless that would take more than [`REGISTER_BYTES`].
 pub(super) const BLOCK: usize = 16;
@@ -41,6 +43,7 @@ pub struct Tape<T: Real> {
     pub(super) constants: Vec<T>,
     pub(super) registers: usize,
     pub(super) block: usize,
+    pub(super) tabulated: Vec<Arc<Tabulated>>,
 }
 
 impl<T: Real> Tape<T> {
@@ -54,7 +57,8 @@ impl<T: Real> Tape<T> {
         let room = REGISTER_BYTES / (registers.count.max(1) * size_of::<T::Pack>());
         let block = room.clamp(1, BLOCK).next_multiple_of(group::<T>());
         let constants = constants.iter().filter_map(|&id| graph.term(id).value()).map(T::narrow).collect();
-        Self { leaves, instructions, constants, registers: registers.count, block }
+        let tabulated = graph.tabulated.borrow().clone();
+        Self { leaves, instructions, constants, registers: registers.count, block, tabulated }
     }
 }
 

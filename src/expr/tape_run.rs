@@ -149,6 +149,7 @@ impl<T: Real> Tape<T> {
                     Unary::Sech => each!(to = |a| special::sech(a)),
                     Unary::Asinh => each!(to = |a| special::asinh(a)),
                     Unary::Erf => each!(to = |a| special::erf(a)),
+                    Unary::Tabulated(number) => each!(to = |a| self.tabulated[number].on_lanes(a)),
                     Unary::Sin => each!(to = |a| elementary::sin_cos(a).0),
                     Unary::Cos => each!(to = |a| elementary::sin_cos(a).1),
                 },

@@ -46,9 +46,9 @@ pub fn is_name(text: &str) -> bool {
 pub(super) fn stray_character(text: &str, start: usize) -> SyntaxError {
     let character = text[start..].chars().next().unwrap_or_default();
     let help = match character {
-        ',' => {
-            Some("decimals take a point, as in `0.5`; only `min`, `max` and `diff` take several arguments")
-        }
+        ',' => Some(
+            "decimals take a point, as in `0.5`; only `min`, `max`, `diff`, `atan2` and `Y` take several arguments",
+        ),
         '[' | ']' | '{' | '}' => Some("group with round brackets"),
         '|' => Some("write `abs(x)`"),
         '√' => Some("write `sqrt(x)`"),

@@ -7,6 +7,7 @@ pub mod layer;
 pub mod matter;
 pub mod orbit;
 mod systems;
+pub mod waves;
 
 pub use crate::geometry::Field;
 pub use conditions::integral::over_hole;

@@ -4,10 +4,13 @@ use super::keys::{COSMOLOGICAL_CONSTANT, Domain, MEAN_CURVATURE};
 use super::report::{Place, suggest};
 use super::samples::SampleFile;
 use crate::error::Result;
-use crate::expr::{Expression, FUNCTIONS, Graph, Term, is_name};
+use crate::expr::{Expression, FUNCTIONS, Graph, MOST_DEGREE, Term, is_name};
 use crate::real::Dd;
 use crate::spectral::Axis;
 use std::collections::HashMap;
+
+/// The variable of a wave's strain.
+pub const RETARDED_TIME: &str = "u";
 
 #[derive(Clone, Debug)]
 pub enum Value {
@@ -62,6 +65,27 @@ impl Definition {
         Ok(())
     }
 
+    /// Refuses a `Y(l, m)` in a slab, and one of no mode.
+    fn check_harmonics<'g>(
+        &self,
+        all: &Definitions,
+        graph: &'g Graph,
+        terms: &HashMap<&str, Term<'g>>,
+    ) -> Result<()> {
+        let Value::Formula(expression) = &self.value else { return Ok(()) };
+        for (span, is_mode) in expression.harmonics(graph, |name| terms[all.meant(name)]) {
+            let message = match all.domain {
+                Domain::Slab => "a slab has no spherical harmonics".to_owned(),
+                _ if is_mode => continue,
+                _ => format!(
+                    "`Y(l, m)` needs whole numbers, with l from 0 to {MOST_DEGREE} and m from -l to l"
+                ),
+            };
+            return Err(self.place.within(span).error(format!("in `{}`: {message}", self.name), None));
+        }
+        Ok(())
+    }
+
     fn uses(&self) -> impl Iterator<Item = (&str, std::ops::Range<usize>)> {
         let names = match &self.value {
             Value::Formula(expression) => Some(expression.names()),
@@ -76,6 +100,8 @@ pub struct Definitions {
     pub domain: Domain,
     /// Those that must be constant: Λ, and the numbers of the domain and its holes.
     numbers: Vec<String>,
+    /// Whether there is a wave, which brings the name of the retarded time with it.
+    has_strain: bool,
     list: Vec<Definition>,
     index: HashMap<String, usize>,
     /// Further names that the free data need, which may vary.
@@ -128,6 +154,15 @@ impl Definitions {
 
     pub fn require_use(&mut self, name: &str, key: &Place) {
         self.doubtful.push((name.to_owned(), key.clone()));
+    }
+
+    pub fn add_strain(&mut self, definition: Definition) -> Result<()> {
+        self.has_strain = true;
+        self.add_function(definition)
+    }
+
+    fn is_built_in(&self, name: &str) -> bool {
+        self.domain.built_in().contains(&name) || (name == RETARDED_TIME && self.has_strain)
     }
 
     pub fn needed(&self) -> impl Iterator<Item = &Definition> {
@@ -243,6 +278,7 @@ impl Definitions {
         let graph = Graph::default();
         let terms = self.build(&graph, |number| graph.input(number, [true; 3]));
         self.needed().try_for_each(|definition| definition.check_derivatives(self, &terms))?;
+        self.needed().try_for_each(|definition| definition.check_harmonics(self, &graph, &terms))?;
         let is_bad = |name: &str| terms[name].value().is_some_and(|value| !(value.hi + value.lo).is_finite());
         if let Some(Definition { name, place, .. }) =
             self.needed().find(|definition| is_bad(&definition.name))
@@ -278,7 +314,7 @@ impl Definitions {
                     .error(format!("in `{}`: unknown name `{name}`", definition.name), Some(&help))
             })
         };
-        definition.uses().filter(|(name, _)| !self.domain.built_in().contains(name)).map(look_up).collect()
+        definition.uses().filter(|(name, _)| !self.is_built_in(name)).map(look_up).collect()
     }
 
     /// Depth first from `roots`, with a stack of its own so that chains may be long.
@@ -322,8 +358,9 @@ impl Definitions {
         let [x, y, z] = [0, 1, 2].map(|index| graph.position(index));
         let mut terms: HashMap<&str, Term<'g>> = match self.domain {
             Domain::Slab => Axis::ALL.map(|axis| (axis.name(), graph.coordinate(axis))).into(),
-            Domain::Ball => [("x", x), ("y", y), ("z", z), ("r", (x * x + y * y + z * z).sqrt())].into(),
+            Domain::Ball => [("x", x), ("y", y), ("z", z), ("r", graph.radius())].into(),
         };
+        terms.extend(self.has_strain.then(|| (RETARDED_TIME, graph.coordinate(Axis::U))));
         terms.extend(["pi", "π"].map(|name| (name, graph.constant(Dd::PI))));
         let mut samples = 0;
         for definition in self.needed() {

@@ -12,7 +12,7 @@ use crate::spectral::{Axis, GridSize};
 use std::path::Path;
 use toml::de::{DeTable, DeValue};
 
-const TABLES: [&str; 8] = ["grid", "define", "data", "domain", "layer", "hole", "orbit", "gauge"];
+const TABLES: [&str; 9] = ["grid", "define", "data", "domain", "layer", "hole", "wave", "orbit", "gauge"];
 
 pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Definitions, ball::Outlines)> {
     let mut text = text::unix_lines(text);
@@ -42,6 +42,9 @@ pub fn parse(text: &str, path: Option<&Path>) -> Result<(Option<GridSize>, Defin
         match name {
             "hole" if value.is_table() || value.is_array() => {
                 outlines.read_holes(&file, entry, &mut definitions)?
+            }
+            "wave" if value.is_table() || value.is_array() => {
+                outlines.waves = ball::wave::read(&file, entry, &own, &mut definitions)?
             }
             _ if !(value.is_table() && TABLES.contains(&name)) => return Err(unknown_table(domain, entry)),
             "grid" => grid = Some(grid_size(domain, key, table(name))?),
@@ -81,6 +84,7 @@ fn is_left_to_define(domain: Domain, name: &str, data: &[Entry<'_>]) -> bool {
 fn misshapen_table((name, key, value, _): &Entry<'_>) -> Error {
     let help = match (*name, value.as_str()) {
         ("hole", _) => "begin each hole with a line [[hole]], and put its keys under that".to_owned(),
+        ("wave", _) => "begin each wave with a line [[wave]], and put its keys under that".to_owned(),
         ("gauge", Some(kind)) => format!("write a line [gauge], and under it kind = \"{kind}\""),
         ("domain", Some(shape)) => format!("write a line [domain], and under it shape = \"{shape}\""),
         _ => format!("begin it with a line [{name}], in single brackets, and put its keys under that"),
@@ -98,7 +102,7 @@ fn unknown_table(domain: Domain, entry @ (name, key, value, _): &Entry<'_>) -> E
         None => suggest(
             name,
             TABLES,
-            "the tables are [grid], [define], [data], [domain], [layer], [[hole]], [orbit] and [gauge]",
+            "the tables are [grid], [define], [data], [domain], [layer], [[hole]], [[wave]], [orbit] and [gauge]",
         ),
     };
     key.error(format!("unknown {} `{name}`", if value.is_table() { "table" } else { "key" }), Some(&help))

@@ -215,6 +215,12 @@ impl Problem {
         Some(self.layer()?.term(&self.definitions, graph))
     }
 
+    /// The parts of a wave's strain that are given, by their keys, as terms in the coordinate u. For a shell
+    /// that stands for r.
+    pub(crate) fn strain<'g>(&self, wave: &WaveInput, graph: &'g Graph) -> Vec<(&'static str, Term<'g>)> {
+        wave.strain(&self.definitions, graph)
+    }
+
     /// Where a key of `[data]` is given.
     pub(crate) fn place(&self, key: &str) -> &Place {
         match self.layer() {

@@ -3,6 +3,7 @@
 use super::charges::{Bondi, CommonHorizon, Hole};
 use super::constraints::Constraints;
 use super::orbit::{Gauge, Orbit};
+use super::wave::Wave;
 use crate::spectral::GridSize;
 use crate::spectral::division::Division;
 use serde::{Deserialize, Serialize};
@@ -150,6 +151,9 @@ pub struct Summary {
     /// The apparent horizon around both holes, if there is one.
     #[serde(default)]
     pub common_horizon: Option<CommonHorizon>,
+    /// The waves, in the order of the problem file.
+    #[serde(default)]
+    pub waves: Vec<Wave>,
     /// The orbit, if the problem has `[orbit]`.
     #[serde(default)]
     pub orbit: Option<Orbit>,

@@ -31,7 +31,11 @@ pub fn noise<T: Real>(data: &FreeData) -> f64 {
 
 /// The relative error of φ that leaves E all its digits.
 pub fn target<T: Real>(data: &FreeData, sizes: &[GridSize]) -> f64 {
-    target_for::<T>(2 * sizes.iter().map(|size| size.nv).max().unwrap_or(1)).max(noise::<T>(data))
+    let target = target_for::<T>(2 * sizes.iter().map(|size| size.nv).max().unwrap_or(1));
+    // The mass of a weak wave is of the second order in its amplitude, so it lies far below E.
+    let mass: f64 = data.waves.summaries.iter().map(|wave| wave.linear_energy).sum();
+    let weakness = if mass > 0.0 && data.holes.is_empty() { (1e6 * data.k() * mass).min(1.0) } else { 1.0 };
+    (weakness * target).max(32.0 * T::EPSILON).max(noise::<T>(data))
 }
 
 /// The relative error of φ that leaves E right to about a thousandth of `accuracy`, since the sixth power of the

@@ -11,6 +11,7 @@ mod form;
 pub mod fourier;
 mod interpolate;
 pub mod lines;
+pub mod piecewise;
 mod qr;
 mod size;
 mod spectrum;

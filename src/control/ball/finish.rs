@@ -167,6 +167,7 @@ pub fn finish(run: &Run<'_>, fit: &Fit, mut derived: Derived) -> Result<Summary>
         let field = format!("{}, relative to its size there,", findings.judged());
         journal.warn(unresolved(relative, &field, &findings.refine, run.options));
     }
+    data.waves.warnings.iter().for_each(|warning| journal.warn(warning.clone()));
     let contents = Contents {
         patches: &derived.patches,
         scri: data.scri_spheres().into_iter().map(|(_, patch, end)| (patch, end)).collect(),
@@ -182,6 +183,7 @@ pub fn finish(run: &Run<'_>, fit: &Fit, mut derived: Derived) -> Result<Summary>
             bondi,
             holes,
             common_horizon,
+            waves: data.waves.summaries.clone(),
             orbit,
             komar_mass,
             gauge,

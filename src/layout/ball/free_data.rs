@@ -2,6 +2,7 @@
 
 use super::layout::arrange;
 use super::orbit::Orbit;
+use super::waves::waves;
 use crate::atlas::puncture::Puncture;
 use crate::atlas::vector::{difference, dot};
 use crate::atlas::{Ball, Boundary};
@@ -10,10 +11,12 @@ use crate::expr::{Graph, Id, Node, Term, Witnesses, evaluate};
 use crate::geometry::chart::Chart;
 use crate::geometry::{Metric, Symmetric, Vector};
 use crate::physics::holes::Hole;
+use crate::physics::waves::Waves;
 use crate::problem::{BallInput, Domain, Problem};
 use crate::real::{Dd, Real};
 use crate::runtime::Team;
 use crate::spectral::Axis;
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct FreeData {
@@ -22,6 +25,7 @@ pub struct FreeData {
     pub holes: Vec<Hole>,
     pub orbit: Option<Orbit>,
     pub ball: Ball,
+    pub waves: Arc<Waves>,
     /// Cartesian points on the narrow features of h and the seed.
     pub witnesses: Witnesses,
 }
@@ -32,7 +36,16 @@ impl FreeData {
         let (problem, team, ball) = (problem.clone(), team.clone(), arrange(input.radius, &[], None)?);
         let ball =
             Ball { empty: input.layer.as_ref().map(|layer| layer.empty.clone()).unwrap_or_default(), ..ball };
-        Ok(Self { problem, team, holes: Vec::new(), orbit: None, ball, witnesses: Witnesses::default() })
+        let waves = Arc::new(waves(&problem, input)?);
+        Ok(Self {
+            problem,
+            team,
+            holes: Vec::new(),
+            orbit: None,
+            ball,
+            waves,
+            witnesses: Witnesses::default(),
+        })
     }
 
     /// The same with other holes, which the orbit drives if there is one.
@@ -109,12 +122,13 @@ impl FreeData {
         })
     }
 
-    /// h and the seed as the user wrote them.
+    /// h and the seed as the user wrote them, with the waves.
     pub fn own_tensors<'g>(&self, graph: &'g Graph) -> [Symmetric<'g>; 2] {
         let keys = [Domain::Ball.metric(), Domain::Ball.seed()];
         let all: [Term<'g>; 12] =
             self.problem.keyed(std::array::from_fn(|n| keys[n / 6][n % 6]), graph, |_| graph.number(0.0));
-        [0, 6].map(|first| Symmetric(std::array::from_fn(|n| all[first + n])))
+        let waves = self.waves.tensors(graph);
+        [0, 1].map(|tensor| Symmetric(std::array::from_fn(|n| all[6 * tensor + n])) + waves[tensor])
     }
 
     /// h for terms that hold no field.
@@ -136,11 +150,13 @@ impl FreeData {
 
     /// Whether the user adds nothing to h or to the seed.
     pub fn has_only_holes(&self) -> bool {
-        self.is_given_flat() && !self.has_own_seed()
+        self.is_given_flat() && self.own_tensors(&Graph::default())[1].is_zero()
     }
 
+    /// That of a wave does not count: it has no flux through a hole.
     pub fn has_own_seed(&self) -> bool {
-        !self.own_tensors(&Graph::default())[1].is_zero()
+        let graph = Graph::default();
+        !Symmetric(self.problem.seed(&graph, |_| graph.number(0.0))).is_zero()
     }
 
     /// Whether h is flat but for what the holes add.

@@ -14,6 +14,7 @@ mod patch;
 mod scri;
 mod symmetry;
 mod validate;
+mod waves;
 
 pub use chart::mapped;
 pub use free_data::FreeData;

@@ -1,12 +1,15 @@
-//! The tables of a ball: `[domain]`, `[layer]`, `[[hole]]`, `[orbit]` and `[gauge]`, and the choice of `equations`.
+//! The tables of a ball: `[domain]`, `[layer]`, `[[hole]]`, `[[wave]]`, `[orbit]` and `[gauge]`, and the choice
+//! of `equations`.
 
 mod empty_slice;
 mod hole;
 mod layer;
 pub(super) mod table;
+pub(super) mod wave;
 
 pub use hole::HoleInput;
 pub use layer::Layer;
+pub use wave::{Direction, WaveInput};
 
 use super::definitions::{Definition, Definitions};
 use super::entries::{Entry, entries};
@@ -45,6 +48,7 @@ impl OrbitInput {
 pub struct BallInput {
     pub radius: Dd,
     pub holes: Vec<HoleInput>,
+    pub waves: Vec<WaveInput>,
     pub orbit: Option<OrbitInput>,
     pub layer: Option<Layer>,
     /// Where the thin-sandwich equations are asked for, if they are.
@@ -59,6 +63,7 @@ pub(super) struct Outlines {
     holes: Vec<HoleOutline>,
     /// Its header.
     layer: Option<Place>,
+    pub waves: Vec<wave::WaveOutline>,
     /// With `inspiral`.
     orbit: Option<(Outline, bool)>,
     sandwich: Option<Place>,
@@ -242,6 +247,7 @@ pub(super) fn complete(
     let holes = holes.collect::<Result<Vec<_>>>()?;
     let orbit = outlines.orbit.map(|outline| orbit(outline, &holes, numbers)).transpose()?;
     let stationary = gauge.and_then(|(place, is_stationary)| is_stationary.then_some(place));
+    let waves = wave::complete(outlines.waves, definitions, numbers)?;
     let layer = outlines.layer.map(|header| Layer::new(definitions, header, radius)).transpose()?;
-    Ok(BallInput { radius, holes, orbit, layer, sandwich, stationary })
+    Ok(BallInput { radius, holes, waves, orbit, layer, sandwich, stationary })
 }

@@ -36,6 +36,7 @@ pub const ORBIT_KEYS: [&str; 8] = [
     "energy",
     "angular_momentum",
 ];
+pub const WAVE_KEYS: [&str; 4] = ["mode", "strain", "strain_imaginary", "direction"];
 
 pub type Numbers = HashMap<String, Dd>;
 
@@ -48,6 +49,7 @@ pub fn home(domain: Domain, key: &str) -> Option<&'static str> {
         ("[[hole]]", HOLE_KEYS.contains(&key)),
         ("[layer]", key == "profile"),
         ("[orbit]", ORBIT_KEYS.contains(&key)),
+        ("[[wave]]", WAVE_KEYS.contains(&key)),
     ];
     homes.into_iter().find_map(|(table, belongs)| belongs.then_some(table))
 }
