@@ -62,7 +62,7 @@ def test_the_tutorial(follow, run, tmp_path):
         assert np.min(chi[mask < 3]) > 0 and np.min(grid["adm"][:, 0]) > 1
 
 
-@pytest.mark.parametrize("page", ["docs/problem-file.md", "docs/ball.md"])
+@pytest.mark.parametrize("page", ["docs/problem-file.md", "docs/ball.md", "docs/waves.md"])
 def test_the_problem_files_are_valid(run, tmp_path, page):
     problems = [block for block in blocks(page, "toml") if block.startswith("[")]
     assert problems
