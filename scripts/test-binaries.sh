@@ -6,7 +6,7 @@ source "$(dirname "$0")/setup.sh"
 cd "$ROOT"
 
 need_build_tools
-cargo test --release --locked --test product -- --ignored --nocapture --test-threads 1 binary:: platform::
+cargo test --release --locked --test product -- --ignored --nocapture --test-threads 1 binary:: import:: platform::
 need_python tests/python/requirements.txt
 cargo build --release --locked --bins --examples
 pytest -m slow --durations=0 -k "not (test_jobs or test_install or test_bindings or standalone)" "$@"

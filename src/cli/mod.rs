@@ -5,6 +5,7 @@ mod divide;
 mod eval;
 mod example;
 mod export;
+mod import;
 mod info;
 mod output;
 mod parallel;
@@ -57,6 +58,7 @@ enum Command {
     Export(export::Export),
     Divide(divide::Divide),
     Example(example::Example),
+    Import(import::Import),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(hyperboloid completions bash)")]
     Completions {
@@ -105,6 +107,7 @@ pub fn run(words: Vec<OsString>) -> u8 {
         Ok(Command::Eval(command)) => command.run(),
         Ok(Command::Divide(command)) => command.run(),
         Ok(Command::Example(command)) => command.run(),
+        Ok(Command::Import(command)) => command.run(),
         Ok(Command::Completions { shell }) => completions(shell),
         // The ranks of a job report one mistake once.
         Err(usage) if usage.use_stderr() && launch::launcher_rank().is_some() && is_collective(&words) => {

@@ -17,6 +17,7 @@ mod hard_problems;
 mod harness;
 mod hole;
 mod horizons;
+mod import;
 mod inner_scri;
 mod input;
 mod library;
