@@ -4,8 +4,9 @@ data = hyperboloid.solve("binary.toml", tolerance=1e-8)  # or hyperboloid.open("
 data.evaluate(points, ["Omega", "K_xy"])
 """
 
+from ._eccentricity import reduce_eccentricity
 from ._result import Result, open
 from ._solve import SolveError, SolveWarning, solve
 from ._source import AccuracyWarning
 
-__all__ = ["AccuracyWarning", "Result", "SolveError", "SolveWarning", "open", "solve"]
+__all__ = ["AccuracyWarning", "Result", "SolveError", "SolveWarning", "open", "reduce_eccentricity", "solve"]

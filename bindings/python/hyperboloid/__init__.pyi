@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["AccuracyWarning", "Result", "SolveError", "SolveWarning", "open", "solve"]
+__all__ = ["AccuracyWarning", "Result", "SolveError", "SolveWarning", "open", "reduce_eccentricity", "solve"]
 
 _Path = str | bytes | os.PathLike[str]
 _Convention = Literal["SpEC", "Moreschi-Boyle"]
@@ -56,6 +56,14 @@ class Result:
     def __exit__(self, *exception: object) -> None: ...
 
 def open(path: _Path) -> Result: ...
+def reduce_eccentricity(
+    result: Result | _Path,
+    t: ArrayLike,
+    separation: ArrayLike,
+    *,
+    skip: float | None = None,
+    plot: bool | _Path | Axes = False,
+) -> dict[str, Any]: ...
 def solve(
     problem: _Path | Mapping[str, Any],
     tolerance: float | None = None,
