@@ -28,7 +28,7 @@ typedef struct hyperboloid hyperboloid;
 /* NULL on failure. A result that is not resolved opens, and hyperboloid_warning says so. */
 hyperboloid *hyperboloid_open(const char *path);
 
-/* Evaluates the fields `names`, such as "gamma_xx", "z4c_chi" or "dx_K_xy", and returns 0 on success.
+/* Evaluates the fields `names`, such as "gamma_xx", "dx_K_xy" or "dx_dy_z4c_chi", and returns 0 on success.
  *
  * coordinates  [points][3]: x, y, z in a ball, and u, v, w in a slab
  * flags        0, or those above joined by |
@@ -60,7 +60,7 @@ void hyperboloid_keep_quiet(const hyperboloid *data);
 const char *hyperboloid_summary(const hyperboloid *data);
 
 /* The name of each field that the result has, from index 0; NULL past the last. The derivatives
- * "dx_NAME" and their like are not listed. */
+ * "dx_NAME", "dx_dy_NAME" and their like are not listed. */
 const char *hyperboloid_field(const hyperboloid *data, size_t index);
 
 #ifdef __cplusplus

@@ -1,6 +1,6 @@
 //! The stored fields that some fields need, and their values at many points.
 
-use super::jet::{Jet, PARTS};
+use super::jet::{Jet, PARTS, part_of};
 use super::local::{Local, Setting};
 use crate::schema::field::{Column, Field, Quantity};
 use std::cell::RefCell;
@@ -14,7 +14,8 @@ pub struct Input {
 
 /// The order of the jets that a column takes.
 fn order_of(column: Column) -> usize {
-    usize::from(column.along.is_some()) + usize::from(column.field.quantity == Quantity::Z4cGamma)
+    column.along.iter().chain(&column.again).count()
+        + usize::from(column.field.quantity == Quantity::Z4cGamma)
 }
 
 impl Setting {
@@ -73,7 +74,8 @@ impl Columns {
         match order_of(column) {
             0 => self.derive_with::<1>(setting, column, points),
             1 => self.derive_with::<4>(setting, column, points),
-            _ => self.derive_with::<10>(setting, column, points),
+            2 => self.derive_with::<10>(setting, column, points),
+            _ => self.derive_with::<20>(setting, column, points),
         }
     }
 
@@ -83,7 +85,7 @@ impl Columns {
         column: Column,
         points: &mut dyn Iterator<Item = [f64; 3]>,
     ) -> Vec<f64> {
-        let part = column.along.map_or(0, |axis| 1 + axis);
+        let part = part_of(&column.along.into_iter().chain(column.again).collect::<Vec<_>>());
         let value = |(index, point): (usize, [f64; 3])| {
             let local = Local { setting, point, stored: &|field| self.jet::<N>(field, index) };
             local.field(column.field).0[part]

@@ -170,7 +170,7 @@ impl ResultFile {
     /// (u, v, w) in a slab and (x, y, z) in a ball. Many threads may call this at once.
     ///
     /// The fields are those of [`ResultFile::field_names`], and inside scri also the physical metric
-    /// `gamma_ab`, extrinsic curvature `K_ab` and `lapse`; and the first derivatives of all these.
+    /// `gamma_ab`, extrinsic curvature `K_ab` and `lapse`; and the first and second derivatives of all these.
     ///
     /// # Errors
     /// If there is no such field, or a point is not finite, lies beyond scri or lies in a hole.

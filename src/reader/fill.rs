@@ -221,7 +221,9 @@ impl Filling<'_> {
             };
             *value = (*value + -central) * weight + central;
         }
-        let (metric, square) = (Symmetric(std::array::from_fn(|c| values[c])), reach.powi(2));
+        // From the coordinates, as the third derivatives of s cancel in s² only to rounding.
+        let square = place.excess(&self.mirror.sphere).with_value(reach.value().powi(2));
+        let metric = Symmetric(std::array::from_fn(|c| values[c]));
         let chi = values[PHI].exp() * square
             + (-square + 1.0).powi(5) * (CENTRAL_CHI * chi_on_sphere * core * core);
         let phi = (chi * metric.determinant().cbrt() * place.steepness().powi(2)).powf(-0.25);
@@ -279,7 +281,7 @@ impl ResultFile {
             let inside: Vec<usize> =
                 (0..points.len()).filter(|&n| self.zone(points[n]) == Zone::Hole(hole)).collect();
             for indices in inside.chunks(LEAST_CHUNK.max(points.len() / SAMPLES)) {
-                for order in 0..=2 {
+                for order in 0..=3 {
                     let takes = |input: &&Input| {
                         input.order + usize::from(input.field.quantity == Quantity::Gradient) == order
                     };
@@ -290,7 +292,12 @@ impl ResultFile {
                         mirror: Mirror::new(ball, hole),
                         fields: carriers(&wanted),
                     };
-                    let write = [Filling::write::<1>, Filling::write::<4>, Filling::write::<10>][order];
+                    let write = [
+                        Filling::write::<1>,
+                        Filling::write::<4>,
+                        Filling::write::<10>,
+                        Filling::write::<20>,
+                    ][order];
                     if !wanted.is_empty() {
                         write(&filling, (order, &wanted), (points, indices), columns)?;
                     }

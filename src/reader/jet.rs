@@ -4,7 +4,20 @@ use crate::schema::field::PAIRS;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// The number of parts of a jet of each order.
-pub const PARTS: [usize; 3] = [1, 4, 10];
+pub const PARTS: [usize; 4] = [1, 4, 10, 20];
+/// The axes of the third derivatives, which the second ones of Γ̃ and of a filled ∇Ω take.
+const TRIPLES: [[usize; 3]; 10] = [
+    [0, 0, 0],
+    [0, 0, 1],
+    [0, 0, 2],
+    [0, 1, 1],
+    [0, 1, 2],
+    [0, 2, 2],
+    [1, 1, 1],
+    [1, 1, 2],
+    [1, 2, 2],
+    [2, 2, 2],
+];
 
 /// The axes along which a part is differentiated.
 #[inline(always)]
@@ -12,12 +25,21 @@ pub fn axes_of(part: usize) -> &'static [usize] {
     match part {
         0 => &[],
         1..4 => &[0, 1, 2][part - 1..part],
-        _ => &PAIRS[part - 4],
+        4..10 => &PAIRS[part - 4],
+        _ => &TRIPLES[part - 10],
     }
 }
 
-/// A value, its three first derivatives, and its six second ones in the order of [`PAIRS`], as far
-/// as `N` reaches.
+/// The part that is differentiated along up to three axes, in any order.
+#[inline(always)]
+pub fn part_of(axes: &[usize]) -> usize {
+    // The parts of one order are sorted by how many axes are past x, and then by how many are past y.
+    let [past_x, past_y] = [0, 1].map(|axis| axes.iter().filter(|&&a| a > axis).count());
+    [0, PARTS[0], PARTS[1], PARTS[2]][axes.len()] + past_x * (past_x + 1) / 2 + past_y
+}
+
+/// A value, its three first derivatives, its six second ones in the order of [`PAIRS`] and its ten
+/// third ones, as far as `N` reaches.
 #[derive(Clone, Copy)]
 pub struct Jet<const N: usize>(pub [f64; N]);
 
@@ -54,23 +76,34 @@ impl<const N: usize> Jet<N> {
 
     /// The derivative along an axis. Its parts of the highest order are not known.
     pub fn slope(self, axis: usize) -> Self {
-        let part_of = |axes: [usize; 2]| 4 + PAIRS.iter().take_while(|&&pair| pair != axes).count();
         Self::from_parts(|part| {
             let from = match *axes_of(part) {
                 [] => 1 + axis,
-                [a] => part_of([a.min(axis), a.max(axis)]),
+                [a] => part_of(&[a, axis]),
+                [a, b] => part_of(&[a, b, axis]),
                 _ => N,
             };
             self.0.get(from).copied().unwrap_or(f64::NAN)
         })
     }
 
-    /// A function of it, given that function's value and two derivatives.
+    /// f_a g_bc + f_b g_ac + f_c g_ab, with itself as f.
+    fn crossed(&self, other: &Self, [a, b, c]: [usize; 3]) -> f64 {
+        let term = |a: usize, b: usize, c: usize| self.0[1 + a] * other.0[part_of(&[b, c])];
+        term(a, b, c) + term(b, a, c) + term(c, a, b)
+    }
+
+    /// A function of it, given that function's value and three derivatives.
     #[inline]
-    fn through(self, [value, first, second]: [f64; 3]) -> Self {
+    fn through(self, [value, first, second, third]: [f64; 4]) -> Self {
         Self::from_parts(|part| match *axes_of(part) {
             [] => value,
             [a, b] => first * self.0[part] + second * self.0[1 + a] * self.0[1 + b],
+            [a, b, c] => {
+                first * self.0[part]
+                    + second * self.crossed(&self, [a, b, c])
+                    + third * self.0[1 + a] * self.0[1 + b] * self.0[1 + c]
+            }
             _ => first * self.0[part],
         })
     }
@@ -80,7 +113,11 @@ impl<const N: usize> Jet<N> {
         let steps = place.map(|coordinate| coordinate.with_value(0.0));
         (1..N).fold(Self::constant(self.value()), |sum, part| {
             let axes = axes_of(part);
-            let share = if matches!(axes, [a, b] if a == b) { 0.5 } else { 1.0 };
+            let share = match axes {
+                [a, _, c] if a == c => 1.0 / 6.0,
+                [a, b, ..] | [_, a, b] if a == b => 0.5,
+                _ => 1.0,
+            };
             axes.iter().fold(Self::constant(share * self.0[part]), |term, &a| term * steps[a]) + sum
         })
     }
@@ -89,7 +126,8 @@ impl<const N: usize> Jet<N> {
     #[inline]
     fn power(self, p: f64, value: f64) -> Self {
         let x = self.value();
-        self.through([value, p * value / x, p * (p - 1.0) * value / x / x])
+        let second = p * (p - 1.0) * value / x / x;
+        self.through([value, p * value / x, second, (p - 2.0) * second / x])
     }
 
     pub fn powf(self, p: f64) -> Self {
@@ -100,7 +138,8 @@ impl<const N: usize> Jet<N> {
     #[inline]
     pub fn powi(self, n: i32) -> Self {
         let (x, p) = (self.value(), f64::from(n));
-        self.through([x.powi(n), p * x.powi(n - 1), p * (p - 1.0) * x.powi(n - 2)])
+        let third = p * (p - 1.0) * (p - 2.0) * x.powi((n - 3).max(0));
+        self.through([x.powi(n), p * x.powi(n - 1), p * (p - 1.0) * x.powi(n - 2), third])
     }
 
     pub fn sqrt(self) -> Self {
@@ -112,17 +151,17 @@ impl<const N: usize> Jet<N> {
     }
 
     pub fn exp(self) -> Self {
-        self.through([self.value().exp(); 3])
+        self.through([self.value().exp(); 4])
     }
 
     pub fn ln(self) -> Self {
         let x = self.value();
-        self.through([x.ln(), 1.0 / x, -1.0 / x / x])
+        self.through([x.ln(), 1.0 / x, -1.0 / x / x, 2.0 / x / x / x])
     }
 
     pub fn sin_cos(self) -> (Self, Self) {
         let (sin, cos) = self.value().sin_cos();
-        (self.through([sin, cos, -sin]), self.through([cos, -sin, -cos]))
+        (self.through([sin, cos, -sin, -cos]), self.through([cos, -sin, -cos, sin]))
     }
 
     /// Rises from 0 at 0 to 1 at 1, with five continuous derivatives.
@@ -168,6 +207,12 @@ impl<const N: usize> Mul for Jet<N> {
         Self::from_parts(|part| match *axes_of(part) {
             [] => f[0] * g[0],
             [a, b] => f[0] * g[part] + f[1 + a] * g[1 + b] + f[1 + b] * g[1 + a] + f[part] * g[0],
+            [a, b, c] => {
+                f[0] * g[part]
+                    + self.crossed(&other, [a, b, c])
+                    + other.crossed(&self, [a, b, c])
+                    + f[part] * g[0]
+            }
             _ => f[0] * g[part] + f[part] * g[0],
         })
     }

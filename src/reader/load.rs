@@ -46,6 +46,10 @@ impl ResultFile {
                 Some(cover) => nodal.slope_in_ball(&cover.map, axis),
                 None => nodal.slope_in_slab(self.edges(patch, &(0..size.nu))?.as_ref(), axis),
             };
+            // A derivative has nv² times the rounding errors, which a further one must not carry past scri.
+            if is_series && axes_of(part).len() > 1 {
+                nodal.scale *= size.nv.pow(2) as f64;
+            }
         }
         let offset = if is_series { 2.0 * nodal.scale } else { 0.0 };
         nodal.values.iter_mut().for_each(|value| *value += offset);

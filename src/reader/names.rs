@@ -15,7 +15,8 @@ fn swapped(name: &str) -> String {
 
 impl ResultFile {
     /// The names of the fields that can be evaluated everywhere, scri included. Each also has the
-    /// derivatives `dx_NAME`, `dy_NAME` and `dz_NAME`, or `du_NAME`, `dv_NAME` and `dw_NAME` in a slab.
+    /// derivatives `dx_NAME`, `dy_NAME` and `dz_NAME`, or `du_NAME`, `dv_NAME` and `dw_NAME` in a slab,
+    /// and second ones such as `dx_dy_NAME`.
     pub fn field_names(&self) -> Vec<String> {
         self.names(|quantity| !quantity.is_physical())
     }
@@ -55,18 +56,23 @@ impl ResultFile {
 
     fn help_with(&self, name: &str) -> String {
         let (known, axes) = (self.names(|_| true), self.axes());
-        let (along, stem) = Column::split(name, axes);
+        let stem = Column::split(Column::split(name, axes).1, axes).1;
         let prefix = &name[..name.len() - stem.len()];
         let other_axes = if self.ball().is_some() { SLAB_AXES } else { BALL_AXES };
         let (foreign, rest) = Column::split(stem, other_axes);
-        if along.is_some() && Column::split(stem, axes).0.is_some() {
-            "only first derivatives are given".into()
+        if Column::split(stem, axes).0.is_some() {
+            "only first and second derivatives are given".into()
         } else if foreign.is_some() || Field::parse(rest, other_axes).is_some() {
             format!("the indices of this result are {}", axes.join(", "))
         } else if known.contains(&swapped(stem)) {
             format!("did you mean `{prefix}{}`?", swapped(stem))
         } else {
-            let all = format!("the fields are {}, and d{}_NAME and its like", known.join(", "), axes[0]);
+            let all = format!(
+                "the fields are {}, and d{a}_NAME, d{a}_d{b}_NAME and their like",
+                known.join(", "),
+                a = axes[0],
+                b = axes[1]
+            );
             let candidates: Vec<String> = known.iter().map(|known| format!("{prefix}{known}")).collect();
             suggest(name, candidates.iter().map(String::as_str), &all)
         }

@@ -55,7 +55,7 @@ impl ResultFile {
         let having = |part: usize| {
             inputs.iter().filter(move |input| part < PARTS[input.order]).map(move |input| (input, part))
         };
-        let parts: Vec<(&Input, usize)> = (0..PARTS[2]).flat_map(having).collect();
+        let parts: Vec<(&Input, usize)> = (0..PARTS[3]).flat_map(having).collect();
         for ((patch, mode), samples) in self.locate(points)? {
             let places: Vec<[f64; 3]> = samples.iter().map(|sample| sample.place).collect();
             let is_series = mode == Mode::Continued;

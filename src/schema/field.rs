@@ -221,11 +221,12 @@ impl Field {
     }
 }
 
-/// What a reader is asked for: a field, or its partial derivative along an axis.
+/// What a reader is asked for: a field, or its partial derivative along an axis, and perhaps `again`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Column {
     pub field: Field,
     pub along: Option<usize>,
+    pub again: Option<usize>,
 }
 
 impl Column {
@@ -237,10 +238,12 @@ impl Column {
 
     pub fn parse(name: &str, axes: [&'static str; 3]) -> Option<Self> {
         let (along, stem) = Self::split(name, axes);
-        Some(Self { field: Field::parse(stem, axes)?, along })
+        let (again, stem) = Self::split(stem, axes);
+        Some(Self { field: Field::parse(stem, axes)?, along, again })
     }
 
     pub fn name(self, axes: [&'static str; 3]) -> String {
-        self.along.map_or(String::new(), |axis| format!("d{}_", axes[axis])) + &self.field.name(axes)
+        let prefixes = self.along.into_iter().chain(self.again).map(|axis| format!("d{}_", axes[axis]));
+        prefixes.collect::<String>() + &self.field.name(axes)
     }
 }

@@ -85,6 +85,21 @@ fn derivatives_are_exact_on_the_axis_at_the_centre_on_scri_and_past_it() {
                 let error = distance(&column(&result, &points, &format!("d{}_{name}", AXES[a])), exact);
                 assert!(error < allowed, "d{}_{name} is off by {error:e} at {radii:?}", AXES[a]);
             }
+            for b in 0..=a {
+                let (mut metric, mut omega) = (Vec::new(), Vec::new());
+                for &point @ [x, y, z] in &points {
+                    let (theta, rate) = (((x + y * z) / 8.0).exp(), [1.0, z, y].map(|rate| rate / 8.0));
+                    let (bend, gap) = (f64::from(a + b == 3) / 8.0, 4.0 - x * x - y * y - z * z);
+                    let of_gap = rate[a] * point[b] + rate[b] * point[a] + f64::from(a == b);
+                    metric.push(theta * theta * (4.0 * rate[a] * rate[b] + 2.0 * bend));
+                    omega.push(theta * ((rate[a] * rate[b] + bend) * gap - 2.0 * of_gap) / 8.0);
+                }
+                for (name, exact) in [("h_yy", &metric), ("Omega", &omega), ("z4c_chi", &zero)] {
+                    let name = format!("d{}_d{}_{name}", AXES[a], AXES[b]);
+                    let error = distance(&column(&result, &points, &name), exact);
+                    assert!(error < 1e-7_f64.max(1e3 * allowed), "{name} is off by {error:e} at {radii:?}");
+                }
+            }
         }
     }
 }
@@ -101,6 +116,11 @@ fn derivatives_of_schwarzschild_need_no_finer_grid_than_its_fields() {
         assert!(error * radius.powi(4) < 1e-6, "{error:e} at {radius}");
         let error = distance(&column(&result, &points, "dz_Omega"), &column(&result, &points, "Omega_z"));
         assert!(error < 1e-11, "{error:e} at {radius}");
+        let exact =
+            |&x: &Point| 15.0 * x[1] * x[2] * (1.0 - 7.0 * (x[0] / norm(x)).powi(2)) / norm(x).powi(7);
+        let error =
+            distance(&column(&result, &points, "dx_dy_E_xz"), &points.iter().map(exact).collect::<Vec<_>>());
+        assert!(error * radius.powi(5) < 1e-4, "{error:e} at {radius}");
     }
 }
 
@@ -119,6 +139,9 @@ fn every_field_has_its_derivatives_outside_a_hole_and_in_its_filling() {
         for name in names.iter().chain(&more) {
             assert_slopes(&result, &points, name, (AXES, 0.2), 1e-6);
         }
+        for name in ["dx_Omega_y", "dz_K_xy", "dy_z4c_lapse", "dz_z4c_Gamma_x"] {
+            assert_slopes(&result, &points, name, (AXES, 0.2), 1e-4);
+        }
     }
 }
 
@@ -126,7 +149,7 @@ fn every_field_has_its_derivatives_outside_a_hole_and_in_its_filling() {
 fn a_slab_has_derivatives_in_each_region_and_exports_them() {
     for name in ["format-1-regions", "format-2-slab"] {
         let (result, points) = (sample(name), scattered(40, 0.98));
-        for field in ["Omega", "h_uu", "L_vv", "scalar"] {
+        for field in ["Omega", "h_uu", "L_vv", "scalar", "dv_Omega", "du_h_uu"] {
             assert_slopes(&result, &points, field, (["u", "v", "w"], 0.1), 1e-6);
         }
         for point in points.chunks(1).take(5) {
@@ -134,7 +157,14 @@ fn a_slab_has_derivatives_in_each_region_and_exports_them() {
         }
         let scratch = Scratch::new();
         std::fs::copy(project_file(&format!("tests/data/{name}.h5")), scratch.path("out.h5")).unwrap();
-        scratch.mpirun(2, "export out.h5 --grid 5x30 --ghosts 1 --fields dv_Omega,Omega_v -o grid.h5").ok();
+        scratch
+            .mpirun(
+                2,
+                "export out.h5 --grid 5x30 --ghosts 1 --fields dv_Omega,Omega_v,dv_du_Omega -o grid.h5",
+            )
+            .ok();
+        let second = column(&result, &scratch.points("grid.h5"), "du_dv_Omega");
+        assert!(distance(&scratch.dataset("grid.h5", "fields/dv_du_Omega"), &second) < 1e-9, "{name}");
         let [slope, stored] =
             ["dv_Omega", "Omega_v"].map(|field| scratch.dataset("grid.h5", &format!("fields/{field}")));
         assert!(distance(&slope, &column(&result, &scratch.points("grid.h5"), "dv_Omega")) < 1e-10, "{name}");
@@ -149,7 +179,9 @@ fn a_field_that_a_result_lacks_is_refused_with_the_reason() {
         ("format-1", "du_lapse", "is a slab"),
         ("format-1", "dx_Omega", "u, v, w"),
         ("format-2", "du_Omega", "x, y, z"),
-        ("format-2", "dx_dy_Omega", "only first derivatives"),
+        ("format-2", "dx_dy_dz_Omega", "only first and second derivatives"),
+        ("format-2", "dx_dv_Omega", "x, y, z"),
+        ("format-2", "dx_dz_K_yx", "did you mean `dx_dz_K_xy`"),
         ("format-2", "dx_K_yx", "did you mean `dx_K_xy`"),
         ("format-2", "dy_z4c_ch", "did you mean `dy_z4c_chi`"),
         ("format-2", "lapse", "on scri"),

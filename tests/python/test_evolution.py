@@ -24,6 +24,8 @@ program masked
   call hyperboloid_evaluate(data, points, ["dx_shift_x", "lapse     "], values, status, &
                             fill_holes=.true., mask=mask)
   print "(2i3, 2es25.16)", (status, mask(n), values(n, :), n = 1, 4)
+  call hyperboloid_evaluate(data, points(:, :1), ["dx_dx_Omega0", "dx_dy_Omega0"], values(:1, :), status)
+  if (status /= 0 .or. any(abs(values(1, :) - [-1d0 / 3, 0d0]) > 1d-14)) error stop "wrong second derivatives"
 end program
 """
 

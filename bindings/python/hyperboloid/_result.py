@@ -39,7 +39,7 @@ class Result:
     """Many threads may evaluate one result at once. It can be copied, pickled and sent to other processes.
 
     `summary` is what `hyperboloid info --json` prints, and `fields` names all that can be evaluated.
-    Each has the derivatives `dx_NAME`, `dy_NAME` and `dz_NAME`; on a slab, `du_NAME` and so on.
+    Each has the derivatives `dx_NAME`, `dx_dy_NAME` and so on; on a slab, `du_NAME` and `du_dv_NAME`.
     """
 
     def __init__(self, path: AnyPath) -> None:
