@@ -2,6 +2,7 @@
 
 use crate::harness::{Outcome, Scratch, number, project_file};
 use serde_json::{Value, json};
+use std::f64::consts::TAU;
 
 fn qc0() -> String {
     std::fs::read_to_string(project_file("tests/data/qc0.par")).unwrap()
@@ -15,12 +16,6 @@ fn import(text: &str, options: &str) -> Outcome {
 
 fn problem(text: &str) -> Value {
     toml::from_str(&import(text, "").ok().out).unwrap()
-}
-
-fn solved(text: &str, radius: f64, options: &str) -> Value {
-    let scratch = Scratch::new();
-    scratch.write("in.toml", import(text, &format!("--radius {radius}")).ok().out);
-    scratch.solve(1, &format!("in.toml {options}"))
 }
 
 #[test]
@@ -122,11 +117,30 @@ fn the_name_of_the_file_stays_in_its_comment() {
     scratch.run("check in.toml").ok();
 }
 
-/// The figures are those that TwoPunctures prints.
+/// The figures are those of TwoPunctures.
 #[test]
 #[ignore = "slow"]
 fn qc0_has_its_published_mass_and_angular_momentum() {
-    let bondi = solved(&qc0(), 1e4, "--tolerance 1e-6")["bondi"].take();
+    let scratch = Scratch::new();
+    scratch.write("in.toml", import(&qc0(), "--radius 1e4").ok().out);
+    let bondi = scratch.solve(1, "in.toml --tolerance 1e-6")["bondi"].take();
     let [mass, spin] = [&bondi["mass"], &bondi["angular_momentum"][2]].map(number);
     assert!((mass - 1.0078763).abs() < 2e-5 && (spin - 0.7787643).abs() < 1e-6, "{bondi}");
+
+    // The fields have it too: (1/8π) ∮ K_ab ξᵃnᵇ dS/Ω on the sphere of radius 5, for the rotation ξ about z.
+    let point = |n: u32| {
+        let (z, (sin, cos)) =
+            ((f64::from(n / 24) + 0.5) / 2000.0 - 1.0, (f64::from(n) * TAU / 24.0).sin_cos());
+        [cos * (1.0 - z * z).sqrt(), sin * (1.0 - z * z).sqrt(), z].map(|x| 5.0 * x)
+    };
+    let points: Vec<[f64; 3]> = (0..4000 * 24).map(point).collect();
+    let table = scratch.eval(&points, "--fields K_xx,K_xy,K_xz,K_yy,K_yz,Omega");
+    let torque = |(n, &[x, y, z]): (usize, &[f64; 3])| {
+        let [xx, xy, xz, yy, yz, omega] =
+            ["K_xx", "K_xy", "K_xz", "K_yy", "K_yz", "Omega"].map(|name| table[name][n]);
+        (x * (xy * x + yy * y + yz * z) - y * (xx * x + xy * y + xz * z)) / omega
+    };
+    let flux = 2.5 * points.iter().enumerate().map(torque).sum::<f64>() / points.len() as f64;
+    println!("qc0: mass {mass}, angular momentum {spin}, and from the fields {flux}");
+    assert!((flux - 0.7787643).abs() < 1e-6);
 }

@@ -20,6 +20,7 @@ pub use tracker::Tracker;
 
 use super::ball::charges::Scri;
 use super::ball::horizons::{Sought, seek};
+use crate::atlas::vector::{cross, sum};
 use crate::grid::Grid;
 use crate::layout::ball::FreeData;
 use crate::real::larger;
@@ -43,7 +44,13 @@ pub struct Measures {
 fn charges(data: &FreeData, outer: &PatchData) -> Option<(Bondi, f64)> {
     let [aspect, _] =
         outer.mass_aspect.as_ref().filter(|_| data.problem.cosmological_constant().hi == 0.0)?;
-    Some(Scri::new(data, &outer.grid).bondi(&outer.grid, aspect, &outer.fields))
+    let (mut bondi, error) = Scri::new(data, &outer.grid).bondi(&outer.grid, aspect, &outer.fields);
+    // A K in r alone has no torque, so the flux is that of the holes. On a far scri, the layer's large A would bury it.
+    if data.problem.layer().is_some() && data.has_exact_fluxes() {
+        let each = data.holes.iter().map(|hole| sum(hole.spin(), cross(hole.input.center, hole.momentum())));
+        bondi.angular_momentum = Some(each.fold(Default::default(), sum).map(|x| x.hi));
+    }
+    Some((bondi, error))
 }
 
 /// Collective: the charges on the outer scri, if the data have them. `outer` is patch 0.
