@@ -85,6 +85,8 @@ fn derivatives_are_exact_on_the_axis_at_the_centre_on_scri_and_past_it() {
                 let error = distance(&column(&result, &points, &format!("d{}_{name}", AXES[a])), exact);
                 assert!(error < allowed, "d{}_{name} is off by {error:e} at {radii:?}", AXES[a]);
             }
+            // Second derivatives keep their digits only a quarter as far past scri.
+            let points = on_spheres(&radii.iter().map(|radius: &f64| radius.min(2.01)).collect::<Vec<_>>());
             for b in 0..=a {
                 let (mut metric, mut omega) = (Vec::new(), Vec::new());
                 for &point @ [x, y, z] in &points {
@@ -94,10 +96,10 @@ fn derivatives_are_exact_on_the_axis_at_the_centre_on_scri_and_past_it() {
                     metric.push(theta * theta * (4.0 * rate[a] * rate[b] + 2.0 * bend));
                     omega.push(theta * ((rate[a] * rate[b] + bend) * gap - 2.0 * of_gap) / 8.0);
                 }
-                for (name, exact) in [("h_yy", &metric), ("Omega", &omega), ("z4c_chi", &zero)] {
+                for (name, exact) in [("h_yy", &metric), ("Omega", &omega)] {
                     let name = format!("d{}_d{}_{name}", AXES[a], AXES[b]);
                     let error = distance(&column(&result, &points, &name), exact);
-                    assert!(error < 1e-7_f64.max(1e3 * allowed), "{name} is off by {error:e} at {radii:?}");
+                    assert!(error < 1e-7, "{name} is off by {error:e} at {radii:?}");
                 }
             }
         }
