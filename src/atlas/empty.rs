@@ -30,6 +30,16 @@ impl Series {
         self.at(s, |number| number)
     }
 
+    /// (f(s) − f(1))/(s − 1). Its coefficients are the terms of Clenshaw's recurrence on scri.
+    pub fn slope_to_scri(&self) -> Self {
+        let mut terms = vec![0.0; self.0.len() + 2];
+        for n in (1..self.0.len()).rev() {
+            terms[n] = 2.0 * terms[n + 1] - terms[n + 2] + 4.0 * self.0[n];
+        }
+        terms[1] /= 2.0;
+        Self(terms[1..self.0.len().max(2)].to_vec())
+    }
+
     /// At s > 1, where the series itself would magnify its rounding.
     pub fn past_scri<A: Arithmetic>(&self, s: A, lift: impl Fn(f64) -> A) -> A {
         // The derivative of T_n of the order m, at 1 and over m!.

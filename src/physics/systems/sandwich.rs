@@ -21,7 +21,7 @@ use super::hamiltonian;
 use super::hamiltonian::PHI;
 use super::momentum::longitudinal;
 use crate::atlas::vector::{cross, difference, scaled};
-use crate::atlas::{Ball, End};
+use crate::atlas::{Ball, EmptySlice, End};
 use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
 use crate::expr::{Graph, Term};
@@ -152,10 +152,12 @@ impl Sandwich<'_> {
         let formulas = patch.formulas(&graph);
         let (k, scri, omega) = (formulas.sources.effective_k, self.ball.radius.hi, formulas.omega);
         let (x, q) = ([0, 1, 2].map(|a| graph.position(a)), 2.0 * omega / scri);
-        let [g, b] = [&self.ball.empty.factor, &self.ball.empty.shift]
-            .map(|series| series.at(1.0 - q, |x| graph.number(x)));
-        // The quotient is finite on scri, but for the rounding of the series.
-        let (mut pull, mut v) = (graph.number(0.0), scaled(x, k * (1.0 - b) / (q.powi(3) + 1e-4)));
+        let EmptySlice { factor, shift } = &self.ball.empty;
+        // (1 − b)/q³.
+        let quotient = shift.slope_to_scri().slope_to_scri().slope_to_scri();
+        let [g, b, quotient] =
+            [factor, shift, &quotient].map(|series| series.at(1.0 - q, |x| graph.number(x)));
+        let (mut pull, mut v) = (graph.number(0.0), scaled(x, k * quotient));
         for hole in self.holes {
             let radius = hole.parameters.radius.hi;
             let ([offset, velocity], center) = (motion(&graph, hole), hole.input.center.map(|x| x.hi));
