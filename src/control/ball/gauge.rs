@@ -41,8 +41,8 @@ fn add(
 pub fn radial_velocity(run: &Run<'_>, data: &FreeData, derived: &mut Derived, target: f64) -> Result<f64> {
     let mut patches = gauge_grids::resampled(data, &derived.patches, &derived.sizes());
     add(run, data, &mut patches, &mut derived.unknowns, target)?;
-    let places = data.orbit.iter().flat_map(|orbit| orbit.places).enumerate();
-    Ok(places.map(|(hole, place)| place.parting(velocity(data, &patches, hole)[0])).sum())
+    let velocities = [0, 1].map(|hole| velocity(data, &patches, hole)[0]);
+    Ok(data.orbit.map_or(0.0, |orbit| orbit.parting(velocities)))
 }
 
 /// Collective: adds the gauge, from the coarsest grids that hold it to a part of the tolerance. The error includes theirs.

@@ -31,11 +31,6 @@ impl Place {
     fn gamma(&self) -> f64 {
         self.recession.hypot(1.0)
     }
-
-    /// The rate at which its distance from the origin grows, for a coordinate velocity along x.
-    pub fn parting(&self, velocity: f64) -> f64 {
-        velocity * self.center.hi.signum() * self.gamma() / self.unit
-    }
 }
 
 /// What the fit adds to an orbit.
@@ -120,10 +115,10 @@ impl Orbit {
 
     fn too_bent(&self, k: f64) -> String {
         format!(
-            "K times the mass is {:.2}, and against a slice that bends so much the holes would gain about {:.0}% of \
+            "K times the mass is {:.2}, and against a slice that bends so much the holes would gain about {:.1} times \
              their binding energy as spurious radiation",
             3.0 * k * self.binary.mass(),
-            100.0 * self.added_by_slice(1.0)
+            self.added_by_slice(1.0)
         )
     }
 
@@ -158,6 +153,15 @@ impl Orbit {
             self.momenta()[0],
             if self.is_quasi_circular { self.motion.radial_momentum } else { self.momenta()[1] },
         ]
+    }
+
+    /// The rate at which the separation grows, for the holes' coordinate velocities along x. A drift that they share
+    /// is the gauge's, and does not count.
+    pub fn parting(&self, velocities: [f64; 2]) -> f64 {
+        let stretch = |place: &Place| (1.0 - place.mass / self.binary.mass()) * place.gamma() / place.unit;
+        (velocities[0] - velocities[1])
+            * self.places[0].center.hi.signum()
+            * self.places.iter().map(stretch).sum::<f64>()
     }
 
     /// The slope of the energy by the correction of the radial velocity.
