@@ -5,7 +5,7 @@ import json
 import subprocess
 
 import numpy as np
-from conftest import BINARY
+from conftest import BINARY, ROOT
 
 PAIRS = ["xx", "xy", "xz", "yy", "yz", "zz"]
 # Central differences of the eighth order.
@@ -52,11 +52,11 @@ class Solved:
         self.holes, self.bondi = self.summary["holes"], self.summary["bondi"]
         assert self.summary["resolved"] or not resolved, self.summary["warnings"]
 
-    def fields(self, points, names):
+    def fields(self, points, names, *options):
         np.savetxt(
             self.folder / "points.csv", points, delimiter=",", header="x,y,z", comments="", fmt="%.17g"
         )
-        command = [BINARY, "eval", "out.h5", "--points", "points.csv", "--fields", ",".join(names)]
+        command = [BINARY, "eval", "out.h5", "--points", "points.csv", "--fields", ",".join(names), *options]
         table = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=True).stdout
         return np.genfromtxt(io.StringIO(table), delimiter=",", names=True, ndmin=1)
 
@@ -129,3 +129,53 @@ def worst(solved, places, *equations):
     """Over pairs of a point and a step."""
     measured = [solved.adm(center, step) for center, step in places]
     return max(violation[equation] for violation in measured for equation in equations)
+
+
+def layer(radius, *holes, data="", tables=""):
+    """In the units of punctures, unless `data` has a mean curvature."""
+    return ball(radius, 0, *holes, data=data, tables=f"[layer]\n{tables}").replace("mean_curvature = 0\n", "")
+
+
+def stored(name):
+    return (ROOT / "tests" / "data" / "problems" / f"{name}.toml").read_text()
+
+
+def hamiltonian_on_mesh(solved, centers, step):
+    """The largest R + K^2 - K_ab K^ab, by differences of the fourth order that may reach into holes."""
+    e, first = np.einsum, np.array([1, -8, 0, 8, -1]) / (12 * step)
+    second = np.array([-1, 16, -30, 16, -1]) / (12 * step**2)
+    cube = np.stack(np.meshgrid(*[step * np.arange(-2, 3)] * 3, indexing="ij"), -1)
+    names = [f"{stem}_{pair}" for stem in ("gamma", "K") for pair in PAIRS]
+    values = solved.fields(
+        (np.array(centers)[:, None] + cube.reshape(-1, 3)).reshape(-1, 3), names, "--fill-holes"
+    )
+    g, k = (
+        np.array(
+            [[values[f"{stem}_{min(a, b)}{max(a, b)}"].reshape(-1, 5, 5, 5) for b in "xyz"] for a in "xyz"]
+        )
+        for stem in ("gamma", "K")
+    )
+
+    def differenced(field, *axes):
+        weights = [[np.eye(5)[2], first, second][axes.count(axis)] for axis in range(3)]
+        return e("abnijk,i,j,k->nab", field, *weights)
+
+    up = np.linalg.inv(differenced(g))
+    dg = np.stack([differenced(g, c) for c in range(3)], 1)
+    ddg = np.stack([np.stack([differenced(g, c, d) for d in range(3)], 1) for c in range(3)], 1)
+    gamma = (e("nbac->nabc", dg) + e("ncab->nabc", dg) - dg) / 2
+    curvature = e("nac,nbd,nbcad->n", up, up, ddg) - e("nac,nbd,nacbd->n", up, up, ddg)
+    curvature += e("nac,nbd,nef,nebc,nfad->n", up, up, up, gamma, gamma, optimize=True)
+    curvature -= e("nac,nbd,nef,nebd,nfac->n", up, up, up, gamma, gamma, optimize=True)
+    mixed = up @ differenced(k)
+    return np.abs(curvature + e("naa->n", mixed) ** 2 - e("nab,nba->n", mixed, mixed)).max()
+
+
+def order_outside_horizon(solved, step):
+    """That of the Hamiltonian constraint on a filled mesh, just outside the first hole's horizon."""
+    directions = np.random.default_rng(1).normal(size=(24, 3))
+    directions /= np.linalg.norm(directions, axis=1)[:, None]
+    centers = solved.holes[0]["center"] + 1.001 * solved.holes[0]["horizon_radius"][1] * directions
+    return np.log2(
+        hamiltonian_on_mesh(solved, centers, step) / hamiltonian_on_mesh(solved, centers, step / 2)
+    )

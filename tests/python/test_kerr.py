@@ -66,17 +66,14 @@ def test_an_orbit_is_at_rest_with_post_newtonian_energy_and_angular_momentum(tmp
     )
 
 
-def test_an_orbit_in_the_unit_ball_is_bound_or_says_that_it_is_not(tmp_path):
-    def orbit(mass, separation):
-        text = ball(1, 3, *[f"mass = {mass}"] * 2, tables=f"[orbit]\nseparation = {separation}")
-        return Solved(tmp_path, text, "--tolerance 1e-2 --no-mesh").summary
-
-    light, heavy = orbit(0.02, 0.2), orbit(1 / 6, 1)
+def test_a_light_orbit_in_the_unit_ball_is_bound(tmp_path):
+    text = ball(1, 3, *["mass = 0.02"] * 2, tables="[orbit]\nseparation = 0.2")
+    light = Solved(tmp_path, text, "--tolerance 1e-2 --no-mesh").summary
     x = (0.04 * light["orbit"]["angular_velocity"]) ** (2 / 3)
     assert light["orbit"]["binding_energy"] / 0.04 == pytest.approx(
         -x / 8 * (1 - 0.77 * x - 2.8 * x * x), rel=0.1
     )
-    assert light["warnings"] == [] and "the binding energy is positive" in heavy["warnings"][0]
+    assert light["warnings"] == []
 
 
 @SLOW

@@ -68,6 +68,11 @@ fn a_problem_may_define_the_names_of_the_sources_for_itself() {
     assert_near(&summary["bondi"]["mass"], 0.0, 1e-12);
 
     // Under [data] the same name is the key.
-    scratch.write("slab.toml", format!("{names}{SLAB}cosmological_constant = '-cosmological_constant'\n"));
+    scratch.write(
+        "slab.toml",
+        format!(
+            "[define]\ncosmological_constant = 3\n{SLAB}cosmological_constant = '-cosmological_constant'\n"
+        ),
+    );
     assert_eq!(scratch.solve(1, "slab.toml --grid 1x16")["cosmological_constant"], -3.0);
 }
