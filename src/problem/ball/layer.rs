@@ -63,7 +63,10 @@ impl Layer {
         if !first.iter().all(|value| value.is_finite()) {
             return refuse("is not finite all over the ball");
         }
-        if [second, third].iter().any(|other| other.iter().zip(&first).any(|(a, b)| (a - b).abs() > 1e-10)) {
+        if [second, third]
+            .iter()
+            .any(|other| other.iter().zip(&first).any(|(a, b)| (a - b).abs() > 1e-10 * b.abs().max(1.0)))
+        {
             return refuse("must depend on r alone");
         }
         if (first[0] - 1.0).abs() > 1e-12 {
