@@ -9,7 +9,6 @@ A process has one thread, unless a row says otherwise.
 import argparse
 import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -43,10 +42,10 @@ BALLS = (
     Case("wave-ball", "64x48x96", "16x14x24", (0.3, -0.2, 0.4)),
     Case("spinning-hole", "48x64x72", "12x24x16", (0.3, -0.2, 0.4)),
 )
-BINARY = Case("binary", "56x44x24", "24x24x12", (6.0, -8.0, -2.0))
+BINARY = Case("binary", "32x44x24", "16x24x12", (6.0, -8.0, -2.0))
 SANDWICH = Case("sandwich-pair", "40x36x16", "12x14x6", BINARY.point, "tests/data")
 # Solved on automatic grids, each to its tolerance.
-PAIRS = (("pair", 1e-6), ("inspiral", 1e-8), ("binary", 1e-8))
+PAIRS = (("pair", 1e-6), ("inspiral-by-hand", 1e-8), ("binary", 1e-8))
 # Each has a separation of 10, and is solved to 1e-6.
 NEIGHBOURS = ("inspiral", "gw150914", "equilibrium")
 TWO_SCRI = Case("two-scri", "64x64", "24x24", (1.0, 0.25, 2.0))
@@ -159,13 +158,8 @@ class Benchmark:
             self.record_times(f"one rank / two, {self.name(case)}", one, two)
 
     def pair(self, name: str, tolerance: float, *options: object, ranks: int = 0, program: str = "") -> Side:
-        """`pair` is the README's. An earlier `program` knows no threads."""
-        problem = example(name) if name != "pair" else self.result.with_name("pair.toml")
-        if name == "pair":
-            problem.write_text(
-                re.findall(r"```toml\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[0]
-            )
-
+        """An earlier `program` knows no threads."""
+        problem = example(name) if name == "binary" else ROOT / "tests" / "data" / f"{name}.toml"
         words = ("--tolerance", 1e-2 if self.small else tolerance, *options)
         return self.automatic(problem, *words, ranks=ranks, program=program)
 

@@ -39,7 +39,7 @@ def kinds() -> None:
         (0.9, "Bowen–York", "", ""),
         (0.9, "Kerr", "", kerr),
     ):
-        head = example("gw150914").read_text().split("[[hole]]")[0].replace("[data]", f"[data]\n{data}")
+        head = example("gw150914").read_text().split("[[hole]]")[0] + f"[data]\n{data}\n"
         summary = solved(head + 2 * f"[[hole]]\n{kind}\nmass = 0.5\nchi = [0, 0, {chi}]\n", 1e-3)
         bondi = summary["bondi"]
         figures = [f"{value:.4f}" for value in (bondi["mass"], bondi["angular_momentum"][2])]

@@ -97,7 +97,8 @@ fn assert_meets_the_adm_constraints(scratch: &Scratch, summary: &Value, scri: f6
 }
 
 fn assert_inspiral(settings: &str, masses: [f64; 2], scri: f64) {
-    let scratch = from_example("inspiral");
+    let scratch = Scratch::new();
+    scratch.write("ball.toml", include_str!("../data/inspiral-by-hand.toml"));
     let summary = resolve(&scratch, 2, &format!("--tolerance 1e-6 --set scri={scri} {settings}"));
     println!("{settings}: {} s on {}", summary["seconds"]["total"], summary["patches"]);
     (0..2).for_each(|hole| assert_near(&summary["holes"][hole]["mass"], masses[hole], 1e-6 * masses[hole]));

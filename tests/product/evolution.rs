@@ -155,7 +155,7 @@ fn a_scri_inside_the_ball_stays_in_place_too() {
 #[test]
 fn the_unit_binary_can_be_evolved_from_every_point() {
     let scratch = Scratch::new();
-    scratch.write("ball.toml", example("unit-binary"));
+    scratch.write("ball.toml", include_str!("../data/unit-pair.toml"));
     let summary = scratch.solve(2, "ball.toml --grid 16x16x12 --precision double --tolerance 1e-3");
     let result = ResultFile::open(scratch.path("out.h5")).unwrap();
     let cube = scattered(10_000, 3.5).into_iter().map(|[x, y, z]| [x / 3.5 - 1.0, y / 3.5, z / 3.5 - 1.0]);

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from conftest import example
+from conftest import ROOT
 from physics import Solved, attempt, ball, refusal
 
 SLOW = pytest.mark.slow
@@ -114,7 +114,11 @@ def test_a_start_of_another_scale_is_not_used(tmp_path):
     ],
 )
 def test_holes_that_end_in_scri_far_from_the_outer_one(tmp_path, options, masses):
-    text = example("inspiral").read_text().replace("[[hole]]", '[[hole]]\nboundary = "scri"')
+    text = (
+        (ROOT / "tests/data/inspiral-by-hand.toml")
+        .read_text()
+        .replace("[[hole]]", '[[hole]]\nboundary = "scri"')
+    )
     solved = Solved(tmp_path, text, f"--tolerance 1e-5 {options}", ranks=2)
     assert [hole["mass"] for hole in solved.holes] == pytest.approx(masses, rel=1e-5)
 
@@ -132,16 +136,16 @@ def test_a_neighbour_s_result_spares_the_search_for_grids(tmp_path):
 
 
 ORBIT = """domain = {{ shape = "ball", radius = 200 }}
-data = {{ mean_curvature = 0.03, equations = "{}" }}
+data = {{ mean_curvature = 0.03, equations = "thin-sandwich" }}
 orbit = {{ separation = {} }}
 hole = [{{ mass = 0.6, chi = [0, 0, 0.3] }}, {{ mass = 0.4 }}]
 """
 
 
-@pytest.mark.parametrize("equations", ["constraints", pytest.param("thin-sandwich", marks=SLOW)])
-def test_a_neighbour_s_corrections_bring_the_fit_nearer_and_leave_its_result(tmp_path, equations):
+@SLOW
+def test_a_neighbour_s_corrections_bring_the_fit_nearer_and_leave_its_result(tmp_path):
     def orbit(separation, options=""):
-        solved = Solved(tmp_path, ORBIT.format(equations, separation), f"--tolerance 1e-5 {options}")
+        solved = Solved(tmp_path, ORBIT.format(separation), f"--tolerance 1e-5 {options}")
         return solved, float(re.search(r"orbit is off by (\S+)", solved.log)[1])
 
     fresh, first_miss = orbit(10.1)

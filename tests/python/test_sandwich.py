@@ -116,7 +116,7 @@ def test_gw150914(tmp_path):
         example("gw150914")
         .read_text()
         .replace('kind = "kerr"\n', "")
-        .replace("[data]", f"[data]\n{SANDWICH}")
+        .replace("[layer]", f"[data]\n{SANDWICH}\n[layer]")
     )
     solved = Solved(tmp_path, text, "--tolerance 1e-6", ranks=2)
     found = [[hole["mass"], *hole["chi"]] for hole in solved.holes]
@@ -131,7 +131,7 @@ def test_gw150914(tmp_path):
         (lone("mass = 1; momentum = [0.1, 0, 0]"), "`momentum`"),
         (lone('mass = 1; kind = "kerr"'), "`kind`"),
         (lone('mass = 1; boundary = "minimal"'), "`boundary`"),
-        (lone("mass = 1; chi = [0, 0, 0.85]"), "ends at spin/mass^2 = 0.75"),
+        (lone("mass = 1; chi = [0, 0, 0.9]"), "ends at spin/mass^2 = 0.85"),
         (lone("mass = 1; chi = [0, 0, 0.5]; rotation = [0, 0, 0.1]"), "`rotation`"),
         (lone("mass = 1", 'A_xy = "x"'), "`A_xy`"),
         (lone("mass = 1", "h_zz = 2"), "`h_zz`"),
