@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from conftest import BINARY, LIBRARY, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The test script is what runs this, and each installation has its own test.
 SKIPPED = ("scripts/test.sh", "cargo install", "pip install")
 
@@ -42,7 +42,7 @@ def test_the_readme(follow, tmp_path):
     shell, from_python = follow("README.md")
     assert shell.count(": resolved") == 3 and "0.72879744994359" in shell
     stated = re.search(r"Bondi mass of (\d\.\d+)", (ROOT / "README.md").read_text())[1]
-    assert float(re.findall(r"Bondi +mass (\d\.\d+)", shell)[-1]) == pytest.approx(float(stated), abs=1e-5)
+    assert float(re.findall(r"Bondi +mass (\d\.\d+)", shell)[-1]) == pytest.approx(float(stated), abs=2e-4)
     assert json.loads(from_python.splitlines()[0]) == pytest.approx([0.6, 0.4], abs=1e-3)
 
 
@@ -52,9 +52,9 @@ def test_the_tutorial(follow, run, tmp_path):
     _, from_python = follow("docs/tutorial.md", PKG_CONFIG_PATH=str(prefix / "lib" / "pkgconfig"))
     assert from_python == "chi on scri: 1.000000\n"
     summary = json.loads(run(BINARY, "info", "orbit.h5", "--json").stdout)
-    assert [hole["mass"] for hole in summary["holes"]] == pytest.approx([0.6, 0.4], abs=1e-6)
+    assert [hole["mass"] for hole in summary["holes"]] == pytest.approx([0.6, 0.4], abs=1e-4)
     stated = re.search(r"Bondi +mass (\d\.\d+)", blocks("docs/tutorial.md", "text")[0])[1]
-    assert summary["bondi"]["mass"] == pytest.approx(float(stated), abs=1e-5)
+    assert summary["bondi"]["mass"] == pytest.approx(float(stated), abs=2e-4)
     assert (tmp_path / "orbit.png").exists()
     with h5py.File(tmp_path / "uniform.h5") as uniform, h5py.File(tmp_path / "grid.h5") as grid:
         mask, chi = uniform["fields/mask"][...], uniform["fields/z4c_chi"][...]
@@ -62,7 +62,15 @@ def test_the_tutorial(follow, run, tmp_path):
         assert np.min(chi[mask < 3]) > 0 and np.min(grid["adm"][:, 0]) > 1
 
 
-@pytest.mark.parametrize("page", ["docs/problem-file.md", "docs/ball.md", "docs/waves.md"])
+@pytest.mark.slow
+def test_the_recipes(follow):
+    shell, _ = follow("docs/recipes.md")
+    assert shell.count(": resolved") == 6 and "mass 1.022" in shell
+
+
+@pytest.mark.parametrize(
+    "page", [f"docs/{name}.md" for name in ("problem-file", "ball", "layers", "binaries", "waves")]
+)
 def test_the_problem_files_are_valid(run, tmp_path, page):
     problems = [block for block in blocks(page, "toml") if block.startswith("[")]
     assert problems

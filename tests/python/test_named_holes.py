@@ -112,9 +112,9 @@ def test_check_refuses_what_cannot_be_solved(tmp_path, text, words):
 
 
 def test_a_fit_that_fails_names_its_cause_and_tries_no_finer_grids(tmp_path):
-    text = ball(200, 0.03, "mass = 1; velocity = [0, 0, 3]", data='equations = "thin-sandwich"')
+    text = ball(200, 0.03, 'kind = "kerr"; mass = 1; momentum = [0, 0, 40]')
     done = attempt(tmp_path, text, ROUGH)
-    assert done.returncode == 2 and "`velocity`" in done.stderr and done.stderr.count("so on to") <= 1
+    assert done.returncode == 2 and "momentum of hole 1" in done.stderr and done.stderr.count("so on to") <= 1
     assert "K*mass" in refusal(
         tmp_path, ball(200, 0.03, 'kind = "kerr"; mass = 1000; chi = [0, 0, 0.5]'), ROUGH
     )
