@@ -30,6 +30,8 @@ pub struct Fit {
     pub(super) travelled: f64,
     /// Whether the orbit's radial momentum is settled.
     pub(super) is_surveyed: bool,
+    /// Whether its angular momentum has been checked.
+    pub(super) is_judged: bool,
 }
 
 impl Fit {
@@ -44,6 +46,7 @@ impl Fit {
             gain: 1.0,
             travelled: 0.0,
             is_surveyed: data.orbit.is_none(),
+            is_judged: data.orbit.is_none(),
             targets,
             data,
         };

@@ -152,6 +152,9 @@ impl Shape for BallShape {
         let travelled = std::mem::take(&mut self.fit.travelled);
         derived.travelled = if is_first { 0.0 } else { travelled };
         self.is_first_attempt = false;
+        if run.fixed_grid().is_none() {
+            self.fit.judge_orbit(&derived)?;
+        }
         if derived.is_whole && derived.relative_error() <= run.options.tolerance {
             gauge::complete(run, &self.fit.data, &mut derived)?;
         }

@@ -9,7 +9,7 @@ use super::round::{Purpose, TRUSTED};
 use super::targets::{Target, orbital_angular_momentum};
 use crate::error::Result;
 use crate::layout::ball::FreeData;
-use crate::measure::ball::bondi;
+use crate::measure::ball::{Derived, bondi};
 use crate::real::Real;
 use crate::schema::Bondi;
 use crate::solve::{Run, Unknowns};
@@ -63,6 +63,15 @@ impl Fit {
         Ok(())
     }
 
+    /// Collective: refuses a spoilt orbit on the first grids that can tell. The survey's may be too coarse for a layer.
+    pub fn judge_orbit(&mut self, derived: &Derived) -> Result<()> {
+        if self.is_judged || derived.relative_error() >= TRUSTED {
+            return Ok(());
+        }
+        self.is_judged = true;
+        check_angular_momentum(&self.data, bondi(&self.data, &derived.patches[0]))
+    }
+
     /// Collective: returns the guess for the next grids, if it has a better one than `start`.
     pub fn survey<T: Real>(
         &mut self,
@@ -81,9 +90,7 @@ impl Fit {
         }
         let derived =
             self.run::<T>(run, &sizes, if is_final { &none } else { start }, Purpose::Estimate, GOAL)?;
-        if derived.relative_error() < TRUSTED {
-            check_angular_momentum(&self.data, bondi(&self.data, &derived.patches[0]))?;
-        }
+        self.judge_orbit(&derived)?;
         self.advance(&self.broyden.step())?;
         self.guess_slopes(|target| target == Target::RadialVelocity);
         self.broyden.forget();
