@@ -44,6 +44,15 @@ impl From<Boundary> for End {
     }
 }
 
+/// One of the parts into which the patch that reaches scri is split along its ρ.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Piece {
+    /// How far its ends are below scri, in log ρ. The last one's inner end is at infinity.
+    pub depths: [f64; 2],
+    /// The `nv` that the free data take there.
+    pub degree: usize,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Ball {
     /// Of the outer scri, whose centre is the origin.
@@ -55,11 +64,19 @@ pub struct Ball {
     pub empty: EmptySlice,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub punctures: Vec<Puncture>,
+    /// From which the first patches were made, unless scri's is whole.
+    #[serde(skip)]
+    pub pieces: Vec<Piece>,
 }
 
 impl Ball {
     pub fn has_ovals(&self) -> bool {
         self.patches.iter().any(|cover| cover.map.oval.is_some())
+    }
+
+    /// How many of the first patches differ only in the range of ρ.
+    pub fn outer_pieces(&self) -> usize {
+        self.patches.iter().take_while(|cover| cover.map.shares_rows_with(&self.patches[0].map)).count()
     }
 
     /// The outer scri.

@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 pub enum Radial {
     /// ρ = outer·v. A row is the half v > 0 of a diameter.
     Core,
-    /// A core with ρ = outer·sinh(κv)/sinh κ, which draws its points to the centre.
+    /// A core with ρ = outer·sinh(κv)/sinh κ, which draws its points to the centre. Only older files have it.
     Focused { stretch: f64 },
     /// ρ = outer·exp(−depth·g((1 − v)/2)), with g(t) = (e^{κt} − 1)/(e^κ − 1) and κ = `stretch`.
     /// At κ = 0, v is linear in log ρ. A positive κ moves points outwards.

@@ -10,7 +10,7 @@ pub mod slab;
 pub mod tensor;
 pub mod vector;
 
-pub use ball::{Ball, Boundary, Sphere};
+pub use ball::{Ball, Boundary, Piece, Sphere};
 pub use empty::{EmptySlice, Series};
 pub use map::{Map, Radial};
 pub use oval::Oval;

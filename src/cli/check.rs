@@ -37,6 +37,7 @@ struct Report {
     grid: Option<GridSize>,
     depends_on: Vec<&'static str>,
     regions: usize,
+    patches: usize,
     scri: Vec<Scri>,
     left_out: Option<String>,
     needs: Option<Needs>,
@@ -57,6 +58,7 @@ fn of_slab(problem: &Problem, grid: Option<GridSize>, precision: Precision) -> R
         grid,
         depends_on: Axis::ALL.into_iter().filter(|&axis| axes[axis as usize]).map(Axis::name).collect(),
         regions,
+        patches: regions,
         left_out: survey.obstacle(),
         scri: survey.scri,
         needs: grid.map(needs),
@@ -84,6 +86,7 @@ fn of_ball(
             Symmetry::None => vec!["u", "v", "w"],
         },
         regions: 1,
+        patches: sizes.len(),
         left_out: why_left_out(&scri),
         scri,
         needs: grid.map(|_| Load::of_ball(&data, precision, Method::Newton).on_ball(&sizes)),
@@ -122,9 +125,7 @@ impl Report {
         }
         let grid = self.grid.map_or("auto".into(), |size| size.to_string());
         match &self.throats {
-            Some(throats) => {
-                writeln!(out, "grid         {grid}, patches: {}", if throats.len() == 2 { 3 } else { 1 })?
-            }
+            Some(_) => writeln!(out, "grid         {grid}, patches: {}", self.patches)?,
             None => writeln!(out, "grid         {grid}, regions: {}", self.regions)?,
         }
         write_scri(out, &self.scri, self.throats.is_some())?;

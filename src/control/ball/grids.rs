@@ -13,6 +13,8 @@ const LEAST_NU: usize = 3;
 const LEAST_NW: usize = 6;
 /// What a layer adds to the first rows that cross it, so that they tell its scale to four digits.
 const LAYER_DEGREE: usize = 32;
+/// A piece begins with this part of the degree that its free data take.
+const OF_PIECE: f64 = 0.8;
 /// `--grid auto` passes these sizes only while the error falls fast, or a feature is still missed altogether.
 pub const SOFT_CAP: [usize; 3] = [384, 512, 256];
 
@@ -50,22 +52,24 @@ pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
         Symmetry::None => (16, 16),
     };
     // The poles of a pair's other shells lie near each shell, which takes many points in θ, unless it ends in an oval.
-    let nu = if ball.has_ovals() { nu + nu / 4 } else { nu * ball.patches.len().min(2) };
+    let nu = if ball.has_ovals() { nu + nu / 4 } else { nu * ball.holes.len().max(1) };
     ball.patches.iter().map(|cover| GridSize { nu, nv: first_degree(ball, cover), nw }).collect()
 }
 
 /// The coarsest grids on which a fit can tell the masses. Only a pair between spheres begins with more than that.
 pub fn coarsest(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
     let first = first(ball, symmetry);
-    if ball.patches.len() == 1 || ball.has_ovals() { first } else { thinned(ball, &first) }
+    if ball.holes.len() < 2 || ball.has_ovals() { first } else { thinned(ball, &first) }
 }
 
 pub fn first_degree(ball: &Ball, cover: &Cover) -> usize {
     let nv = match cover.map.radial {
-        Radial::Core => 17,
-        Radial::Focused { stretch } => 17 + (12.0 * stretch) as usize,
+        Radial::Core | Radial::Focused { .. } => 17,
         Radial::Shell { depth, .. } => 16 + (3.0 * depth.hi) as usize,
     };
+    if let Some((_, piece)) = ball.patches.iter().zip(&ball.pieces).find(|(own, _)| *own == cover) {
+        return fitting(cover, Axis::V, nv.max((OF_PIECE * piece.degree as f64) as usize));
+    }
     let has_layer = !ball.empty.is_hyperboloid() && cover.ends[0] == End::Scri;
     fitting(cover, Axis::V, if has_layer { nv + LAYER_DEGREE } else { nv })
 }

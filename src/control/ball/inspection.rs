@@ -92,7 +92,7 @@ impl Inspection {
         let count = data.ball.patches.len();
         data.patches(&vec![CHECKED; count]).iter().try_for_each(Patch::validate)?;
         if size.is_none() {
-            data.focus();
+            data.cut();
         }
         let sizes = size.map_or_else(|| grids::first(&data.ball, symmetry), |size| vec![size; count]);
         Ok(Self { scri: data.survey(), data, symmetry, sizes })

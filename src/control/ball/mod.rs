@@ -9,6 +9,7 @@ mod grids;
 mod inspection;
 #[cfg(test)]
 mod pieces;
+mod recut;
 mod round;
 mod rounds;
 mod shape;

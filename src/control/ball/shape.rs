@@ -120,7 +120,7 @@ impl Shape for BallShape {
                 *size = grids::largest(&[*size, guess.grid(patch).map_or(*size, |grid| grid.size)]);
             }
             // Another pair is best fitted on the first grids, and then goes on to those of the start.
-            if is_resumed || sizes.len() == 1 {
+            if is_resumed || fit.data.holes.len() < 2 {
                 sizes.clone_from(&later);
             }
         }
@@ -136,8 +136,8 @@ impl Shape for BallShape {
         let mut guess = if is_first { self.lead_in::<T>(run, sizes, guess)? } else { guess.clone() };
         // What the last grids left of the misfits.
         self.fit.advance(&self.fit.broyden.step())?;
-        let is_coarse =
-            sizes.len() > 1 && points(sizes) <= 2 * points(&grids::first(&self.fit.data.ball, self.symmetry));
+        let is_coarse = self.fit.data.holes.len() > 1
+            && points(sizes) <= 2 * points(&grids::first(&self.fit.data.ball, self.symmetry));
         let mut estimate = None;
         if is_first && is_coarse && T::EXTENDED && run.fixed_grid().is_none() && run.options.tolerance < ROUGH
         {
@@ -166,7 +166,7 @@ impl Shape for BallShape {
             ));
             if !self.fit.targets.is_empty() {
                 // Little of the error near scri reaches the holes of a pair.
-                let share = if patch == 0 && sizes.len() > 1 { 1e-2 } else { 1.0 };
+                let share = if patch == 0 && self.fit.data.holes.len() > 1 { 1e-2 } else { 1.0 };
                 self.fit.expected += OF_MASSES * share * estimate.total();
             }
         }

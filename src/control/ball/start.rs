@@ -2,6 +2,7 @@
 
 use super::fit::Fit;
 use super::grids;
+use super::recut::recut;
 use super::targets::Target;
 use crate::atlas::Ball;
 use crate::control::start::{TOO_FAR, is_plausible};
@@ -51,11 +52,11 @@ impl Fit {
             run.journal.warn(format!("{} {reason}, so it is not used", path.display()));
             Ok((none.clone(), false))
         };
-        let topologies = |ball: &Ball| ball.patches.iter().map(|patch| patch.topology()).collect::<Vec<_>>();
         let (stored, parameters) = match &provenance.ball {
-            Some((ball, parameters)) if topologies(ball) == topologies(&self.data.ball) => (ball, parameters),
+            Some((ball, parameters)) if ball.holes.len() == self.data.holes.len() => (ball, parameters),
             _ => return unused("holds a slab or another number of holes"),
         };
+        let state = recut(state, stored, &self.data.ball);
         let (steps, boundaries) = (self.steps_of(&provenance), stored.holes.iter().map(|hole| hole.1));
         let is_alike = boundaries.eq(self.data.holes.iter().map(|hole| hole.boundary));
         if is_alike && provenance.problem == none.provenance.problem && (self.is_surveyed || steps.is_some())

@@ -65,7 +65,7 @@ impl FreeData {
         let ball = Ball {
             empty: self.ball.empty.clone(),
             punctures: punctures.collect(),
-            ..arrange(self.ball.radius, &holes, like)?
+            ..arrange(self.ball.radius, &holes, like)?.split(&self.ball.pieces)
         };
         Ok(Self { ball, holes, orbit, ..self.clone() })
     }

@@ -3,7 +3,7 @@
 mod arrange;
 mod background;
 mod chart;
-mod focus;
+mod cuts;
 mod free_data;
 mod guess;
 mod holes;
@@ -11,6 +11,7 @@ mod layout;
 mod motion;
 mod orbit;
 mod patch;
+mod rays;
 mod scri;
 mod symmetry;
 mod validate;

@@ -4,16 +4,18 @@ use super::surface::Slice;
 use crate::atlas::End;
 use crate::error::Result;
 use crate::layout::ball::Patch;
-use crate::measure::accuracy::ball::{LocalSizes, Rates, hidden, of_conformal_factor, of_weyl, rates, tails};
+use crate::measure::accuracy::ball::{
+    Floor, LocalSizes, Rates, floors, hidden, of_conformal_factor, of_weyl, rates, tails,
+};
 use crate::measure::accuracy::{Estimate, Solved, Trace};
-use crate::physics::{Fields, Rounded, Spectra, blend};
+use crate::physics::{Fields, NamedField, Rounded, Spectra, blend};
 use crate::real::threads::share_pieces;
 use crate::real::{Buffer, Real, larger, max_abs};
 use crate::schema::Constraints;
 use crate::solve::ball::Solution;
 use crate::solve::constraints::Part;
 use crate::solve::{Run, Unknowns};
-use crate::spectral::{GridSize, Topology};
+use crate::spectral::GridSize;
 use crate::store::ball::PatchData;
 
 pub struct Derived {
@@ -48,6 +50,26 @@ struct Judgement {
     scale: f64,
 }
 
+/// One patch with its fields in the working precision.
+struct Unjudged<'d, T> {
+    patch: Patch<'d>,
+    phi: Buffer<T>,
+    gauge: Vec<NamedField>,
+    spectra: Spectra,
+    fields: Fields<T>,
+}
+
+impl<'d, T: Real> Unjudged<'d, T> {
+    /// Collective: the largest component of E and B on each sphere, unless they are left out.
+    fn spheres(&self) -> Option<(&Patch<'d>, Vec<f64>)> {
+        let [_, electric] = self.fields.tensors.as_ref()?;
+        Some((
+            &self.patch,
+            LocalSizes::of_spheres(&self.patch.grid, electric.iter().chain(&self.fields.magnetic)),
+        ))
+    }
+}
+
 fn at_least(estimate: Estimate, truncation: [f64; 3]) -> Estimate {
     estimate.worst(Estimate { truncation, ..Estimate::default() })
 }
@@ -57,7 +79,7 @@ fn judge<T: Real>(
     patch: &Patch<'_>,
     (phi, spectra): (&[T], &Spectra),
     fields: Fields<T>,
-    (tolerance, is_whole): (f64, bool),
+    (floor, is_whole): (&Floor, bool),
 ) -> (Rounded, Constraints, Judgement) {
     let Some([_, electric]) = &fields.tensors else {
         let [in_values, _] = hidden(patch, 1.0 / patch.data.k());
@@ -71,14 +93,8 @@ fn judge<T: Real>(
         return (fields.round(patch), constraints, Judgement { trace, sizes, scale: 0.0 });
     };
     let (grid, tensors) = (&patch.grid, [electric, &fields.magnetic]);
-    let mut sizes = LocalSizes::new(grid, tensors.into_iter().flatten());
-    // Flat spacetime has no size of its own. Its unit is that of the terms that cancel in E.
-    let unit = 1.0 / (patch.data.k() * patch.data.ball.radius.hi.powi(3));
-    let is_flat =
-        grid.topology == Topology::Core && grid.team.all_max(max_abs(&sizes.at)) <= tolerance * unit;
-    if is_flat {
-        sizes.fill(unit);
-    }
+    let (sizes, is_flat) =
+        (LocalSizes::new(grid, tensors.into_iter().flatten(), floor), floor.unit.is_some());
     let has_scri = patch.cover.ends.contains(&End::Scri);
     let band = if has_scri { fields.band } else { spectra.band[1] };
     let slopes = sizes.of_slopes(band);
@@ -101,7 +117,7 @@ fn judge<T: Real>(
         }
     });
     let trace = Trace { grid: grid.clone(), blend, estimate: at_least(estimate, in_weyl) };
-    (rounded, constraints, Judgement { trace, sizes: sizes.at, scale: if is_flat { unit } else { 0.0 } })
+    (rounded, constraints, Judgement { trace, sizes: sizes.at, scale: floor.unit.unwrap_or(0.0) })
 }
 
 impl Judgement {
@@ -158,40 +174,60 @@ impl Derived {
         is_umbilic: bool,
         is_whole: bool,
     ) -> Result<Self> {
-        let (journal, options, mut derived) =
-            (run.journal, run.options, Self::empty(solution.unknowns, is_whole));
-        for (patch, Part { curvature, phi, gauge }) in solution.parts {
-            let phase = journal.phase("fields")?;
-            let spectra = derived.spectra(&patch, &phi, solution.outcome.error);
-            let fields =
-                Fields::derive(&patch, &phi, curvature, &spectra, is_umbilic.then_some(options.division));
-            drop(phase);
-            run.safe_point(&derived.unknowns)?;
-            let phase = journal.phase("constraints")?;
-            let (rounded, constraints, mut judgement) =
-                judge(&patch, (&phi, &spectra), fields, (options.tolerance, is_whole));
-            drop(phase);
-            run.safe_point(&derived.unknowns)?;
-
-            let _phase = journal.phase("fields")?;
-            derived.slice.push(&patch.grid, &rounded.fields);
-            let (mut fields, mass_aspect) = rounded.finish(&patch, &phi);
-            fields.extend(gauge);
-            let is_judged = |name: &str| {
-                if is_umbilic { name.starts_with("E_") || name.starts_with("B_") } else { name == "Omega" }
-            };
-            let judged =
-                fields.iter().filter(|(name, _)| is_judged(name)).filter_map(|(_, field)| field.as_ref());
-            let size = run.team.all_max(judged.map(|field| max_abs(field)).fold(0.0, larger));
-            judgement.scale = size.max(judgement.scale);
-            let estimate = Estimate { size, ..judgement.absolute() };
-            derived.whole.include(Solved { constraints, estimate, ..Solved::default() });
-            derived.rates.push(rates(&patch.grid, &spectra));
-            derived.judgements.push(judgement);
-            derived.patches.push(PatchData { grid: patch.grid, fields, mass_aspect });
+        let (mut derived, error) = (Self::empty(solution.unknowns, is_whole), solution.outcome.error);
+        // Without a hole, each patch is judged beside all others. Otherwise one at a time saves memory.
+        let is_empty = solution.parts[0].0.data.holes.is_empty();
+        let mut parts = solution.parts.into_iter();
+        while parts.len() > 0 {
+            let mut group = Vec::new();
+            for (patch, Part { curvature, phi, gauge }) in
+                parts.by_ref().take(if is_empty { usize::MAX } else { 1 })
+            {
+                let phase = run.journal.phase("fields")?;
+                let (spectra, division) =
+                    (derived.spectra(&patch, &phi, error), is_umbilic.then_some(run.options.division));
+                let fields = Fields::derive(&patch, &phi, curvature, &spectra, division);
+                drop(phase);
+                run.safe_point(&derived.unknowns)?;
+                group.push(Unjudged { patch, phi, gauge, spectra, fields });
+            }
+            let spheres: Option<Vec<_>> = group.iter().map(|one| is_empty.then(|| one.spheres())?).collect();
+            let mut floors =
+                spheres.map_or(Vec::new(), |all| floors(&all, run.options.tolerance)).into_iter();
+            for one in group {
+                derived.push(run, one, &floors.next().unwrap_or_default())?;
+            }
         }
         (derived.whole.steps, derived.whole.residual) = (solution.outcome.steps, solution.outcome.residual);
         derived.whole.check_finite().map(|()| derived)
+    }
+
+    /// Collective: judges the next patch, and keeps its fields.
+    fn push<T: Real>(&mut self, run: &Run<'_>, one: Unjudged<'_, T>, floor: &Floor) -> Result<()> {
+        let Unjudged { patch, phi, gauge, spectra, fields } = one;
+        let (phase, is_umbilic) = (run.journal.phase("constraints")?, fields.tensors.is_some());
+        let (rounded, constraints, mut judgement) =
+            judge(&patch, (&phi, &spectra), fields, (floor, self.is_whole));
+        drop(phase);
+        run.safe_point(&self.unknowns)?;
+
+        let _phase = run.journal.phase("fields")?;
+        self.slice.push(&patch.grid, &rounded.fields);
+        let (mut fields, mass_aspect) = rounded.finish(&patch, &phi);
+        fields.extend(gauge);
+        let is_judged = |name: &str| {
+            if is_umbilic { name.starts_with("E_") || name.starts_with("B_") } else { name == "Omega" }
+        };
+        let judged =
+            fields.iter().filter(|(name, _)| is_judged(name)).filter_map(|(_, field)| field.as_ref());
+        let size = run.team.all_max(judged.map(|field| max_abs(field)).fold(0.0, larger));
+        judgement.scale = size.max(judgement.scale);
+        let estimate = Estimate { size, ..judgement.absolute() };
+        self.whole.include(Solved { constraints, estimate, ..Solved::default() });
+        self.rates.push(rates(&patch.grid, &spectra));
+        self.judgements.push(judgement);
+        self.patches.push(PatchData { grid: patch.grid, fields, mass_aspect });
+        Ok(())
     }
 
     pub fn sizes(&self) -> Vec<GridSize> {

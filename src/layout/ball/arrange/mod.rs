@@ -2,10 +2,12 @@
 
 mod descent;
 mod meeting;
+mod pieces;
 mod plan;
 mod shells;
 #[cfg(test)]
 mod tests;
 mod trio;
 
+pub use pieces::{CLEARANCE, between};
 pub use shells::Obstruction;

@@ -2,13 +2,11 @@
 //! has a shell, which ends in an oval around the two others.
 
 use super::meeting::{Lifted, Meeting, across, level};
+use super::pieces::stretch_to_scri;
 use super::trio::Trio;
 use crate::atlas::vector::{Vector, length, unit};
 use crate::atlas::{Ball, Boundary, Cover, End, Map, Radial, Sphere};
 use crate::real::{Dd, elementary};
-
-/// Shells up to this depth in log ρ resolve scri well without a stretch.
-const PLAIN_DEPTH: f64 = 3.0;
 
 /// Why there is no layout. Holes count from 0.
 #[derive(Debug, PartialEq)]
@@ -45,8 +43,8 @@ fn one_shell([scri, hole]: [Sphere; 2], end: End) -> Cover {
     let mut map = Meeting::new(&lines, &[1.0; 2], axis).map(0, scri);
     let depth = elementary::log(map.outer / level(&map, hole));
     // A second scri needs its points as much as the first.
-    let stretch = if end == End::Scri { 0.0 } else { (depth.hi / PLAIN_DEPTH).ln().max(0.0) * 2.0 };
-    map.radial = Radial::Shell { depth, stretch: if stretch < 0.25 { 0.0 } else { stretch } };
+    let stretch = if end == End::Scri { 0.0 } else { stretch_to_scri(depth.hi) };
+    map.radial = Radial::Shell { depth, stretch };
     Cover { map, ends: [End::Scri, end] }
 }
 
@@ -80,15 +78,11 @@ impl Ball {
             [(hole, boundary)] => vec![one_shell([ball.scri(), hole], boundary.into())],
             _ => three_shells(&ball, like)?,
         };
-        // A patch that could be turned keeps its axis, and a core its stretch.
+        // A patch that could be turned keeps its axis.
         if let Some(like) = like
             && ball.is_concentric()
         {
-            let (map, earlier) = (&mut ball.patches[0].map, &like.patches[0].map);
-            map.frame = earlier.frame;
-            if holes.is_empty() {
-                map.radial = earlier.radial;
-            }
+            ball.patches[0].map.frame = like.patches[0].map.frame;
         }
         Ok(ball)
     }

@@ -132,14 +132,13 @@ impl Trio {
         let trio = Self::of(ball);
         let frames = trio.frames();
         let mut plan = Plan::default();
-        for (index, (frame, cover)) in frames.iter().zip(&ball.patches).enumerate() {
-            let (oval, pole, line) = (cover.map.oval?, Lifted::point(cover.map.pole), trio.lines[index]);
+        for (index, (frame, map)) in frames.iter().zip(ball.joined()).enumerate() {
+            let (oval, pole, line) = (map.oval?, Lifted::point(map.pole), trio.lines[index]);
             // The pole of a hole's shell is the mirror image of z = b.
             let shift = frame
                 .place(if index == 0 { pole } else { pole.plus(line, Dd::new(-2.0) * pole.dot(line)) })
                 .re;
-            let (sign, edge) =
-                (trio.shifted_map(frame, index, shift).1, cover.map.inner() / cover.map.outer.hi);
+            let (sign, edge) = (trio.shifted_map(frame, index, shift).1, map.inner() / map.outer.hi);
             let [b, root, p, edge] =
                 [shift, oval.length.sqrt(), sign * oval.taper, edge].map(|x| x / frame.height);
             plan[index] = [b, root, p, edge, sign * oval.slide / (1.0 - oval.slide * oval.slide).sqrt()];

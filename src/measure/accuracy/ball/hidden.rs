@@ -30,8 +30,13 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
     let offset = [0, 1, 2].map(|a| position[a] - graph.constant(map.pole[a]));
     // E is curvature over Ω, and B is Ω times the slope of A, with Ω about k·radius.
     let (radius, k) = (data.ball.radius.hi, data.k());
-    let amplitude = (k * size * if is_core { radius.powi(3) } else { 1.0 }).min(1.0);
-    let of_seed = if is_core { graph.number(size / k) } else { size / (k * radius) / dot(offset, offset) };
+    let reach = map.outer.hi;
+    let amplitude = (k * size * if is_core { radius * reach * reach } else { 1.0 }).min(1.0);
+    let of_seed = if is_core {
+        graph.number(size / k * (reach / radius))
+    } else {
+        size / (k * radius) / dot(offset, offset)
+    };
     let sizes = Symmetric::from_fn(|a, b| (h[[0, 3, 5][a]] * h[[0, 3, 5][b]]).sqrt()).0;
     let mut metric: Vec<[Term<'_>; 2]> = h.iter().zip(sizes).map(|(&term, size)| [term, size]).collect();
     let mut seed: Vec<[Term<'_>; 2]> = seed.iter().map(|&term| [term, of_seed]).collect();
@@ -43,7 +48,7 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
     let mut errors = [[0.0; 3]; 2];
     for axis in Axis::ALL {
         let length = match axis {
-            Axis::V if is_core => radius / rho.derivative(Axis::V),
+            Axis::V if is_core => reach / rho.derivative(Axis::V),
             Axis::V => rho / rho.derivative(Axis::V),
             _ => graph.number(1.0),
         };

@@ -1,5 +1,6 @@
 //! The size of the Weyl tensor at each point of a patch, against which its error is judged.
 
+use super::floor::Floor;
 use crate::grid::Grid;
 use crate::physics::Field;
 use crate::real::threads::{share, share_pieces};
@@ -8,9 +9,6 @@ use crate::spectral::{Axis, Topology};
 
 /// Where the tensor passes through zero, this much of its largest value on the same sphere counts.
 const OF_SPHERE: f64 = 0.1;
-/// Without a hole, no point counts for less than the largest value on scri, taken between these
-/// fractions of the largest of all. The tensor may vanish at the centre.
-const OF_CORE: [f64; 2] = [1e-6, 1e-2];
 
 /// In the weights of [`crate::physics::Fields`].
 pub struct LocalSizes<'g> {
@@ -21,8 +19,15 @@ pub struct LocalSizes<'g> {
 }
 
 impl<'g> LocalSizes<'g> {
-    /// Collective.
-    pub fn new<'f, T: Real>(grid: &'g Grid, components: impl Iterator<Item = &'f Field<T>>) -> Self {
+    /// Collective: the largest component on each sphere.
+    pub fn of_spheres<'f, T: Real>(
+        grid: &'g Grid,
+        components: impl Iterator<Item = &'f Field<T>>,
+    ) -> Vec<f64> {
+        Self::bare(grid, components).on_spheres(1.0)
+    }
+
+    fn bare<'f, T: Real>(grid: &'g Grid, components: impl Iterator<Item = &'f Field<T>>) -> Self {
         let mut sizes = Self { grid, at: vec![0.0; grid.points()], least: Vec::new() };
         let fields: Vec<&Buffer<T>> = components.flatten().collect();
         share_pieces(&mut sizes.at, |points, piece| {
@@ -30,22 +35,25 @@ impl<'g> LocalSizes<'g> {
                 piece.iter_mut().zip(&field[points.clone()]).for_each(|(size, x)| *size = larger(*size, x.lead().abs()));
             });
         });
-        let spheres = sizes.on_spheres(1.0);
-        let [low, high] = OF_CORE.map(|fraction| fraction * max_abs(&spheres));
-        let least = if grid.topology == Topology::Core { spheres[0].min(high).max(low) } else { 0.0 };
+        sizes
+    }
+
+    /// Collective.
+    pub fn new<'f, T: Real>(
+        grid: &'g Grid,
+        components: impl Iterator<Item = &'f Field<T>>,
+        floor: &Floor,
+    ) -> Self {
+        let mut sizes = Self::bare(grid, components);
+        let spheres =
+            sizes.on_spheres(1.0).into_iter().zip(floor.sizes.iter().chain(std::iter::repeat(&0.0)));
         let floors: Vec<f64> =
-            spheres.iter().map(|sphere| least.max(OF_SPHERE * sphere).max(1e-140)).collect();
+            spheres.map(|(sphere, least)| least.max(OF_SPHERE * sphere).max(1e-140)).collect();
         for row in sizes.at.chunks_mut(floors.len()) {
             row.iter_mut().zip(&floors).for_each(|(size, &floor)| *size = larger(*size, floor));
         }
         sizes.least = sizes.on_spheres(-1.0);
         sizes
-    }
-
-    /// The same size everywhere.
-    pub fn fill(&mut self, size: f64) {
-        self.at.fill(size);
-        self.least.fill(size);
     }
 
     /// Collective: the largest size on each sphere, or with the `sign` −1 the least.

@@ -31,6 +31,8 @@ pub struct Weighted {
     pub(super) has_one_axis: bool,
     /// The ρ at which the weight of A levels off.
     pub(super) near: f64,
+    /// How many of the first parts are radial pieces of one patch.
+    pieces: usize,
     rough: OnceCell<Box<Weighted>>,
 }
 
@@ -98,7 +100,8 @@ impl Weighted {
         for part in parts.iter_mut().filter(|part| part.grid.size.nw < nw) {
             *part = part.resampled(GridSize { nw, ..part.grid.size });
         }
-        Self { parts, near, has_one_axis: share_an_axis(&ball.patches), rough: OnceCell::new() }
+        let (has_one_axis, pieces) = (share_an_axis(&ball.patches), ball.outer_pieces());
+        Self { parts, near, has_one_axis, pieces, rough: OnceCell::new() }
     }
 
     /// Collective: a copy with four digits or so, on which a search is cheap.
@@ -112,12 +115,16 @@ impl Weighted {
                 parts: parts.collect(),
                 near: self.near,
                 has_one_axis: self.has_one_axis,
+                pieces: self.pieces,
                 rough: OnceCell::new(),
             })
         })
     }
 
+    /// A surface may cross the radial pieces, so each of those has the `nu` of the finest.
     pub fn size(&self, patch: usize) -> GridSize {
-        self.parts[patch].grid.size
+        let size = self.parts[patch].grid.size;
+        let pieces = self.parts[..self.pieces].iter().filter(|_| patch < self.pieces);
+        GridSize { nu: pieces.map(|part| part.grid.size.nu).fold(size.nu, usize::max), ..size }
     }
 }
