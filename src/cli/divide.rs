@@ -1,8 +1,8 @@
 //! `hyperboloid divide`.
 
 use super::output::{print, print_json};
-use super::quotient::divide_functions;
-use crate::error::Result;
+use super::quotient::{Way, divide_functions};
+use crate::error::{Error, Result};
 use crate::expr::{Expression, Graph};
 use crate::problem::Place;
 use crate::spectral::division::Projector;
@@ -22,9 +22,12 @@ pub struct Divide {
     /// The degree of the three series, at most 1024
     #[arg(long, value_name = "M", value_parser = clap::value_parser!(u16).range(1..=1024))]
     degree: u16,
-    /// How the dividend is made divisible
+    /// How the quotient is found
     #[arg(long, value_enum, default_value_t)]
-    projector: Projector,
+    division: Way,
+    /// How the dividend is made divisible for QR [default: oblique]
+    #[arg(long, value_enum)]
+    projector: Option<Projector>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -32,6 +35,9 @@ pub struct Divide {
 
 impl Divide {
     pub fn run(self) -> Result<()> {
+        if self.division == Way::Elliptic && self.projector.is_some() {
+            return Err(Error::input("--division elliptic has no projector, so leave --projector out"));
+        }
         let graph = Graph::default();
         let [f, g] = [("F", &self.f), ("G", &self.g)].map(|(name, text)| {
             let place = Place::new(name, text);
@@ -47,7 +53,8 @@ impl Divide {
             let (x, pi) = (graph.coordinate(crate::spectral::Axis::V), graph.constant(crate::real::Dd::PI));
             Ok(expression.build(&graph, |name| if name == "x" { x } else { pi }))
         });
-        let report = divide_functions(f?, g?, self.degree.into(), self.projector)?;
+        let report =
+            divide_functions(f?, g?, self.degree.into(), self.division, self.projector.unwrap_or_default())?;
         if self.json {
             return print_json(&report);
         }

@@ -6,6 +6,7 @@ use crate::real::elementary::turn;
 use crate::real::{Dd, Real, max_abs};
 use crate::spectral::chebyshev::{series_of, sum_series};
 use crate::spectral::division::{Projector, divide_series};
+use crate::spectral::singular::Singular;
 
 #[derive(serde::Serialize)]
 pub struct Report {
@@ -17,8 +18,37 @@ pub struct Report {
     pub coefficients: Vec<f64>,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Way {
+    /// The published QR factorisation.
+    #[default]
+    Qr,
+    /// Hübner's equation (g^2 q - g f)'' = 0, for a divisor whose zeros are simple.
+    Elliptic,
+}
+
+/// The series of Hübner's quotient, from the values of f and g on the nodes.
+fn elliptic(f: &[Dd], g: &[Dd], zeros: &[f64]) -> Result<Vec<f64>> {
+    if let Some(pair) = zeros.windows(2).find(|pair| pair[0] == pair[1]) {
+        let fault = format!("the divisor has a multiple zero at x = {}", pair[0]);
+        return Err(Error::input(format!(
+            "{fault}, where the elliptic equation says nothing; take --division qr"
+        )));
+    }
+    let size = Dd::new(max_abs(g));
+    let [mut q, g] = [f, g].map(|values| values.iter().map(|&value| value / size).collect::<Vec<_>>());
+    Singular::new(&g, !zeros.is_empty()).divide(0.0, [&mut q[..]].into_iter());
+    Ok(series_of(&q, q.len(), q.len() - 1).iter().map(|c| c.hi).collect())
+}
+
 /// f and g are terms in the coordinate v. Both are interpolated at the given degree.
-pub fn divide_functions(f: Term<'_>, g: Term<'_>, degree: usize, projector: Projector) -> Result<Report> {
+pub fn divide_functions(
+    f: Term<'_>,
+    g: Term<'_>,
+    degree: usize,
+    way: Way,
+    projector: Projector,
+) -> Result<Report> {
     let sample = |degree: usize| {
         let nodes: Vec<Dd> = (0..=degree).map(|k| turn(k, 2 * degree).1).collect();
         let values = evaluate(f.graph, &[f.id, g.id], [&[], &nodes, &[]]);
@@ -31,7 +61,10 @@ pub fn divide_functions(f: Term<'_>, g: Term<'_>, degree: usize, projector: Proj
     };
     let (_, values) = sample(degree)?;
     let [dividend, divisor] = [0, 1].map(|n| series_of(&values[n], degree + 1, degree));
-    let quotient = divide_series(&dividend, &divisor, projector, 100.0 * Dd::EPSILON)?;
+    let mut quotient = divide_series(&dividend, &divisor, projector, 100.0 * Dd::EPSILON)?;
+    if way == Way::Elliptic {
+        quotient.coefficients = elliptic(&values[0], &values[1], &quotient.zeros)?;
+    }
 
     // 128 points to the shortest half wave miss a maximum by less than a part in 10⁴.
     let (nodes, values) = sample(128 * degree.max(32))?;

@@ -9,6 +9,7 @@ mod diameters;
 mod overlap;
 mod partials;
 mod program;
+mod quotient;
 mod resample;
 mod spectrum;
 #[cfg(test)]

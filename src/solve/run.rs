@@ -10,6 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::problem::Problem;
 use crate::runtime::Team;
 use crate::spectral::GridSize;
+use crate::spectral::division::Division;
 use crate::store::{Destination, checkpoint, prove_writable};
 use std::cell::Cell;
 use std::path::Path;
@@ -40,6 +41,11 @@ impl<'r> Run<'r> {
         output: &Path,
     ) -> Result<Self> {
         let (sent_before, _phase) = (team.all_sent(), journal.phase("checks")?);
+        if options.division == Division::Elliptic && problem.ball().is_some() {
+            return Err(Error::input(
+                "--division elliptic is for a slab, and this is a ball; take recurrence or qr",
+            ));
+        }
         let destination = Destination::new(output, options.force).with_mesh(options.mesh);
         team.all_await_root(|| destination.check_spares(problem.files()))?;
         prove_writable(team, &destination)?;

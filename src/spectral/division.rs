@@ -31,6 +31,8 @@ pub enum Division {
     Recurrence,
     /// The published QR factorisation, with the oblique projector.
     Qr,
+    /// Hübner's elliptic equation for the quotient by 1 - v^2, then the rest pointwise. Only on a slab.
+    Elliptic,
 }
 
 /// The outcome of [`divide`].
@@ -100,7 +102,7 @@ fn trimmed<T: Real>(series: &[T], epsilon: f64) -> &[T] {
 pub struct RowDivider<T: Real> {
     method: Division,
     len: usize,
-    /// (1 − v²)/divisor for the recurrence; the divisor's coefficients for QR.
+    /// The divisor's coefficients for QR, and otherwise (1 − v²)/divisor.
     divisor: Buffer<T>,
 }
 
@@ -109,7 +111,7 @@ impl<T: Real> RowDivider<T> {
     pub fn new(method: Division, divisor: &[T], len: usize, band: usize) -> Self {
         let divisor = match method {
             Division::Qr => series_of(divisor, len, band),
-            Division::Recurrence => {
+            Division::Recurrence | Division::Elliptic => {
                 let mut rest = over_quadratic(divisor, len, band);
                 share_pieces(&mut rest, |_, rest| {
                     vectorised!(_simd => for value in rest.iter_mut() {
@@ -122,17 +124,22 @@ impl<T: Real> RowDivider<T> {
         Self { method, len, divisor }
     }
 
-    /// Replaces each field by its quotient, ignoring its modes past `band`.
+    /// Turns a quotient by 1 − v² into one by the divisor. Not for QR.
+    pub fn by_rest(&self, field: &mut [T]) {
+        share_pieces(field, |points, values| {
+            vectorised!(_simd => for (value, &rest) in values.iter_mut().zip(&self.divisor[points]) {
+                *value = *value * rest;
+            });
+        });
+    }
+
+    /// Replaces each field by its quotient, ignoring its modes past `band`. Hübner's method is not one of rows.
     pub fn divide(&self, fields: &mut [&mut Buffer<T>], band: usize) {
         let len = self.len;
-        if self.method == Division::Recurrence {
+        if self.method != Division::Qr {
             for field in fields {
                 **field = over_quadratic(field, len, band);
-                share_pieces(field, |points, values| {
-                    vectorised!(_simd => for (value, &rest) in values.iter_mut().zip(&self.divisor[points]) {
-                        *value = *value * rest;
-                    });
-                });
+                self.by_rest(field);
             }
             return;
         }

@@ -13,6 +13,7 @@ mod interpolate;
 pub mod lines;
 pub mod piecewise;
 mod qr;
+pub mod singular;
 mod size;
 mod spectrum;
 mod stencil;

@@ -73,6 +73,7 @@ pub fn blend<T: Real>(patch: &dyn Charted<T>, tensor: &Tensor<T>) -> Buffer<T> {
 /// Divides by ω on one patch.
 struct Divider<'p, T: Real> {
     patch: &'p dyn Charted<T>,
+    division: Division,
     /// None where ω has no zeros.
     rows: Option<RowDivider<T>>,
 }
@@ -80,7 +81,7 @@ struct Divider<'p, T: Real> {
 impl<'p, T: Real> Divider<'p, T> {
     fn new(patch: &'p dyn Charted<T>, division: Division) -> Self {
         let (graph, grid) = (Graph::default(), patch.grid());
-        let (formulas, mut divider) = (patch.formulas(&graph), Self { patch, rows: None });
+        let (formulas, mut divider) = (patch.formulas(&graph), Self { patch, division, rows: None });
         if patch.ends().contains(&End::Scri) {
             let divisor = formulas.evaluate(&[formulas.omega * divider.factor(&formulas)]).remove(0);
             let band = divider.band(&divisor);
@@ -112,6 +113,11 @@ impl<'p, T: Real> Divider<'p, T> {
         let Some(rows) = &self.rows else { return grid.size.nv };
         let band = self.band(&blend(self.patch, tensor));
         let mut fields: Vec<&mut Buffer<T>> = tensor.iter_mut().flatten().collect();
+        if self.division == Division::Elliptic {
+            grid.divide_elliptically(&mut fields, band);
+            fields.iter_mut().for_each(|field| rows.by_rest(field));
+            return band;
+        }
         fields.iter_mut().for_each(|field| **field = grid.join_rows(std::mem::take(field)));
         rows.divide(&mut fields, band);
         fields.iter_mut().for_each(|field| **field = grid.split_rows(std::mem::take(field)));
