@@ -2,6 +2,7 @@
 """Makes the results of Frauendiener, gr-qc/9806103, from the binary: the pictures and the table."""
 
 import argparse
+import csv
 import json
 import tempfile
 from pathlib import Path
@@ -12,9 +13,10 @@ from matplotlib.figure import Figure
 from numpy.polynomial.chebyshev import chebval
 
 from plot import Stored, draw_contours, draw_convergence
-from runner import IMAGES, Summary, binary, example, print_table, run, solve
+from runner import IMAGES, ROOT, Summary, binary, evaluate, example, print_table, run, solve
 
 WAVE = "sin(10*x) + 2*cos(5*x) - 2"
+GRIDS = ("32x32", "64x48", "96x80")
 
 
 def iteration(result: Path) -> Figure:
@@ -71,6 +73,22 @@ def quotients() -> Figure:
     return figure
 
 
+def divisions(result: Path) -> None:
+    """The error of E at the reference points of two-scri.toml, and the time of the fields."""
+    with (ROOT / "tests" / "data" / "two-scri.csv").open() as file:
+        reference = [{name: float(value) for name, value in row.items()} for row in csv.DictReader(file)]
+    names, rows = [name for name in reference[0] if name.startswith("E_")], []
+    for division in ("recurrence", "qr", "elliptic"):
+        rows.append([division])
+        for grid in GRIDS:
+            summary = solve(example("two-scri"), grid, result, "--division", division, "--threads", 1)
+            values = evaluate(result, ([row["u"], row["v"]] for row in reference), names)
+            error = max(abs(values[name][n] - row[name]) for n, row in enumerate(reference) for name in names)
+            rows[-1].append(f"{error:.0e}")
+        rows[-1].append(f"{summary['seconds']['fields']:.3f} s")
+    print_table(["division", *GRIDS, "time"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-o", "--output", type=Path, default=IMAGES, help="the folder for the pictures")
@@ -84,6 +102,7 @@ def main() -> None:
             "quotients": quotients(),
             "weyl": contours(result, [("two-scri", "128x112", "E_uu")]),
         }
+        divisions(result)
     for name, figure in figures.items():
         figure.savefig(folder / f"{name}.png", dpi=100)
 

@@ -8,9 +8,8 @@ use crate::sphere::{Point, assert_near, ball, norm, on_spheres, resolve};
 const BUMP: &str =
     "[define]\nsquare = '(1 + exp(-1e4*r^2)/2)^2'\n[data]\nh_xx = 'square'\nh_yy = 'square'\nh_zz = 'square'";
 
-/// The kind of its radial map.
-fn core(scratch: &Scratch) -> serde_json::Value {
-    scratch.patches()[0]["map"]["radial"]["kind"].take()
+fn patches(summary: &serde_json::Value) -> usize {
+    summary["patches"].as_array().unwrap().len()
 }
 
 /// Ω = θ (1 − r²)/2, and its slope along x.
@@ -31,21 +30,27 @@ fn assert_bump(scratch: &Scratch, allowed: f64) {
 fn a_bump_at_the_centre_meets_its_closed_form_and_resumes() {
     let scratch = ball(BUMP);
     let summary = resolve(&scratch, 3, "--tolerance 1e-6");
-    assert!(number(&summary["grid"]["nv"]) < 400.0 && core(&scratch) == "focused", "{summary}");
+    assert!(number(&summary["grid"]["nv"]) < 400.0 && patches(&summary) > 1, "{summary}");
     assert_bump(&scratch, 1e-13);
     let again = resolve(&scratch, 1, "--tolerance 1e-6 --start out.h5");
     assert!(number(&again["steps_in_all"]) < number(&summary["steps_in_all"]), "{again}");
     assert_bump(&scratch, 1e-13);
 
-    scratch.solve(1, "ball.toml --grid 4x40");
-    assert_eq!(core(&scratch), "core", "a grid of the user's keeps the plain core");
+    assert_eq!(
+        patches(&scratch.solve(1, "ball.toml --grid 4x40")),
+        1,
+        "a grid of the user's keeps the plain core"
+    );
 }
 
 #[test]
-fn a_stored_core_with_a_focus_opens() {
+fn a_stored_core_with_a_focus_opens_and_is_a_start() {
     let scratch = Scratch::new();
     std::fs::copy(project_file("tests/data/format-3-core.h5"), scratch.path("out.h5")).unwrap();
     assert_bump(&scratch, 1e-11);
+    scratch.write("ball.toml", format!("[domain]\nshape = 'ball'\n{BUMP}"));
+    resolve(&scratch, 2, "--tolerance 1e-6 --start out.h5");
+    assert_bump(&scratch, 1e-13);
 }
 
 #[test]
@@ -61,10 +66,14 @@ fn a_brill_wave_far_from_scri() {
 }
 
 #[test]
-fn a_plain_core_grows_past_the_usual_cap_while_it_gains() {
+fn a_flat_shell_gets_a_piece_of_its_own() {
     let scratch = ball(
         "[data]\nh_xx = 's'\nh_yy = 's'\nh_zz = 's'\n[define]\ns = '1 + 0.1*exp(-((r^2 - 0.25)/0.012)^2)'",
     );
     let summary = resolve(&scratch, 1, "--tolerance 1e-5");
-    assert!(number(&summary["grid"]["nv"]) > 512.0 && core(&scratch) == "core", "{summary}");
+    assert!(number(&summary["grid"]["nv"]) < 300.0 && patches(&summary) == 3, "{summary}");
+    let points = on_spheres(&[0.0, 0.3, 0.41, 0.43, 0.49, 0.5, 0.56, 0.58, 0.9]);
+    let theta = |r: f64| (1.0 + 0.1 * (-((r * r - 0.25) / 0.012).powi(2)).exp()).sqrt();
+    let exact: Vec<f64> = points.iter().map(|&x| theta(norm(x)) * (1.0 - norm(x).powi(2)) / 2.0).collect();
+    assert!(distance(&scratch.eval(&points, "--fields Omega")["Omega"], &exact) < 1e-12);
 }

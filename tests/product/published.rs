@@ -1,6 +1,6 @@
 //! The method as published: Richardson's iteration and the QR division.
 
-use crate::exact::{assert_within, errors_in_file, exact_2d};
+use crate::exact::{assert_within, errors_in_file, exact_2d, exact_3d};
 use crate::harness::*;
 use hyperboloid::{Projector, divide};
 use serde_json::Value;
@@ -90,6 +90,34 @@ fn richardson_with_qr_matches_the_reference() {
         assert_eq!(summary["operator_applications"], 0);
         assert_within(scratch.reference_errors("two-scri"), 1e-13, limit);
     }
+}
+
+#[test]
+fn the_elliptic_division_matches_the_reference_and_is_refused_on_a_ball() {
+    let scratch = Scratch::new();
+    for ranks in [1, 2] {
+        let summary = scratch.solve(ranks, "two-scri.toml --grid 96x80 --division elliptic");
+        assert_eq!(summary["division"], "elliptic");
+        assert_within(scratch.reference_errors("two-scri"), 1e-13, 1e-9);
+    }
+    let summary = scratch.solve(2, "exact-3d.toml --grid 21x28x20 --division elliptic");
+    assert!(errors_in_file(&scratch, "out.h5", exact_3d()).1 < number(&summary["error_estimate"]).min(1e-6));
+    scratch.run("solve schwarzschild.toml --division elliptic").fails(2, &["is for a slab"]);
+}
+
+#[test]
+fn the_elliptic_quotient_needs_simple_zeros_or_none() {
+    for divisor in ["x", "1-x^2", "sin(7*x)", "exp(3*x)-2", "2+x"] {
+        let result = quotient(&format!("exp(x)*({divisor}) {divisor} --degree 64 --division elliptic"));
+        let series = numbers(&result["coefficients"]);
+        for x in (-20..=20).map(|k| f64::from(k) / 20.0) {
+            let sum: f64 = series.iter().enumerate().map(|(k, c)| c * (k as f64 * x.acos()).cos()).sum();
+            assert!((sum - x.exp()).abs() < 1e-14, "{divisor} at {x}");
+        }
+    }
+    let scratch = Scratch::new();
+    scratch.run("divide x^3 x^2 --degree 8 --division elliptic").fails(2, &["multiple zero"]);
+    scratch.run("divide x x --degree 8 --division elliptic --projector oblique").fails(2, &["no projector"]);
 }
 
 #[test]
