@@ -20,7 +20,8 @@ pub struct Findings {
 impl Findings {
     /// The field whose error is estimated.
     pub fn judged(&self) -> &'static str {
-        if self.left_out.is_some() { "Omega" } else { "E" }
+        let is_anywhere = self.scri.iter().any(|scri| scri.mass_aspect_below.is_some());
+        if self.left_out.is_some() && !is_anywhere { "Omega" } else { "E" }
     }
 }
 

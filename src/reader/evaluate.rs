@@ -84,8 +84,23 @@ impl<'a> Evaluation<'a> {
         ))
     }
 
+    /// Whether each point lies in a region that lacks some of the fields.
+    fn lacking(&self, points: &[[f64; 3]]) -> Result<Vec<bool>> {
+        let (result, mut lacking) = (self.result, vec![false; points.len()]);
+        if self.fields.iter().any(|column| result.is_partial(column.field.quantity)) {
+            for ((region, _), samples) in result.locate(points)? {
+                samples.iter().for_each(|sample| lacking[sample.point] = !result.has_weyl(region));
+            }
+        }
+        Ok(lacking)
+    }
+
     /// Of points that have no [`Self::refusal`].
     pub fn block(&mut self, points: &[[f64; 3]]) -> Result<Block> {
+        if let Some(index) = self.lacking(points)?.iter().position(|&lacks| lacks) {
+            let reason = "lies in a region whose scri has shear, where Phi, L, E and B do not exist";
+            return Ok(Err((index, Refusal { reason: reason.into(), option: None })));
+        }
         let (values, on_scri) = self.values(points)?;
         if let Some(&index) = on_scri.first() {
             return Ok(Err((index, Refusal::not_physical("on scri"))));
@@ -106,12 +121,15 @@ impl<'a> Evaluation<'a> {
             .filter(|&index| masks[index] != Mask::Missing && (has_others || is_physical(index)))
             .map(|index| (index, points[index]))
             .unzip();
-        let (values, on_scri) = self.values(&allowed)?;
+        let ((values, on_scri), lacking) = (self.values(&allowed)?, self.lacking(&allowed)?);
         let mut columns = vec![vec![f64::NAN; points.len()]; self.fields.len()];
         for (n, &index) in indices.iter().enumerate() {
             let has_physical = is_physical(index) && on_scri.binary_search(&n).is_err();
             let existing = || {
-                (0..values.len()).filter(|&f| has_physical || !self.fields[f].field.quantity.is_physical())
+                (0..values.len()).filter(|&f| {
+                    let quantity = self.fields[f].field.quantity;
+                    (has_physical || !quantity.is_physical()) && !(lacking[n] && result.is_partial(quantity))
+                })
             };
             if existing().any(|f| overflows(values[f][n])) {
                 masks[index] = Mask::Missing;

@@ -20,6 +20,10 @@ impl ResultFile {
     }
 
     fn load(&self, Key { patch, field, part, is_series }: Key) -> Result<Source> {
+        // The points that would get this are refused, or masked.
+        if self.is_partial(field.quantity) && !self.has_weyl(patch) {
+            return Ok(Source::constant(0.0));
+        }
         let cover = self.ball().map(|ball| &ball.patches[patch]);
         let topology = cover.map_or(Topology::Slab, Cover::topology);
         let (size, mut values) = self.whole(patch, field)?;

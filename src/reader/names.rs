@@ -54,6 +54,19 @@ impl ResultFile {
         }
     }
 
+    /// Whether a quantity is left out of some regions of a slab, and not of others.
+    pub(crate) fn is_partial(&self, quantity: Quantity) -> bool {
+        self.lack_of(quantity).is_some()
+            && !quantity.is_for_evolution()
+            && self.ball().is_none()
+            && (0..self.stored.regions).any(|region| self.has_weyl(region))
+    }
+
+    /// Whether a region of a slab has Φ and E, as its mass aspect shows.
+    pub(super) fn has_weyl(&self, region: usize) -> bool {
+        self.summary().scri.get(region).is_some_and(|scri| scri.mass_aspect_below.is_some())
+    }
+
     fn help_with(&self, name: &str) -> String {
         let (known, axes) = (self.names(|_| true), self.axes());
         let stem = Column::split(Column::split(name, axes).1, axes).1;
@@ -84,6 +97,7 @@ impl ResultFile {
         let lack =
             column.or(Column::parse(name, BALL_AXES)).and_then(|column| self.lack_of(column.field.quantity));
         match (column, lack) {
+            (Some(column), _) if self.is_partial(column.field.quantity) => Ok(column),
             (_, Some(reason)) => Err(Error::input(format!("there is no field `{name}`. {reason}"))),
             (Some(column), _) => Ok(column),
             _ => Err(Error::input(format!("there is no field `{name}`; {}", self.help_with(name)))),

@@ -20,6 +20,16 @@ pub struct Region {
     pub mass_aspect: Option<[Vec<f64>; 2]>,
 }
 
+impl Region {
+    fn names(&self) -> Vec<String> {
+        self.fields.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    fn field(&self, name: &str) -> Option<&NamedField> {
+        self.fields.iter().find(|(own, _)| own == name)
+    }
+}
+
 /// Each dataset with one value for each row.
 fn surfaces(regions: &[Region]) -> Vec<(String, &[f64])> {
     let mut surfaces = Vec::new();
@@ -59,13 +69,15 @@ pub fn write(
     history: &[Step],
     summary: impl FnOnce() -> Summary,
 ) -> Result<Summary> {
-    let names: Vec<String> = regions[0].fields.iter().map(|(name, _)| name.clone()).collect();
+    // `/fields` has those that exist in all regions.
+    let mut names = regions[0].names();
+    names.retain(|name| regions.iter().all(|region| region.field(name).is_some()));
     let surfaces = surfaces(regions);
     let mut tables = vec![Table::new("/fields".into(), grid, names.clone())];
     if regions.len() > 1 {
         tables.extend(
             (0..regions.len())
-                .map(|index| Table::new(region_group(index, regions.len()), grid, names.clone())),
+                .map(|index| Table::new(region_group(index, regions.len()), grid, regions[index].names())),
         );
     }
     // They come last, since some lie in the groups of the regions.
@@ -77,23 +89,22 @@ pub fn write(
     // The system can use those pages for the file.
     release_spare_memory();
     let writer = Writer::create(&grid.team, destination, &layout)?;
-    let zeros = Buffer::zeros(if regions.len() > 1 { grid.points() } else { 0 });
-    for (number, name) in names.iter().enumerate() {
-        let mut parts = Vec::new();
-        for (index, region) in regions.iter().enumerate() {
-            let values = region.fields[number].1.as_deref();
-            if let Some(values) = values {
-                writer.write(&format!("{}/{name}", region_group(index, regions.len())), values)?;
-            }
-            parts.push(Part {
+    for (index, region) in regions.iter().enumerate() {
+        for (name, values) in region.fields.iter().filter_map(|(name, field)| Some((name, field.as_ref()?))) {
+            writer.write(&format!("{}/{name}", region_group(index, regions.len())), values)?;
+        }
+    }
+    if regions.len() > 1 {
+        let zeros = Buffer::zeros(grid.points());
+        for name in &names {
+            let parts = regions.iter().map(|region| Part {
                 grid,
                 edges: region.edges.as_ref(),
-                values: values.unwrap_or(&zeros),
+                values: region.field(name).and_then(|(_, field)| field.as_ref()).unwrap_or(&zeros),
                 band: usize::MAX,
             });
-        }
-        if regions.len() > 1 {
-            writer.write(&format!("/fields/{name}"), &at_heights(&parts, &grid.nodes(Axis::V)))?;
+            let values = at_heights(&parts.collect::<Vec<_>>(), &grid.nodes(Axis::V));
+            writer.write(&format!("/fields/{name}"), &values)?;
         }
     }
     surfaces.iter().try_for_each(|(path, values)| writer.write(path, values))?;

@@ -180,3 +180,29 @@ fn a_point_on_an_inner_scri_gets_the_upper_side_at_every_u() {
         scratch.run("eval out.h5 --points points.csv --fields gamma_uu").fails(2, &["on scri"]);
     }
 }
+
+/// Above v = 1/5 the slab is flat, with E_vv = −(B/0.4)³. Below, h_uu gives v = −1 shear.
+#[test]
+fn a_region_keeps_its_weyl_tensor_beside_one_with_shear() {
+    let (scratch, exact) = (Scratch::new(), -(1.402_182_105_325_454_f64 / 0.4).powi(3));
+    for ranks in [1, 2] {
+        let summary = scratch.solve(ranks, "flat-split.toml --set h_uu=1+0.001*(abs(v-1/5)-(v-1/5))^6");
+        assert!(
+            summary["left_out"].as_str().unwrap().contains("of region 1:") && summary["estimate_of"] == "E"
+        );
+        assert!(
+            (number(&summary["scri"][1]["mass_aspect_above"][0]) + exact / 2.0).abs() < 1e-11,
+            "{summary}"
+        );
+        assert!(summary["scri"][1]["mass_aspect_below"].is_null());
+        let found = scratch.eval(&[[0.3, 1.0, 0.0], [2.0, 0.5, 0.0], [1.0, 0.2, 0.0]], "--fields E_vv");
+        assert!(distance(&found["E_vv"], &[exact; 3]) < 1e-11, "{found:?}");
+    }
+    assert!(!scratch.eval(&[[0.0, -0.5, 0.0]], "").contains_key("E_vv"));
+    scratch.run("eval out.h5 --points points.csv --fields E_vv").fails(2, &["region whose scri has shear"]);
+    scratch.run("export out.h5 --grid 1x4 --fields E_vv,Omega -o uniform.h5").ok();
+    let [weyl, omega] =
+        ["E_vv", "Omega"].map(|name| scratch.dataset("uniform.h5", &format!("fields/{name}")));
+    assert!(distance(&weyl[..2], &[exact; 2]) < 1e-11 && weyl[2..].iter().all(|value| value.is_nan()));
+    assert!(omega.iter().all(|value| value.is_finite()));
+}

@@ -51,7 +51,18 @@ impl Attempt {
             this.whole.include(solved);
             this.hidden = this.hidden.worst(hidden);
         }
-        this.whole.check_finite().map(|()| this)
+        this.whole.check_finite()?;
+        this.whole.estimate = this.absolute();
+        Ok(this)
+    }
+
+    /// The error of E, unless no region has it.
+    fn absolute(&self) -> Estimate {
+        let has_weyl = |region: &Region| region.mass_aspect.is_some();
+        let is_anywhere = self.regions.iter().any(has_weyl);
+        let judged =
+            self.regions.iter().zip(&self.estimates).filter(|(region, _)| has_weyl(region) == is_anywhere);
+        judged.fold(Estimate::default(), |worst, (_, &estimate)| worst.worst(estimate))
     }
 
     /// The region with the largest relative error.
@@ -95,8 +106,8 @@ impl Judged for Attempt {
     fn compare(&mut self, coarser: &[Trace]) {
         for (region, (own, coarser)) in self.traces().iter().zip(coarser).enumerate() {
             self.estimates[region] = own.confirmed(coarser, |_| 1.0, 0.0);
-            self.whole.estimate = self.whole.estimate.worst(self.estimates[region]);
         }
+        self.whole.estimate = self.absolute();
     }
 }
 

@@ -170,13 +170,13 @@ fn judge(run: &Run<'_>, data: &FreeData, survey: &Survey, attempt: &mut Attempt)
         run.journal.warn("the grid runs across a closed scri, so convergence is only algebraic".into());
     }
     if findings.relative_error > tolerance {
-        let mut parts =
-            vec![unresolved(attempt.estimates[worst], findings.judged(), &findings.refine, run.options)];
+        let judged = if survey.has_weyl(worst) { "E" } else { "Omega" };
+        let mut parts = vec![unresolved(attempt.estimates[worst], judged, &findings.refine, run.options)];
         parts.extend((findings.regions > 1).then(|| format!("these figures are those of region {worst}")));
         let feature = attempt
             .hidden
             .feature
-            .filter(|(_, errors)| errors[usize::from(findings.left_out.is_none())] > tolerance);
+            .filter(|(_, errors)| errors[usize::from(survey.has_weyl(worst))] > tolerance);
         parts.extend(
             feature.map(|(place, _)| format!("the grid misses the free data near {}", describe(place))),
         );
@@ -193,8 +193,8 @@ fn with_mass_aspects(team: &Team, survey: &Survey, regions: &[Region]) -> Vec<Sc
             .map(|sign| sign * team.all_max(values.iter().fold(f64::MIN, |most, x| most.max(sign * x))))
     };
     let mut scri = survey.scri.clone();
-    for (index, [upper, lower]) in regions.iter().filter_map(|region| region.mass_aspect.as_ref()).enumerate()
-    {
+    for (index, region) in regions.iter().enumerate() {
+        let Some([upper, lower]) = &region.mass_aspect else { continue };
         scri[index].mass_aspect_below = Some(range(upper));
         scri[index + 1].mass_aspect_above = Some(range(lower));
     }

@@ -41,7 +41,7 @@ pub fn solve_region<T: Real>(
     let phase = journal.phase("fields")?;
     let spectra = Spectra::new(&patch.grid, &phi, outcome.error);
     let fields =
-        Fields::derive(&patch, &phi, a, &spectra, survey.obstacle().is_none().then_some(options.division));
+        Fields::derive(&patch, &phi, a, &spectra, survey.has_weyl(region).then_some(options.division));
     drop(phase);
     run.safe_point(&unknowns)?;
     let phase = journal.phase("constraints")?;

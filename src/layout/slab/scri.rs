@@ -92,7 +92,16 @@ impl Survey {
         if self.has_closed_piece() { 1 } else { self.scri.len() - 1 }
     }
 
-    /// Why Φ, L and E cannot be given, if so.
+    /// Whether Φ, L and E have a limit on both edges of a region.
+    pub fn has_weyl(&self, region: usize) -> bool {
+        !self.has_closed_piece() && self.scri[region..region + 2].iter().all(|scri| scri.umbilic)
+    }
+
+    pub fn has_any_weyl(&self) -> bool {
+        (0..self.regions()).any(|region| self.has_weyl(region))
+    }
+
+    /// Why Φ, L and E cannot be given everywhere, if so.
     pub fn obstacle(&self) -> Option<String> {
         let sheared =
             self.scri.iter().filter(|scri| !scri.umbilic).max_by(|a, b| a.shear.total_cmp(&b.shear));
@@ -110,6 +119,12 @@ impl Survey {
             "a piece of scri is closed, not a graph v = f(u, w), and phi is not smooth across it".to_owned()
         });
         let reasons: Vec<String> = closed.into_iter().chain(shear).collect();
-        (!reasons.is_empty()).then(|| format!("Phi, L and E are left out: {}", reasons.join("; ")))
+        let lacking: Vec<String> = (0..self.regions())
+            .filter(|&region| !self.has_weyl(region))
+            .map(|region| format!("region {region}"))
+            .collect();
+        let place =
+            if self.has_any_weyl() { format!(" of {}", lacking.join(" and ")) } else { String::new() };
+        (!reasons.is_empty()).then(|| format!("Phi, L and E are left out{place}: {}", reasons.join("; ")))
     }
 }

@@ -17,6 +17,11 @@ use crate::store::layout::Table;
 /// v on the upper and the lower edge of a region, unless it is the only one.
 type Edges = Option<[Vec<f64>; 2]>;
 
+/// Whether a field is found point by point: a derivative, or one that some regions lack.
+fn is_evaluated(result: &ResultFile, column: Column) -> bool {
+    column.along.is_some() || result.is_partial(column.field.quantity)
+}
+
 pub struct Uniform<'a> {
     result: &'a ResultFile,
     fields: Vec<Column>,
@@ -48,7 +53,7 @@ impl<'a> Uniform<'a> {
         let largest = GridSize { nv: summary.grid.nv.max(self.heights.len() - 1), ..self.size };
         let inputs = self.fields.iter().map(|&field| self.result.setting.inputs(&[field]).len()).max();
         let evaluating =
-            if self.fields.iter().any(|column| column.along.is_some()) { team.size() } else { 0 };
+            if self.fields.iter().any(|&column| is_evaluated(self.result, column)) { team.size() } else { 0 };
         let resampling = 8 * (inputs.unwrap_or(0) + summary.regions + 3) * largest.points();
         (largest, (resampling + evaluating * evaluation_bytes(summary.grid.points())) as u64)
     }
@@ -74,8 +79,8 @@ impl<'a> Uniform<'a> {
         let len = rows.rows() * self.heights.len();
         for &column in &self.fields {
             let name = column.name(result.axes());
-            if column.along.is_some() {
-                write(&name, &team.all_agree(self.derivative(&name, &rows, &mut continuation))?)?;
+            if is_evaluated(result, column) {
+                write(&name, &team.all_agree(self.evaluated(&name, &rows, &mut continuation))?)?;
                 continue;
             }
             let inputs = result.setting.inputs(&[column]);
@@ -95,7 +100,7 @@ impl<'a> Uniform<'a> {
     }
 
     /// At this rank's points, as `eval` gives it.
-    fn derivative(&self, name: &str, rows: &Grid, continuation: &mut Continuation) -> Result<Vec<f64>> {
+    fn evaluated(&self, name: &str, rows: &Grid, continuation: &mut Continuation) -> Result<Vec<f64>> {
         let mut evaluation =
             Evaluation::new(self.result, &[name], Extension { beyond_scri: true, fill_holes: false })?;
         evaluation.continuation = std::mem::take(continuation);
