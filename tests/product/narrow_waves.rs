@@ -8,8 +8,8 @@ use crate::sphere::{Point, assert_near, ball, norm, on_spheres, resolve};
 const BUMP: &str =
     "[define]\nsquare = '(1 + exp(-1e4*r^2)/2)^2'\n[data]\nh_xx = 'square'\nh_yy = 'square'\nh_zz = 'square'";
 
-fn patches(summary: &serde_json::Value) -> usize {
-    summary["patches"].as_array().unwrap().len()
+fn patches(scratch: &Scratch) -> usize {
+    scratch.patches().as_array().unwrap().len()
 }
 
 /// Ω = θ (1 − r²)/2, and its slope along x.
@@ -30,17 +30,14 @@ fn assert_bump(scratch: &Scratch, allowed: f64) {
 fn a_bump_at_the_centre_meets_its_closed_form_and_resumes() {
     let scratch = ball(BUMP);
     let summary = resolve(&scratch, 3, "--tolerance 1e-6");
-    assert!(number(&summary["grid"]["nv"]) < 400.0 && patches(&summary) > 1, "{summary}");
+    assert!(number(&summary["grid"]["nv"]) < 400.0 && patches(&scratch) > 1, "{summary}");
     assert_bump(&scratch, 1e-13);
     let again = resolve(&scratch, 1, "--tolerance 1e-6 --start out.h5");
     assert!(number(&again["steps_in_all"]) < number(&summary["steps_in_all"]), "{again}");
     assert_bump(&scratch, 1e-13);
 
-    assert_eq!(
-        patches(&scratch.solve(1, "ball.toml --grid 4x40")),
-        1,
-        "a grid of the user's keeps the plain core"
-    );
+    scratch.solve(1, "ball.toml --grid 4x40");
+    assert_eq!(patches(&scratch), 1, "a grid of the user's keeps the plain core");
 }
 
 #[test]
@@ -71,7 +68,7 @@ fn a_flat_shell_gets_a_piece_of_its_own() {
         "[data]\nh_xx = 's'\nh_yy = 's'\nh_zz = 's'\n[define]\ns = '1 + 0.1*exp(-((r^2 - 0.25)/0.012)^2)'",
     );
     let summary = resolve(&scratch, 1, "--tolerance 1e-5");
-    assert!(number(&summary["grid"]["nv"]) < 300.0 && patches(&summary) == 3, "{summary}");
+    assert!(number(&summary["grid"]["nv"]) < 300.0 && patches(&scratch) == 3, "{summary}");
     let points = on_spheres(&[0.0, 0.3, 0.41, 0.43, 0.49, 0.5, 0.56, 0.58, 0.9]);
     let theta = |r: f64| (1.0 + 0.1 * (-((r * r - 0.25) / 0.012).powi(2)).exp()).sqrt();
     let exact: Vec<f64> = points.iter().map(|&x| theta(norm(x)) * (1.0 - norm(x).powi(2)) / 2.0).collect();

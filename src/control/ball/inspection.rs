@@ -86,13 +86,17 @@ impl Inspection {
         }
         data.search();
         data.check_falloff()?;
-        let symmetry = data.align();
+        let mut symmetry = data.align();
         let size = size.map(|size| grids::checked(size, symmetry)).transpose()?;
         size.map(resources::check_indices).transpose()?;
         let count = data.ball.patches.len();
         data.patches(&vec![CHECKED; count]).iter().try_for_each(Patch::validate)?;
         if size.is_none() {
             data.cut();
+        }
+        if !data.ball.pieces.is_empty() {
+            // The points that were tried on the whole patch may have missed what a piece is for.
+            symmetry = data.align();
         }
         let sizes = size.map_or_else(|| grids::first(&data.ball, symmetry), |size| vec![size; count]);
         Ok(Self { scri: data.survey(), data, symmetry, sizes })

@@ -3,7 +3,7 @@
 use super::arrange::{CLEARANCE, between};
 use super::free_data::FreeData;
 use super::rays::Rays;
-use crate::atlas::{Map, Piece};
+use crate::atlas::{Ball, Map, Piece};
 
 /// The relative size of the modes that count: the first to which those of the data fall.
 const FAINT: [f64; 3] = [1e-12, 1e-9, 1e-6];
@@ -15,19 +15,27 @@ const MOST_SHARE: f64 = 0.8;
 /// What a cut counts for: a degree, and one over the overlap in log ρ, since a thin one slows Schwarz's method.
 const OF_CUT: [f64; 2] = [6.0, 1.2];
 
+/// In a layer the solution is steeper than the data, and the divisions on scri magnify its error, the more the longer
+/// the row. It takes so many times their degree: in an inner piece, on scri, and in a whole shell.
+const OF_LAYER: [f64; 3] = [1.4, 2.0, 3.0];
+
 /// The `nv` that holds the highest mode of the data. A core has only half of each diameter.
-fn rows_for(map: &Map, mode: usize) -> usize {
+fn degree(ball: &Ball, map: &Map, mode: usize) -> usize {
+    let whole = &ball.patches[0].map;
+    let kind = usize::from(map.outer == whole.outer) + usize::from(map == whole && map.inner() > 0.0);
+    let mode = if ball.empty.is_hyperboloid() { mode } else { (OF_LAYER[kind] * mode as f64) as usize };
     if map.inner() == 0.0 { mode / 2 } else { mode }
 }
 
 /// Even flat data take some points, and more in a deep shell.
-fn cost(map: &Map, mode: usize) -> f64 {
+fn cost(map: &Map, degree: usize) -> f64 {
     let plain = if map.inner() == 0.0 { 12.0 } else { 20.0 + 4.0 * (map.outer.hi / map.inner()).ln() };
-    plain.max(rows_for(map, mode) as f64)
+    plain.max(degree as f64)
 }
 
 /// The cheapest pieces, with their cost. They begin and end where the intervals of the rays do.
-fn cheapest(whole: &Map, rays: &Rays) -> Option<(f64, Vec<Piece>)> {
+fn cheapest(ball: &Ball, rays: &Rays) -> Option<(f64, Vec<Piece>)> {
+    let whole = &ball.patches[0].map;
     let room = (whole.outer.hi / whole.inner()).ln() - CLEARANCE;
     let mut depths: Vec<f64> = rays.radii().iter().map(|radius| (whole.outer.hi / radius).ln()).collect();
     depths.retain(|&depth| depth < room);
@@ -41,10 +49,10 @@ fn cheapest(whole: &Map, rays: &Rays) -> Option<(f64, Vec<Piece>)> {
             depths[from + 1..].iter().map(|&to| between(whole, [depths[from], to])).collect();
         for ((to, map), mode) in (from + 1..).zip(&maps).zip(rays.degrees(&maps, MOST_DEGREES[1])) {
             let Some(mode) = mode else { continue };
-            let piece = Piece { depths: [depths[from], depths[to]], degree: rows_for(map, mode) };
+            let piece = Piece { depths: [depths[from], depths[to]], degree: degree(ball, map, mode) };
             for next in if to == last { last..last + 1 } else { from + 1..to } {
                 let cut = if to == last { 0.0 } else { OF_CUT[0] + OF_CUT[1] / (depths[to] - depths[next]) };
-                let total = so_far + cost(map, mode) + cut;
+                let total = so_far + cost(map, piece.degree) + cut;
                 if best[next].as_ref().is_none_or(|(least, _)| total < *least) {
                     best[next] = Some((total, [&outside[..], &[piece]].concat()));
                 }
@@ -60,15 +68,11 @@ impl FreeData {
         let whole = &self.ball.patches[0].map;
         let rays = FAINT.into_iter().find_map(|faint| Rays::new(self, whole, faint))?;
         let mode = rays.degrees(std::slice::from_ref(whole), MOST_DEGREES[0])[0];
-        let plain = mode.map_or(f64::INFINITY, |mode| cost(whole, mode));
-        if plain < LEAST_DEGREE || mode.is_some_and(|mode| (rows_for(whole, mode) as f64) < plain) {
+        let plain = mode.map_or(f64::INFINITY, |mode| degree(&self.ball, whole, mode) as f64);
+        if plain < LEAST_DEGREE {
             return None;
         }
-        let found = cheapest(whole, &rays);
-        if std::env::var("CUTS").is_ok() {
-            eprintln!("{plain} {} {found:?}", rays.radii().len());
-        }
-        found.filter(|(cost, _)| *cost < MOST_SHARE * plain).map(|(_, pieces)| pieces)
+        cheapest(&self.ball, &rays).filter(|(cost, _)| *cost < MOST_SHARE * plain).map(|(_, pieces)| pieces)
     }
 
     /// Collective: splits the patch that reaches scri, if the data ask for that. Rank 0 chooses, since unlike
