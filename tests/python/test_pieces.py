@@ -57,7 +57,7 @@ def test_a_brill_shell_far_from_a_hole_meets_the_constraints_across_its_seams(tm
 
 
 def adm_mass(count=60, modes=12):
-    """Of Δψ + ψ (q_ρρ + q_zz)/4 = 0 with q = ρ² exp(−r²), by collocation in cos θ and in x = (r − 2)/(r + 2)."""
+    """Of Δψ + ψ (q_ρρ + q_zz)/4 = 0 with q = ρ² exp(−r²), collocated in cos θ and x = (r − 2)/(r + 2)."""
     x, mu = np.cos(np.pi * (np.arange(count) + 0.5) / count), legendre.leggauss(2 * modes)[0][modes:]
     r, rate = 2 * (1 + x) / (1 - x), (1 - x) ** 2 / 4
     # ψ − 1 is a sum of (1 − x) T_k(x) P_ℓ(cos θ).
