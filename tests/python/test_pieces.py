@@ -43,7 +43,7 @@ def test_schwarzschild_under_a_narrow_conformal_factor_from_any_start(tmp_path):
     again = check(50, "--start out.h5", 1)
     assert degrees(again) == degrees(first) and again.summary["steps_in_all"] <= 3
     check(56, "--start out.h5", 1)
-    assert degrees(check(50, "--start out.h5 --grid 4x60", 2, amplitude=0)) == [60]
+    assert degrees(check(50, "--start out.h5 --grid 4x96", 1, amplitude=0)) == [96]
     assert len(degrees(check(50, "--start out.h5", 1))) == 3
 
 

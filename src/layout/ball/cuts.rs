@@ -65,6 +65,10 @@ fn cheapest(ball: &Ball, rays: &Rays) -> Option<(f64, Vec<Piece>)> {
 impl FreeData {
     /// None if the patch that reaches scri is better left whole.
     fn pieces(&self) -> Option<Vec<Piece>> {
+        // From its default guess, a thin sandwich in a layer may not converge on pieces.
+        if self.is_sandwich() {
+            return None;
+        }
         let whole = &self.ball.patches[0].map;
         let rays = FAINT.into_iter().find_map(|faint| Rays::new(self, whole, faint))?;
         let mode = rays.degrees(std::slice::from_ref(whole), MOST_DEGREES[0])[0];
