@@ -113,8 +113,9 @@ def test_two_modes_carry_momentum(package, tmp_path):
 
 @pytest.mark.parametrize("seed", [0, *slow(1, 2, 6)])
 def test_a_weak_wave_in_a_layer(package, tmp_path, seed):
+    """On this grid the mass is good to about 2e-18, so the wave must be well above that."""
     pulse = seeded(seed)
-    pulse.m, pulse.a, pulse.b = pulse.m * (seed == 1), 3 * pulse.a, 3 * pulse.b
+    pulse.m, pulse.a, pulse.b = pulse.m * (seed == 1), 10 * pulse.a, 10 * pulse.b
     profile = "" if seed % 2 == 0 else "profile = '1 - (1 - r^4)^4'"
     text = ball(1, 3, tables=f"[layer]\n{profile}\n" + pulse.table())
     size = f"--grid {2 * pulse.ell + 8}x110x{4 * pulse.ell + 8 if pulse.m else 6}"
