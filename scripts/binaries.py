@@ -18,6 +18,12 @@ def solved(text: str, tolerance: float, *options: object) -> Summary:
         return solve(problem, "auto", result, "--tolerance", tolerance, "--no-mesh", *options)
 
 
+def with_constant_k(name: str) -> str:
+    """An example without its layer, which is quicker."""
+    text = example(name).read_text()
+    return text.replace("[layer]", ("" if "[data]" in text else "[data]\n") + 'mean_curvature = "6/scri"')
+
+
 def throats() -> None:
     rows = []
     for chi, boundary in ((chi, boundary) for chi in (0.5, 0.9, 0.99) for boundary in ("horizon", "minimal")):
@@ -39,7 +45,7 @@ def kinds() -> None:
         (0.9, "Bowen–York", "", ""),
         (0.9, "Kerr", "", kerr),
     ):
-        head = example("gw150914").read_text().split("[[hole]]")[0] + f"[data]\n{data}\n"
+        head = with_constant_k("gw150914").split("[[hole]]")[0].replace("[data]", f"[data]\n{data}")
         summary = solved(head + 2 * f"[[hole]]\n{kind}\nmass = 0.5\nchi = [0, 0, {chi}]\n", 1e-3)
         bondi = summary["bondi"]
         figures = [f"{value:.4f}" for value in (bondi["mass"], bondi["angular_momentum"][2])]
@@ -52,7 +58,7 @@ def equilibrium() -> None:
 
     rows, found = [], []
     for separation in (10, 14, 20):
-        summary = solved(example("equilibrium").read_text(), 1e-5, "--set", f"separation={separation}")
+        summary = solved(with_constant_k("equilibrium"), 1e-5, "--set", f"separation={separation}")
         turning = summary["orbit"]["angular_velocity"]
         ours = summary["orbit"]["binding_energy"], summary["bondi"]["angular_momentum"][2]
         cells = [
