@@ -27,16 +27,14 @@ def binary(kind, holes):
     [(0.99, 0.7), *(pytest.param(chi, tilt, marks=SLOW) for chi in (0.5, 0.9, 0.999) for tilt in (0, 0.7))],
 )
 def test_one_hole_is_kerr(tmp_path, chi, tilt):
-    solved = Solved(
-        tmp_path, example("kerr").read_text(), f"--tolerance 1e-8 --set chi={chi} --set tilt={tilt}"
-    )
+    text = example("kerr").read_text() + 'boundary = "horizon"\n'
+    solved = Solved(tmp_path, text, f"--tolerance 1e-8 --set chi={chi} --set tilt={tilt}")
     assert_met(solved, [(1, [chi * np.sin(tilt), 0, chi * np.cos(tilt)])], 1e-8)
     assert 0 <= solved.bondi["mass"] - 1 < 2e-5
 
 
 def test_a_throat_leaves_room_inside_the_horizon(tmp_path):
-    text = example("kerr").read_text() + 'boundary = "minimal"\n'
-    solved = Solved(tmp_path, text, "--tolerance 1e-5")
+    solved = Solved(tmp_path, example("kerr").read_text(), "--tolerance 1e-5")
     assert_met(solved, [(1, [0, 0, 0.9])], 1e-5)
     hole = solved.holes[0]
     assert hole["horizon_radius"][0] > 1.1 * hole["radius"] and 0 < solved.bondi["mass"] - 1 < 2e-4

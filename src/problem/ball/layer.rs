@@ -29,7 +29,7 @@ pub struct Layer {
 
 impl Layer {
     /// The profile as a term in the position. By default it is 1 − (1 − (r/R)⁸)⁴.
-    pub(in crate::problem) fn term<'g>(&self, definitions: &Definitions, graph: &'g Graph) -> Term<'g> {
+    pub(crate) fn term<'g>(&self, definitions: &Definitions, graph: &'g Graph) -> Term<'g> {
         if !self.is_default {
             return definitions.build(graph, |_| graph.number(0.0))[PROFILE];
         }
@@ -37,7 +37,7 @@ impl Layer {
         1.0 - (1.0 - (dot(x, x) * graph.constant(Dd::new(1.0) / (self.radius * self.radius))).powi(4)).powi(4)
     }
 
-    pub(in crate::problem) fn new(definitions: &Definitions, header: Place, radius: Dd) -> Result<Self> {
+    pub(crate) fn new(definitions: &Definitions, header: Place, radius: Dd) -> Result<Self> {
         let is_default = !definitions.has(PROFILE);
         let place = if is_default { header } else { definitions.get(PROFILE).place.clone() };
         let mut layer =
