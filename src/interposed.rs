@@ -27,15 +27,15 @@ macro_rules! checked {
     };
 }
 
-checked!(MPI_Barrier / PMPI_Barrier(team: MPI_Comm));
+checked!(MPI_Barrier / PMPI_Barrier(comm: MPI_Comm));
 checked!(MPI_Bcast / PMPI_Bcast(
-    values: *mut c_void, count: c_int, kind: MPI_Datatype, root: c_int, team: MPI_Comm
+    values: *mut c_void, count: c_int, kind: MPI_Datatype, root: c_int, comm: MPI_Comm
 ));
 checked!(MPI_Allreduce / PMPI_Allreduce(
-    own: *const c_void, all: *mut c_void, count: c_int, kind: MPI_Datatype, operation: MPI_Op, team: MPI_Comm
+    own: *const c_void, all: *mut c_void, count: c_int, kind: MPI_Datatype, operation: MPI_Op, comm: MPI_Comm
 ));
-checked!(MPI_Comm_dup / PMPI_Comm_dup(team: MPI_Comm, copy: *mut MPI_Comm));
-checked!(MPI_Comm_free / PMPI_Comm_free(team: *mut MPI_Comm));
+checked!(MPI_Comm_dup / PMPI_Comm_dup(comm: MPI_Comm, copy: *mut MPI_Comm));
+checked!(MPI_Comm_free / PMPI_Comm_free(comm: *mut MPI_Comm));
 checked!(MPI_Type_commit / PMPI_Type_commit(kind: *mut MPI_Datatype));
 checked!(MPI_File_get_size / PMPI_File_get_size(file: MPI_File, size: *mut MPI_Offset));
 checked!(MPI_File_set_size / PMPI_File_set_size(file: MPI_File, size: MPI_Offset));

@@ -30,14 +30,14 @@ pub fn relaunch(ranks: usize) -> Option<Output> {
 
 /// Runs a test on each of these numbers of ranks, with PETSc started.
 #[cfg(feature = "solver")]
-pub fn on_ranks(counts: &[usize], test: impl FnOnce(&crate::runtime::Team)) {
-    use crate::runtime::{Team, launch, petsc::Library};
+pub fn on_ranks(counts: &[usize], test: impl FnOnce(&crate::runtime::Comm)) {
+    use crate::runtime::{Comm, launch, petsc::Library};
     for &ranks in counts {
         let Some(outcome) = relaunch(ranks) else {
             let universe = launch::start().unwrap();
-            let team = Team::new(&universe.world());
-            let _petsc = Library::start(&team, &[]).unwrap();
-            return test(&team);
+            let comm = Comm::new(&universe.world());
+            let _petsc = Library::start(&comm, &[]).unwrap();
+            return test(&comm);
         };
         assert!(outcome.status.success(), "{}", String::from_utf8_lossy(&outcome.stderr));
         assert_eq!(String::from_utf8_lossy(&outcome.stdout).matches("1 passed").count(), ranks);

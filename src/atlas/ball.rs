@@ -1,7 +1,7 @@
 //! The domain of a ball: scri, the holes, and the patches that cover what lies between.
 
 use super::empty::EmptySlice;
-use super::patch::{Cover, End};
+use super::patch::{End, Subdomain};
 use super::puncture::Puncture;
 use super::vector::{Vector, difference, length};
 use crate::real::Dd;
@@ -59,7 +59,7 @@ pub struct Ball {
     pub radius: Dd,
     pub holes: Vec<(Sphere, Boundary)>,
     /// The first reaches the outer scri. Those that end on the holes come in the order of the holes.
-    pub patches: Vec<Cover>,
+    pub patches: Vec<Subdomain>,
     #[serde(default, skip_serializing_if = "EmptySlice::is_hyperboloid")]
     pub empty: EmptySlice,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -71,12 +71,15 @@ pub struct Ball {
 
 impl Ball {
     pub fn has_ovals(&self) -> bool {
-        self.patches.iter().any(|cover| cover.map.oval.is_some())
+        self.patches.iter().any(|subdomain| subdomain.map.oval.is_some())
     }
 
     /// How many of the first patches differ only in the range of ρ.
     pub fn outer_pieces(&self) -> usize {
-        self.patches.iter().take_while(|cover| cover.map.shares_rows_with(&self.patches[0].map)).count()
+        self.patches
+            .iter()
+            .take_while(|subdomain| subdomain.map.shares_rows_with(&self.patches[0].map))
+            .count()
     }
 
     /// The outer scri.

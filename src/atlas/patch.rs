@@ -31,13 +31,13 @@ impl End {
 
 /// One patch, without a grid.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Cover {
+pub struct Subdomain {
     pub map: Map,
     /// The outer end of each row, then the inner.
     pub ends: [End; 2],
 }
 
-impl Cover {
+impl Subdomain {
     pub fn topology(&self) -> Topology {
         if matches!(self.map.radial, Radial::Shell { .. }) { Topology::Shell } else { Topology::Core }
     }
@@ -61,13 +61,13 @@ impl Cover {
 
 /// The patch, other than `except`, in which a point lies deepest. A point past a boundary gets the
 /// patch that ends there.
-pub fn holder(patches: &[Cover], point: [f64; 3], except: Option<usize>) -> usize {
-    let depths = patches.iter().map(|cover| cover.depth(point)).enumerate();
+pub fn holder(patches: &[Subdomain], point: [f64; 3], except: Option<usize>) -> usize {
+    let depths = patches.iter().map(|subdomain| subdomain.depth(point)).enumerate();
     let others = depths.filter(|&(patch, depth)| Some(patch) != except && !depth.is_nan());
     others.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(patch, _)| patch)
 }
 
 /// Whether φ is the same function of the position in all patches.
-pub fn share_an_axis(patches: &[Cover]) -> bool {
-    patches[1..].iter().all(|cover| cover.map.shares_axis_with(&patches[0].map))
+pub fn share_an_axis(patches: &[Subdomain]) -> bool {
+    patches[1..].iter().all(|subdomain| subdomain.map.shares_axis_with(&patches[0].map))
 }

@@ -12,7 +12,7 @@ use crate::grid::Grid;
 use crate::layout::ball::{Patch, Symmetry, why_left_out};
 use crate::layout::slab::check_on_grid;
 use crate::problem::{BallInput, Problem};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::{Method, Precision, Scri, Wave};
 use crate::solve::needs::{Load, Needs, bytes_per_rank};
 use crate::solve::resources;
@@ -47,10 +47,10 @@ struct Report {
 }
 
 fn of_slab(problem: &Problem, grid: Option<GridSize>, precision: Precision) -> Result<Report> {
-    let team = Team::alone();
-    let (data, axes, survey) = inspect(&team, problem, grid)?;
+    let comm = Comm::alone();
+    let (data, axes, survey) = inspect(&comm, problem, grid)?;
     if let Some(size) = grid.filter(|size| size.points() <= MOST_POINTS_CHECKED) {
-        check_on_grid(&data, &Grid::new(size, &team), false)?;
+        check_on_grid(&data, &Grid::new(size, &comm), false)?;
     }
     let regions = survey.regions();
     let needs = |size| Load::of_slab(problem, precision, Method::Newton).on_slab(size, regions);
@@ -73,7 +73,7 @@ fn of_ball(
     grid: Option<GridSize>,
     precision: Precision,
 ) -> Result<Report> {
-    let Inspection { data, symmetry, scri, sizes } = ball::inspect(&Team::alone(), problem, input, grid)?;
+    let Inspection { data, symmetry, scri, sizes } = ball::inspect(&Comm::alone(), problem, input, grid)?;
     if sizes[0].points() <= MOST_POINTS_CHECKED {
         data.patches(&sizes).iter().try_for_each(Patch::validate)?;
     }

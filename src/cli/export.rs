@@ -2,7 +2,7 @@
 
 use super::eval::chosen_fields;
 use crate::reader::ResultFile;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::solve::resources::check_memory;
 use crate::spectral::GridSize;
 use crate::store::{Destination, export};
@@ -58,11 +58,11 @@ fn parse_box(text: &str) -> Result<[[f64; 2]; 3], &'static str> {
 
 impl Export {
     pub fn run(self, world: &SimpleCommunicator) -> crate::error::Result<()> {
-        let (team, destination) = (Team::new(world), Destination::new(&self.output, self.force));
-        let mut result = team.all_agree(ResultFile::open(&self.result))?;
+        let (comm, destination) = (Comm::new(world), Destination::new(&self.output, self.force));
+        let mut result = comm.all_agree(ResultFile::open(&self.result))?;
         // Each field is needed once or twice, at many points.
         result.limit_cache(64 << 20);
-        team.all_await_root(|| destination.check_spares([self.result.as_path()].into_iter()))?;
+        comm.all_await_root(|| destination.check_spares([self.result.as_path()].into_iter()))?;
         let request = export::Request {
             size: self.grid,
             ghosts: self.ghosts.into(),
@@ -71,9 +71,9 @@ impl Export {
             fill_holes: self.fill_holes,
         };
         let plan = export::Plan::new(&result, request)?;
-        let (largest, bytes) = plan.memory(&team);
-        check_memory(&team, largest, bytes)?;
-        plan.write(&team, &destination)?;
+        let (largest, bytes) = plan.memory(&comm);
+        check_memory(&comm, largest, bytes)?;
+        plan.write(&comm, &destination)?;
         if self.fill_holes
             && let Some(warning) = result.filling_warning()
         {

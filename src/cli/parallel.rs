@@ -2,7 +2,7 @@
 
 use super::output;
 use crate::error::{Error, Result};
-use crate::runtime::{Team, launch};
+use crate::runtime::{Comm, launch};
 use mpi::topology::SimpleCommunicator;
 use std::ffi::OsString;
 
@@ -13,9 +13,9 @@ pub fn on_all_ranks(words: &[OsString], command: impl FnOnce(&SimpleCommunicator
         Err(error) => return output::conclude(Err(error)),
     };
     let world = universe.world();
-    let team = Team::new(&world);
-    output::start_log(team.is_root());
-    let outcome = team.all_agree(same_as_on_root(&team, &words[1..])).and_then(|()| command(&world));
+    let comm = Comm::new(&world);
+    output::start_log(comm.is_root());
+    let outcome = comm.all_agree(same_as_on_root(&comm, &words[1..])).and_then(|()| command(&world));
     if let Err(error) = &outcome {
         launch::abort_unless_shared(&world, error);
     }
@@ -23,16 +23,16 @@ pub fn on_all_ranks(words: &[OsString], command: impl FnOnce(&SimpleCommunicator
 }
 
 /// Collective. Ranks that were meant to do a task each would otherwise all do that of rank 0.
-fn same_as_on_root(team: &Team, arguments: &[OsString]) -> Result<()> {
+fn same_as_on_root(comm: &Comm, arguments: &[OsString]) -> Result<()> {
     let own = arguments.iter().take_while(|word| *word != "--").map(|word| word.to_string_lossy());
     let own = own.collect::<Vec<_>>().join(" ");
-    let first = team.all_gather(if team.is_root() { own.as_bytes() } else { &[] });
+    let first = comm.all_gather(if comm.is_root() { own.as_bytes() } else { &[] });
     if first == own.as_bytes() {
         return Ok(());
     }
     Err(Error::input(format!(
         "the ranks of one job work together, but rank 0 has `{}` and rank {} has `{own}`; launch each by itself",
         String::from_utf8_lossy(&first),
-        team.rank()
+        comm.rank()
     )))
 }

@@ -7,7 +7,7 @@ use crate::control::Solver;
 use crate::error::{Error, ErrorKind, Result};
 use crate::problem;
 use crate::problem::Problem;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::{Method, Precision};
 use crate::solve::{GridChoice, Options};
 use crate::spectral::division::Division;
@@ -136,11 +136,11 @@ impl Solve {
     }
 
     fn solve(&self, world: &SimpleCommunicator, options: &Options) -> Result<u8> {
-        let (team, path) = (Team::new(world), &self.input.problem);
+        let (comm, path) = (Comm::new(world), &self.input.problem);
         // One rank reads, so that the file may be a pipe and a thousand ranks do not open it at once.
         let text =
-            team.all_await_root(|| problem::text::read(path, problem::MOST_BYTES))?.unwrap_or_default();
-        let text = String::from_utf8_lossy(&team.all_gather(text.as_bytes())).into_owned();
+            comm.all_await_root(|| problem::text::read(path, problem::MOST_BYTES))?.unwrap_or_default();
+        let text = String::from_utf8_lossy(&comm.all_gather(text.as_bytes())).into_owned();
         let problem = Problem::from_text(text, Some(path), &self.input.set)?;
         if self.relaxation.is_some() && self.method != Method::Richardson {
             log::warn!("--relaxation applies to --method richardson only");
@@ -164,7 +164,7 @@ impl Solve {
             log::info!("wrote {}", output.display());
         }
         match &outcome {
-            _ if !team.is_root() => {}
+            _ if !comm.is_root() => {}
             Ok(summary) => print_summary(summary, self.json)?,
             Err(error) if self.json && error.kind() == ErrorKind::NotConverged => {
                 print_json(

@@ -7,7 +7,7 @@ use crate::error::{ErrorKind, Result};
 use crate::measure::accuracy::Trace;
 use crate::problem::Problem;
 use crate::real::Real;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::Summary;
 use crate::solve::journal::Journal;
 use crate::solve::{Options, Run, Unknowns, listed};
@@ -16,9 +16,9 @@ use std::path::Path;
 /// The finer grids that are tried after one on which the iteration fails. Each costs over three times the last.
 const RETRIES: usize = 3;
 
-pub fn solve<T: Real>(team: &Team, problem: &Problem, options: &Options, output: &Path) -> Result<Summary> {
-    let journal = Journal::new(team, options.progress_bar);
-    let run = Run::begin(team, problem, options, &journal, output)?;
+pub fn solve<T: Real>(comm: &Comm, problem: &Problem, options: &Options, output: &Path) -> Result<Summary> {
+    let journal = Journal::new(comm, options.progress_bar);
+    let run = Run::begin(comm, problem, options, &journal, output)?;
     match problem.ball() {
         Some(_) => drive::<T, BallShape>(&run),
         None => drive::<T, SlabShape>(&run),
@@ -27,7 +27,7 @@ pub fn solve<T: Real>(team: &Team, problem: &Problem, options: &Options, output:
 
 fn drive<T: Real, S: Shape>(run: &Run<'_>) -> Result<Summary> {
     let (mut shape, mut sizes, mut guess) = S::lay_out(run)?;
-    let (journal, tolerance, ranks) = (run.journal, run.options.tolerance, run.team.size());
+    let (journal, tolerance, ranks) = (run.journal, run.options.tolerance, run.comm.size());
     if let Some(size) = run.fixed_grid()
         && ranks > size.nu
     {

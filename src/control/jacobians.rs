@@ -8,14 +8,14 @@ use crate::layout::ball::FreeData;
 use crate::physics::sandwich::Sandwich;
 use crate::physics::{Known, NamedField, coupled, hamiltonian, momentum, stationary};
 use crate::problem::Problem;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::spectral::GridSize;
 
 const HOLE: &str = "[[hole]]\nradius = 0.2\ncenter = [0.1, 0, 0]\n";
 
 fn free_data(text: &str) -> FreeData {
     let problem = Problem::parse(&format!("domain.shape = 'ball'\n{text}")).unwrap();
-    inspect(&Team::alone(), &problem, problem.ball().unwrap(), None).unwrap().data
+    inspect(&Comm::alone(), &problem, problem.ball().unwrap(), None).unwrap().data
 }
 
 #[track_caller]

@@ -1,7 +1,7 @@
 //! The general solver on a system with no physics in it, whose solution is chosen beforehand.
 
 use crate::atlas::vector::difference;
-use crate::atlas::{Cover, End};
+use crate::atlas::{End, Subdomain};
 use crate::control::{ball, slab};
 use crate::elliptic;
 use crate::elliptic::{Equation, Plan, Sign, Step, System, Unknown, Watcher, jacobian_error};
@@ -10,7 +10,7 @@ use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Formulas};
 use crate::problem::Problem;
 use crate::real::{Dd, Real, max_abs};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::Method;
 use crate::spectral::{Axis, GridSize};
 use crate::testing::on_ranks;
@@ -82,8 +82,8 @@ fn equation<T: Real>(patch: &dyn Charted<T>) -> Equation<T> {
 }
 
 /// The largest error of the solution.
-fn error<T: Real>(patches: &[&dyn Charted<T>], covers: &[Cover]) -> f64 {
-    let mut system = System::new(covers, patches.iter().map(|&patch| equation(patch)).collect());
+fn error<T: Real>(patches: &[&dyn Charted<T>], subdomains: &[Subdomain]) -> f64 {
+    let mut system = System::new(subdomains, patches.iter().map(|&patch| equation(patch)).collect());
     let mut x = vec![T::of(1.0); system.entries()];
     let plan = Plan { method: Method::Newton, relaxation: None, target: 1e4 * T::EPSILON, most_steps: 30 };
     elliptic::solve(&system, &mut x, &plan, &mut Silent).unwrap();
@@ -96,16 +96,16 @@ fn error<T: Real>(patches: &[&dyn Charted<T>], covers: &[Cover]) -> f64 {
         let pairs = fields.iter().flat_map(|field| field.iter()).zip(&x[system.span(n)]);
         max_abs(&pairs.map(|(&exact, &found)| exact - found).collect::<Vec<T>>())
     };
-    patches[0].grid().team.all_max(patches.iter().enumerate().map(of_patch).fold(0.0, f64::max))
+    patches[0].grid().comm.all_max(patches.iter().enumerate().map(of_patch).fold(0.0, f64::max))
 }
 
-fn error_on<T: Real>(team: &Team, text: &str, size: GridSize) -> f64 {
+fn error_on<T: Real>(comm: &Comm, text: &str, size: GridSize) -> f64 {
     let problem = Problem::parse(text).unwrap();
     let Some(input) = problem.ball() else {
-        let (data, _, survey) = slab::inspect(team, &problem, None).unwrap();
+        let (data, _, survey) = slab::inspect(comm, &problem, None).unwrap();
         return error::<T>(&[&crate::layout::slab::Patch::<T>::new(&data, &survey, 0, size).unwrap()], &[]);
     };
-    let data = ball::inspect(team, &problem, input, None).unwrap().data;
+    let data = ball::inspect(comm, &problem, input, None).unwrap().data;
     let own = |patch: usize| GridSize { nw: size.nw + 2 * (patch % 2), ..size };
     let patches = data.patches(&(0..data.ball.patches.len()).map(own).collect::<Vec<_>>());
     error::<T>(&patches.iter().map(|patch| patch as &dyn Charted<T>).collect::<Vec<_>>(), &data.ball.patches)
@@ -119,11 +119,11 @@ fn three_coupled_unknowns_converge_spectrally() {
         format!("domain.shape = 'ball'\n{}", hole(0.1, 0.3)),
         format!("domain.shape = 'ball'\n{}{}", hole(0.1, 0.02), hole(-0.1, 0.02)),
     ];
-    on_ranks(&[1, 3], |team| {
+    on_ranks(&[1, 3], |comm| {
         for text in &problems {
             // Three shells converge half as fast in θ as one.
             let size = |n: usize| GridSize { nu: if text == &problems[2] { 2 * n } else { n }, nv: n, nw: n };
-            let errors = [error_on::<f64>(team, text, size(8)), error_on::<Dd>(team, text, size(16))];
+            let errors = [error_on::<f64>(comm, text, size(8)), error_on::<Dd>(comm, text, size(16))];
             // Differences of the second order would gain 4.
             assert!(errors[1] < 1e-4 && errors[1] < errors[0] / 100.0, "{text}: {errors:?}");
         }

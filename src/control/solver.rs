@@ -10,7 +10,7 @@ use crate::layout::slab::Patch;
 use crate::physics::hamiltonian;
 use crate::problem::Problem;
 use crate::real::{Dd, release_spare_memory};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::runtime::petsc::Library;
 use crate::schema::{Precision, Summary};
 use crate::solve::Options;
@@ -24,7 +24,7 @@ use std::path::Path;
 /// the first. Only the calling thread uses MPI, so initialise that with `Threading::Funneled` or more.
 pub struct Solver {
     pub(crate) petsc: Library,
-    team: Team,
+    comm: Comm,
 }
 
 impl Solver {
@@ -33,8 +33,8 @@ impl Solver {
     /// # Errors
     /// If PETSc refuses the options.
     pub fn new(communicator: &impl Communicator, petsc_options: &[String]) -> Result<Self> {
-        let team = Team::new(communicator);
-        Ok(Self { petsc: Library::start(&team, petsc_options)?, team })
+        let comm = Comm::new(communicator);
+        Ok(Self { petsc: Library::start(&comm, petsc_options)?, comm })
     }
 
     /// Solves `problem` and writes the result to `output`. Steps and warnings go to the `log`
@@ -50,10 +50,10 @@ impl Solver {
     #[inline(never)]
     fn solve_to(&self, problem: &Problem, options: &Options, output: &Path) -> Result<Summary> {
         let outcome = self.petsc.conduct(options.threads, || {
-            self.team.all_agree(options.check())?;
+            self.comm.all_agree(options.check())?;
             match options.precision {
-                Precision::Extended => driver::solve::<Dd>(&self.team, problem, options, output),
-                Precision::Double => driver::solve::<f64>(&self.team, problem, options, output),
+                Precision::Extended => driver::solve::<Dd>(&self.comm, problem, options, output),
+                Precision::Double => driver::solve::<f64>(&self.comm, problem, options, output),
             }
         });
         release_spare_memory();
@@ -63,7 +63,7 @@ impl Solver {
 
 /// Seconds for one product with the Jacobian on one process, and for its bare transforms.
 pub fn time_jacobian(problem: &Problem, size: GridSize) -> Result<[f64; 2]> {
-    let (data, _, survey) = inspect(&Team::alone(), problem, Some(size))?;
+    let (data, _, survey) = inspect(&Comm::alone(), problem, Some(size))?;
     let patch = Patch::<f64>::new(&data, &survey, 0, size)?;
     let system = System::new(&[], vec![hamiltonian::equation(&patch, &Default::default())?]);
     Ok(elliptic::time_jacobian(&system, &hamiltonian::guess(&patch)))

@@ -23,5 +23,5 @@ pub fn is_plausible(patch: &dyn Charted<f64>, (grid, phi): &(Grid, Buffer<Dd>)) 
         let limit = FAR_OFF[usize::from(!is_scri)];
         !(guess[point] / limit..guess[point] * limit).contains(&phi[point])
     };
-    !grid.team.all_any((0..phi.len()).any(is_far))
+    !grid.comm.all_any((0..phi.len()).any(is_far))
 }

@@ -28,7 +28,7 @@ impl Findings {
 impl Run<'_> {
     /// Collective. It has the time of each phase that has ended.
     pub fn summary(&self, findings: &Findings) -> Summary {
-        let (team, options, whole, sent) = (self.team, self.options, &findings.whole, self.team.all_sent());
+        let (comm, options, whole, sent) = (self.comm, self.options, &findings.whole, self.comm.all_sent());
         Summary {
             converged: true,
             resolved: findings.relative_error <= options.tolerance,
@@ -44,7 +44,7 @@ impl Run<'_> {
             orbit: None,
             komar_mass: None,
             gauge: None,
-            ranks: team.size(),
+            ranks: comm.size(),
             threads: threads::count(),
             regions: findings.regions,
             precision: options.precision,
@@ -64,12 +64,12 @@ impl Run<'_> {
             scri: findings.scri.clone(),
             left_out: findings.left_out.clone(),
             warnings: self.journal.warnings(),
-            seconds: self.journal.seconds(team),
+            seconds: self.journal.seconds(comm),
             communication: Communication {
                 messages: sent[0] - self.sent_before[0],
                 bytes: sent[1] - self.sent_before[1],
             },
-            peak_memory_bytes: team.all_max(resources::peak_memory_bytes() as f64) as u64,
+            peak_memory_bytes: comm.all_max(resources::peak_memory_bytes() as f64) as u64,
         }
     }
 }

@@ -26,7 +26,7 @@ pub fn jacobian_error<T: Real>(system: &mut System<T>, x: &[T], step: f64) -> f6
         let block = system.block(number / system.components(), number % system.components());
         let misses: Vec<f64> =
             block.clone().map(|n| (behind[n] - ahead[n]) / (2.0 * step) - product[n]).collect();
-        system.team().all_max(max_abs(&misses)) / system.team().all_max(max_abs(&product[block]))
+        system.comm().all_max(max_abs(&misses)) / system.comm().all_max(max_abs(&product[block]))
     };
     (0..system.components() * system.grids().count()).map(of_block).fold(0.0, larger)
 }

@@ -92,7 +92,7 @@ fn joined<'a, T: Real>(
 fn check_finite<T: Real>(patch: &dyn Charted<T>, fields: &[Buffer<T>]) -> Result<()> {
     let bad = (fields.iter().filter(|field| max_abs(field).is_infinite()))
         .find_map(|field| field.iter().position(|x| !x.lead().is_finite()));
-    patch.grid().team.all_agree(bad.map_or(Ok(()), |point| {
+    patch.grid().comm.all_agree(bad.map_or(Ok(()), |point| {
         let place = patch.describe(point);
         Err(Error::input(format!(
             "the derivatives of omega, of the metric or of the seed are not finite at {place}"

@@ -114,7 +114,7 @@ impl<'a, T: Real> Iteration<'a, T> {
             Some(newton) if self.is_carried => newton.follow(&self.linearised, &self.delta, &mut self.defect),
             _ => self.system.linearise(x, &mut self.defect, &mut self.linearised),
         }
-        let residual = self.system.team().all_max(max_abs(&self.defect));
+        let residual = self.system.comm().all_max(max_abs(&self.defect));
         if !residual.is_finite() {
             return Err(self.not_finite("residual"));
         }
@@ -139,7 +139,7 @@ impl<'a, T: Real> Iteration<'a, T> {
         let (verdict, size) = (self.criterion.judge(error), self.system.equations[0].grid.size);
         let is_small = || {
             let diagonal = self.linearised.iter().map(|part| max_abs(&part.diagonal)).fold(0.0, larger);
-            residual <= VISIBLE_RESIDUAL * self.system.team().all_max(diagonal * max_abs(x))
+            residual <= VISIBLE_RESIDUAL * self.system.comm().all_max(diagonal * max_abs(x))
         };
         match verdict {
             Verdict::Converged
@@ -187,7 +187,7 @@ impl<'a, T: Real> Iteration<'a, T> {
             && factor == 1.0
             && CARRY_MARGIN * change * f64::EPSILON.max(curvature) < self.plan.target;
         self.drift += factor * curvature;
-        let update = factor * system.team().all_max(max_abs(&self.delta));
+        let update = factor * system.comm().all_max(max_abs(&self.delta));
         self.steps.push(Step { residual, update, applications });
         Ok(())
     }

@@ -67,7 +67,7 @@ impl<'a, T: Real> Newton<'a, T> {
             && matches!(system.unknowns(), [only] if only.is_positive());
         let method = if is_even { (c"fgmres", restart) } else { (c"gmres", restart.max(LONG_RESTART)) };
         let (sizes, jacobian) = ([system.entries(), system.all_entries()], Jacobian::new(system));
-        let mut solver = Krylov::new(system.team(), sizes, c"", method, true, preconditioner.matrix())?;
+        let mut solver = Krylov::new(system.comm(), sizes, c"", method, true, preconditioner.matrix())?;
         solver.set_limits(1e-5, KRYLOV_ITERATIONS)?;
         solver.read_options()?;
         let user_sets_tolerance = has_option(c"-ksp_rtol")?;
@@ -123,7 +123,7 @@ impl<'a, T: Real> Newton<'a, T> {
         let stop = self.solver.solve(defect, delta, Some(&mut operator), &mut precondition, wants_halt)?;
         multiply(delta, scales, 1);
         self.is_exhausted = applications >= KRYLOV_ITERATIONS;
-        self.jacobian.system.team().all_agree(match stop {
+        self.jacobian.system.comm().all_agree(match stop {
             Stop::Failed(reason) => Err(failure(format!("the Krylov solver gave up with {reason}"))),
             Stop::Converged | Stop::Early => Ok(applications),
         })

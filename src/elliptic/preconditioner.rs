@@ -132,13 +132,13 @@ struct Block<'a> {
 
 impl<'a> Block<'a> {
     fn new(grid: &'a Grid, iterated: bool) -> Result<Self> {
-        let (first, total) = (grid.own.start * grid.size.slab(), grid.size.points());
+        let (first, total) = (grid.own.start * grid.size.plane(), grid.size.points());
         let matrix = is_assembled(iterated)?
-            .then(|| Matrix::new(&grid.team, first..first + grid.points(), total, WIDTH))
+            .then(|| Matrix::new(&grid.comm, first..first + grid.points(), total, WIDTH))
             .transpose()?;
         let method = if iterated { c"fgmres" } else { c"preonly" };
         let mut solver =
-            Krylov::new(&grid.team, [grid.points(), total], c"fd_", (method, 30), false, matrix.as_ref())?;
+            Krylov::new(&grid.comm, [grid.points(), total], c"fd_", (method, 30), false, matrix.as_ref())?;
         solver.set_limits(1e-3, 200)?;
         solver.read_options()?;
         Ok(Self { grid, solver, matrix, cycle: None })
@@ -184,6 +184,6 @@ impl<'a> Block<'a> {
             Stop::Converged | Stop::Early => Ok(()),
         };
         // Under `preonly`, only the ranks whose own factorisation failed are told so.
-        if self.matrix.is_some() { self.grid.team.all_agree(outcome) } else { outcome }
+        if self.matrix.is_some() { self.grid.comm.all_agree(outcome) } else { outcome }
     }
 }

@@ -4,10 +4,10 @@
 
 use super::equation::{Equation, Linearised};
 use super::unknown::{Sign, Unknown};
-use crate::atlas::Cover;
+use crate::atlas::Subdomain;
 use crate::grid::{Edge, Grid, edges_of};
 use crate::real::{Buffer, Real, larger, max_abs};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use std::ops::Range;
 
 /// A linear solve is stopped by a norm, which does not see the small values of an unknown that spans this factor.
@@ -21,7 +21,7 @@ pub struct System<T: Real> {
 
 impl<T: Real> System<T> {
     /// With an equation for each of the `patches`. One whose ends are both boundaries needs no list.
-    pub fn new(patches: &[Cover], equations: Vec<Equation<T>>) -> Self {
+    pub fn new(patches: &[Subdomain], equations: Vec<Equation<T>>) -> Self {
         let grids: Vec<Grid> = equations.iter().map(|equation| equation.grid.clone()).collect();
         Self { edges: (0..grids.len()).map(|patch| edges_of(patches, &grids, patch)).collect(), equations }
     }
@@ -30,8 +30,8 @@ impl<T: Real> System<T> {
         self.equations.iter().map(|equation| &equation.grid)
     }
 
-    pub(super) fn team(&self) -> &Team {
-        &self.equations[0].grid.team
+    pub(super) fn comm(&self) -> &Comm {
+        &self.equations[0].grid.comm
     }
 
     pub fn unknowns(&self) -> &[Unknown] {
@@ -134,7 +134,7 @@ impl<T: Real> System<T> {
                 sizes[0] = larger(sizes[0], f64::from_bits(ratios.fold(0, u64::max)));
             }
         }
-        self.team().all_max_each(&mut sizes);
+        self.comm().all_max_each(&mut sizes);
         [sizes[0], sizes[1] / sizes[1].max(sizes[2])]
     }
 
@@ -144,15 +144,15 @@ impl<T: Real> System<T> {
             return None;
         }
         if self.components() == 1 {
-            let least = -self.team().all_max(x.iter().fold(f64::MIN, |most, x| most.max(-x.lead())));
-            let is_uneven = self.team().all_max(max_abs(x)) > UNEVEN * least;
+            let least = -self.comm().all_max(x.iter().fold(f64::MIN, |most, x| most.max(-x.lead())));
+            let is_uneven = self.comm().all_max(max_abs(x)) > UNEVEN * least;
             return is_uneven.then(|| Buffer::mapped(x, T::lead));
         }
         let size_of = |(unknown, block): (Unknown, Range<usize>)| match unknown.sign {
             Sign::Any { unit } => max_abs(&x[block]).max(unit),
             _ => 0.0,
         };
-        let size = self.team().all_max(self.blocks().map(size_of).fold(0.0, larger));
+        let size = self.comm().all_max(self.blocks().map(size_of).fold(0.0, larger));
         let mut scales = Buffer::mapped(x, T::lead);
         for (_, block) in self.blocks().filter(|(unknown, _)| !unknown.is_positive()) {
             scales[block].fill(if size > 0.0 { size } else { 1.0 });

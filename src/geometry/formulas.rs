@@ -130,7 +130,7 @@ impl<'a, T: Real> Formulas<'a, T> {
     /// The largest magnitude of each term on all ranks; infinite if it is NaN anywhere.
     pub fn peaks(&self, terms: &[Term<'a>]) -> Vec<f64> {
         let mut peaks = self.program(terms).peaks(&self.inputs);
-        self.grid.team.all_max_each(&mut peaks);
+        self.grid.comm.all_max_each(&mut peaks);
         peaks
     }
 

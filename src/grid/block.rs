@@ -1,7 +1,7 @@
 //! The collocation grid and this rank's part of it.
 
 use crate::real::{Dd, Real};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::spectral::{Axis, Cardinals, GridSize, Topology};
 use std::ops::Range;
 
@@ -9,23 +9,23 @@ use std::ops::Range;
 pub struct Grid {
     pub size: GridSize,
     pub topology: Topology,
-    pub team: Team,
+    pub comm: Comm,
     /// The indices along u that this rank owns.
     pub own: Range<usize>,
 }
 
 impl Grid {
     /// Of a slab.
-    pub fn new(size: GridSize, team: &Team) -> Self {
-        Self::with_topology(size, Topology::Slab, team)
+    pub fn new(size: GridSize, comm: &Comm) -> Self {
+        Self::with_topology(size, Topology::Slab, comm)
     }
 
-    pub fn with_topology(size: GridSize, topology: Topology, team: &Team) -> Self {
-        Self { size, topology, team: team.clone(), own: team.block(size.nu) }
+    pub fn with_topology(size: GridSize, topology: Topology, comm: &Comm) -> Self {
+        Self { size, topology, comm: comm.clone(), own: comm.block(size.nu) }
     }
 
     pub fn resized(&self, size: GridSize) -> Self {
-        Self::with_topology(size, self.topology, &self.team)
+        Self::with_topology(size, self.topology, &self.comm)
     }
 
     /// See [`Topology::line`].

@@ -1,7 +1,7 @@
 //! Computes a set of partial derivatives of fields with as few transforms as possible.
 //!
 //! Those along u need a transpose and are whole fields. Those along w and v are made for one
-//! chunk of slabs at a time, just before they are used. In a core those along v need the antipode,
+//! chunk of planes at a time, just before they are used. In a core those along v need the antipode,
 //! so they come first and are whole too.
 
 use super::block::Grid;
@@ -19,7 +19,7 @@ use std::ops::Range;
 /// More fields in a transpose mean fewer messages and larger buffers.
 const FIELDS_PER_TRANSPOSE: usize = 3;
 /// Each thread takes chunks of its own if together these are a sixteenth of the field, or have no more points
-/// than this. Otherwise the threads share each chunk, which saves memory and needs only one slab.
+/// than this. Otherwise the threads share each chunk, which saves memory and needs only one plane.
 const MOST_POINTS_UNDER_WAY: usize = 1 << 15;
 
 pub struct Derivatives<T: Real> {
@@ -47,7 +47,7 @@ struct Room<T: Real> {
     along_v: Lines<T, Chebyshev<T>>,
 }
 
-/// The wanted derivatives on some whole slabs.
+/// The wanted derivatives on some whole planes.
 pub struct Chunk<'a, T> {
     pub points: Range<usize>,
     shared: &'a Shared<T>,
@@ -124,9 +124,9 @@ impl<T: Real> Derivatives<T> {
     pub fn new(grid: &Grid, wanted: &[Partial], bands: &[Band]) -> Self {
         let (size, points, is_core) = (grid.size, grid.points(), grid.topology == Topology::Core);
         let (partials, around) = (Partials::new(is_core, wanted, bands), grid.line(Axis::U));
-        // The fewest slabs whose rows nearly fill whole batches.
-        let fills = |slabs: &usize| 16 * (slabs * size.nw).next_multiple_of(LINES) <= 17 * slabs * size.nw;
-        let chunk_points = (1..LINES).find(fills).unwrap_or(LINES) * size.slab();
+        // The fewest planes whose rows nearly fill whole batches.
+        let fills = |planes: &usize| 16 * (planes * size.nw).next_multiple_of(LINES) <= 17 * planes * size.nw;
+        let chunk_points = (1..LINES).find(fills).unwrap_or(LINES) * size.plane();
         let whole = (0..partials.counts[0]).map(|_| Buffer::blank(points)).collect();
         Self {
             grid: grid.clone(),

@@ -9,36 +9,36 @@ use crate::runtime::block;
 use crate::spectral::Topology;
 
 impl Grid {
-    /// Collective: given half a slab for each own θ, those of π − θ, with θ falling.
+    /// Collective: given half a plane for each own θ, those of π − θ, with θ falling.
     fn mirrored<T: Real>(&self, halves: Buffer<T>) -> Buffer<T> {
-        let (nu, half) = (self.size.nu, self.size.slab() / 2);
-        if self.team.size() == 1 {
+        let (nu, half) = (self.size.nu, self.size.plane() / 2);
+        if self.comm.size() == 1 {
             return halves;
         }
         let shared = |rank: usize| {
-            let other = block(nu, rank, self.team.size());
+            let other = block(nu, rank, self.comm.size());
             half * other.end.min(nu - self.own.start).saturating_sub(other.start.max(nu - self.own.end))
         };
         let (mut outgoing, mut incoming) = (Buffer::blank(halves.len()), Buffer::blank(halves.len()));
-        // The lowest rank gets the last of this rank's slabs.
+        // The lowest rank gets the last of this rank's planes.
         let mut sent = 0;
-        for count in (0..self.team.size()).map(shared) {
+        for count in (0..self.comm.size()).map(shared) {
             outgoing[sent..][..count].copy_from_slice(&halves[halves.len() - sent - count..][..count]);
             sent += count;
         }
-        self.team.all_exchange(&outgoing, shared, &mut incoming, shared);
+        self.comm.all_exchange(&outgoing, shared, &mut incoming, shared);
         incoming
     }
 
     /// Collective: a field of a core with whole diameters as its rows.
     pub fn unfold<T: Real>(&self, field: &[T]) -> Buffer<T> {
-        let (len, half) = (self.size.row(), self.size.slab() / 2);
+        let (len, half) = (self.size.row(), self.size.plane() / 2);
         let mut far = Buffer::blank(field.len() / 2);
         let halves = far.chunks_mut(half).zip(field.chunks(2 * half));
-        share(field.len() / 2, halves, |(far, slab)| far.copy_from_slice(&slab[half..]));
+        share(field.len() / 2, halves, |(far, plane)| far.copy_from_slice(&plane[half..]));
         let (far, mut diameters) = (self.mirrored(far), Buffer::blank(field.len()));
-        let slabs = diameters.chunks_mut(2 * half).zip(field.chunks(2 * half)).zip(far.rchunks(half));
-        share(field.len(), slabs, |((whole, near), far)| {
+        let planes = diameters.chunks_mut(2 * half).zip(field.chunks(2 * half)).zip(far.rchunks(half));
+        share(field.len(), planes, |((whole, near), far)| {
             for ((whole, near), far) in whole.chunks_mut(2 * len).zip(near.chunks(len)).zip(far.chunks(len)) {
                 whole[..len].copy_from_slice(near);
                 whole[len..].iter_mut().zip(far.iter().rev()).for_each(|(to, &from)| *to = from);
@@ -50,10 +50,10 @@ impl Grid {
     /// Collective: the inverse of [`Self::unfold`]. An odd field, as a first derivative is, changes
     /// its sign on the far half.
     pub fn fold<T: Real>(&self, diameters: &[T], is_odd: bool, field: &mut [T]) {
-        let (len, half) = (self.size.row(), self.size.slab() / 2);
+        let (len, half) = (self.size.row(), self.size.plane() / 2);
         let (mut far, sign) = (Buffer::blank(field.len() / 2), if is_odd { -1.0 } else { 1.0 });
-        let slabs = diameters.chunks(2 * half).zip(field.chunks_mut(2 * half)).zip(far.chunks_mut(half));
-        share(diameters.len(), slabs, |((whole, near), far)| {
+        let planes = diameters.chunks(2 * half).zip(field.chunks_mut(2 * half)).zip(far.chunks_mut(half));
+        share(diameters.len(), planes, |((whole, near), far)| {
             for ((whole, near), far) in
                 whole.chunks(2 * len).zip(near.chunks_mut(len)).zip(far.chunks_mut(len))
             {
@@ -65,7 +65,7 @@ impl Grid {
         });
         let far = self.mirrored(far);
         let halves = field.chunks_mut(2 * half).zip(far.rchunks(half));
-        share(far.len(), halves, |(slab, far)| slab[half..].copy_from_slice(far));
+        share(far.len(), halves, |(plane, far)| plane[half..].copy_from_slice(far));
     }
 
     /// Collective: `field` with whole Chebyshev lines as its rows, whatever the topology.

@@ -1,7 +1,7 @@
 //! Fields spread over ranks: their derivatives, their spectra, and terms evaluated on them.
 //!
 //! A field is this rank's block of an array indexed [u][w][v]. A *row* is all v at one (u, w),
-//! and a *slab* all rows at one u.
+//! and a *plane* all rows at one u.
 
 mod block;
 mod derivatives;

@@ -7,7 +7,7 @@
 //! - If a donor shell has the same rows, only the sum over k is left, and there are no messages.
 
 use super::block::Grid;
-use crate::atlas::{Cover, End, holder, share_an_axis};
+use crate::atlas::{End, Subdomain, holder, share_an_axis};
 use crate::real::threads::share;
 use crate::real::{Dd, LANES, Number, Real, vectorised};
 use crate::runtime::block;
@@ -62,8 +62,9 @@ fn weights<T: Real>(line: &Cardinals, x: Dd) -> Vec<T> {
 }
 
 /// All edges of one patch, in the working precision and in float64.
-pub fn edges_of<T: Real>(patches: &[Cover], grids: &[Grid], patch: usize) -> Vec<(Edge<T>, Edge<f64>)> {
-    let ends = patches.get(patch).into_iter().flat_map(|cover| cover.ends).zip([0, grids[patch].size.nv]);
+pub fn edges_of<T: Real>(patches: &[Subdomain], grids: &[Grid], patch: usize) -> Vec<(Edge<T>, Edge<f64>)> {
+    let ends =
+        patches.get(patch).into_iter().flat_map(|subdomain| subdomain.ends).zip([0, grids[patch].size.nv]);
     let edge = |(_, index): (End, usize)| {
         let edge = Edge::<T>::new(patches, grids, patch, index);
         let rounded = edge.rounded();
@@ -73,7 +74,7 @@ pub fn edges_of<T: Real>(patches: &[Cover], grids: &[Grid], patch: usize) -> Vec
 }
 
 impl<T: Real> Edge<T> {
-    fn new(patches: &[Cover], grids: &[Grid], patch: usize, index: usize) -> Self {
+    fn new(patches: &[Subdomain], grids: &[Grid], patch: usize, index: usize) -> Self {
         let (map, grid, has_rings) = (&patches[patch].map, &grids[patch], share_an_axis(patches));
         let (nu, nw, v) = (grid.size.nu, grid.size.nw, grid.node(Axis::V, index));
         // For each donor, its targets with their places in it.
@@ -113,7 +114,7 @@ impl<T: Real> Edge<T> {
 
     /// Collective: for each own row, the interpolant of the patches whose field is given.
     pub fn values<'a>(&self, field: impl Fn(usize) -> Option<&'a [T]>) -> Vec<T> {
-        let (team, nu, nw, rows) = (&self.grid.team, self.grid.size.nu, self.grid.size.nw, self.grid.rows());
+        let (comm, nu, nw, rows) = (&self.grid.comm, self.grid.size.nu, self.grid.size.nw, self.grid.rows());
         let donors = match &self.source {
             Source::Donors(donors) => donors,
             Source::Rows(patch, radial) => {
@@ -127,11 +128,11 @@ impl<T: Real> Edge<T> {
                 donor.supply(field, &mut partial);
             }
         }
-        if team.size() == 1 {
+        if comm.size() == 1 {
             return partial;
         }
-        let mut shares = vec![T::default(); rows * team.size()];
-        team.all_exchange(&partial, |rank| block(nu, rank, team.size()).len() * nw, &mut shares, |_| rows);
+        let mut shares = vec![T::default(); rows * comm.size()];
+        comm.all_exchange(&partial, |rank| block(nu, rank, comm.size()).len() * nw, &mut shares, |_| rows);
         (0..rows)
             .map(|row| shares[row..].iter().step_by(rows).fold(T::default(), |sum, &share| sum + share))
             .collect()

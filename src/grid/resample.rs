@@ -12,8 +12,11 @@ use crate::spectral::{Axis, Band, GridSize, Topology};
 pub fn resample<T: Real>(field: &[T], from: &Grid, to: GridSize, band: Band) -> Buffer<T> {
     let (mut grid, mut latest) = (from.clone(), None::<Buffer<T>>);
     // The transpose comes where the field is smallest.
-    let order =
-        if to.slab() < from.size.slab() { [Axis::V, Axis::W, Axis::U] } else { [Axis::U, Axis::W, Axis::V] };
+    let order = if to.plane() < from.size.plane() {
+        [Axis::V, Axis::W, Axis::U]
+    } else {
+        [Axis::U, Axis::W, Axis::V]
+    };
     for axis in order {
         let (next, band) = (grid.resized(grid.size.with(axis, to.along(axis))), band[axis as usize]);
         if next.size != grid.size || band < grid.line(axis) {

@@ -18,7 +18,7 @@ impl Grid {
             Axis::V => Envelope::of_rows(field, self.size.row()),
             _ => self.periodic_envelope(field, axis),
         };
-        self.team.all_max_each(&mut envelope.0);
+        self.comm.all_max_each(&mut envelope.0);
         envelope
     }
 

@@ -2,7 +2,7 @@ use super::*;
 use crate::expr::{Expression, Graph, Term, evaluate};
 use crate::real::elementary::turn;
 use crate::real::{Buffer, Dd, Real, max_abs};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::spectral::batch::{Batch, LINES, gather_columns, scatter_columns};
 use crate::spectral::division::{Division, RowDivider};
 use crate::spectral::fft::Fft;
@@ -76,15 +76,15 @@ fn derivative_error<T: Real>(grid: &Grid, shift: f64) -> f64 {
     }
     let errors = Program::new(grid, &differences, &[])
         .fields(&fields.iter().map(|field| &field[..]).collect::<Vec<_>>());
-    grid.team.all_max(errors.iter().map(|error| max_abs(error)).fold(0.0, f64::max))
+    grid.comm.all_max(errors.iter().map(|error| max_abs(error)).fold(0.0, f64::max))
 }
 
-fn resampling_error(team: &Team, from: GridSize, to: GridSize, shift: f64) -> f64 {
+fn resampling_error(comm: &Comm, from: GridSize, to: GridSize, shift: f64) -> f64 {
     let graph = Graph::default();
-    let (f, from) = (term(&graph, &band_limited(from, shift)), Grid::new(from, team));
-    team.all_max(distance(
+    let (f, from) = (term(&graph, &band_limited(from, shift)), Grid::new(from, comm));
+    comm.all_max(distance(
         &resample(&sample::<Dd>(&from, f), &from, to, FULL_BAND),
-        &sample(&Grid::new(to, team), f),
+        &sample(&Grid::new(to, comm), f),
     ))
 }
 
@@ -114,14 +114,14 @@ proptest! {
 
     #[test]
     fn derivatives_are_exact_for_what_the_grid_holds(size in sizes(), shift in 0.0..1.0_f64) {
-        let grid = Grid::new(size, &Team::alone());
+        let grid = Grid::new(size, &Comm::alone());
         prop_assert!(derivative_error::<f64>(&grid, shift) < 1e-7);
         prop_assert!(derivative_error::<Dd>(&grid, shift) < 1e-23);
     }
 
     #[test]
     fn resampling_interpolates_on_finer_and_coarser_grids(from in sizes(), to in sizes(), shift in 0.0..1.0_f64) {
-        prop_assert!(resampling_error(&Team::alone(), from, to, shift) < 1e-28);
+        prop_assert!(resampling_error(&Comm::alone(), from, to, shift) < 1e-28);
     }
 
     #[test]
@@ -129,7 +129,7 @@ proptest! {
         let graph = Graph::default();
         let nyquist = format!(" + cos({}*u)", size.nu / 2);
         let f = term(&graph, &(band_limited(size, 0.3) + &nyquist));
-        let field = sample::<Dd>(&Grid::new(size, &Team::alone()), f).rounded();
+        let field = sample::<Dd>(&Grid::new(size, &Comm::alone()), f).rounded();
         let mut points: Vec<[f64; 3]> = points.into_iter().map(Into::into).collect();
         (points[0], points[1][1]) = ([0.0, 1.0, 0.0], -1.0);
         let [u, v, w] = [0, 1, 2].map(|a| points.iter().map(|point| Dd::new(point[a])).collect::<Vec<_>>());
@@ -143,7 +143,7 @@ proptest! {
 
     #[test]
     fn both_divisions_ignore_an_affine_remainder(nu in 1..20_usize, nv in 50..70_usize, wobble in 0..2) {
-        let (graph, grid) = (Graph::default(), Grid::new(GridSize { nu, nv, nw: 1 }, &Team::alone()));
+        let (graph, grid) = (Graph::default(), Grid::new(GridSize { nu, nv, nw: 1 }, &Comm::alone()));
         let (divisor, quotient) = (term(&graph, &format!("(1 - v^2)*exp({wobble}*v*cos(u))")), term(&graph, "cos(2*v + u)"));
         for method in [Division::Recurrence, Division::Qr] {
             let mut field = sample::<Dd>(&grid, divisor * quotient + term(&graph, "0.3 + v*sin(u)"));
@@ -155,13 +155,13 @@ proptest! {
 
 #[test]
 fn transposes_hold_on_any_rank_count() {
-    on_ranks(&[2, 3, 7], |team| {
+    on_ranks(&[2, 3, 7], |comm| {
         // Every rank draws the same cases. Small sizes leave ranks without rows, or without columns.
         let small = (1..9_usize, 4..7_usize, 1..3_usize).prop_map(|(nu, nv, nw)| GridSize { nu, nv, nw });
         let any_size = prop_oneof![small, sizes()].boxed();
         let outcome = TestRunner::new(seeded(25)).run(&(any_size.clone(), any_size), |(from, to)| {
-            prop_assert!(derivative_error::<Dd>(&Grid::new(from, team), 0.4) < 1e-23);
-            prop_assert!(resampling_error(team, from, to, 0.4) < 1e-28);
+            prop_assert!(derivative_error::<Dd>(&Grid::new(from, comm), 0.4) < 1e-23);
+            prop_assert!(resampling_error(comm, from, to, 0.4) < 1e-28);
             Ok(())
         });
         outcome.unwrap();

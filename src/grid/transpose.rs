@@ -3,7 +3,7 @@
 use super::block::Grid;
 use crate::real::threads::{Disjoint, share};
 use crate::real::{Buffer, Real, vectorised};
-use crate::runtime::{Team, block};
+use crate::runtime::{Comm, block};
 use crate::spectral::Topology;
 use crate::spectral::batch::{Batch, LINES, gather_columns, load, reserve, scatter_own_columns, store};
 use crate::spectral::lines::{Emit, Lines};
@@ -15,12 +15,12 @@ type Operation<'a, T, S> = &'a (dyn Fn(&mut S, usize, &mut Batch<T>, Emit<'_, T>
 /// One all-to-all hands each rank whole lines of all sources, and one returns the targets.
 /// The part that a rank would send to itself is read and written in place.
 pub struct Transposer<T: Real, S> {
-    team: Team,
-    slab: usize,
+    comm: Comm,
+    plane: usize,
     lens: [usize; 2],
-    /// The slabs that count as one when ranks take their blocks.
+    /// The planes that count as one when ranks take their blocks.
     parts: usize,
-    /// With the room to turn half slabs into great circles, and back.
+    /// With the room to turn half planes into great circles, and back.
     lines: Lines<T, (S, [Batch<T>; 2])>,
 }
 
@@ -28,9 +28,9 @@ impl<T: Real, S: Send> Transposer<T, S> {
     /// From the lines of `grid` to those of a grid with `nu` points. Each thread will `make` its transforms.
     pub fn new(grid: &Grid, nu: usize, make: impl Fn() -> S + Send + Sync + 'static) -> Self {
         let parts = if grid.topology == Topology::Slab { 1 } else { 2 };
-        let (slab, lens) = (grid.size.slab() / parts, [parts * grid.size.nu, parts * nu]);
+        let (plane, lens) = (grid.size.plane() / parts, [parts * grid.size.nu, parts * nu]);
         let lines = Lines::new(move || (make(), Default::default()));
-        Self { team: grid.team.clone(), slab, lens, parts, lines }
+        Self { comm: grid.comm.clone(), plane, lens, parts, lines }
     }
 
     pub fn into_all(self) -> impl Iterator<Item = S> {
@@ -51,7 +51,7 @@ impl<T: Real, S: Send> Transposer<T, S> {
             if parts == 1 {
                 return operation(tools, source, batch, emit);
             }
-            // Half slabs alternate between the two meridians of a great circle.
+            // Half planes alternate between the two meridians of a great circle.
             reserve::<T>(circle, from);
             reserve::<T>(halves, to);
             for (i, pair) in batch[..from].chunks_exact(2).enumerate() {
@@ -70,18 +70,18 @@ impl<T: Real, S: Send> Transposer<T, S> {
         targets: &mut [&mut [T]],
         operation: Operation<'_, T, (S, [Batch<T>; 2])>,
     ) {
-        let Self { team, slab, lens, parts, lines } = self;
+        let Self { comm, plane, lens, parts, lines } = self;
         let route = |len: usize, fields: usize| Route {
-            rank: team.rank(),
-            ranks: team.size(),
-            slab: *slab,
+            rank: comm.rank(),
+            ranks: comm.size(),
+            plane: *plane,
             len,
             parts: *parts,
             fields,
         };
         let (inward, outward) = (route(lens[0], sources.len()), route(lens[1], targets.len()));
         // Taken for this call only, so that all transposers share the same memory. `packed` is indexed
-        // [rank][own slab][field][that rank's column], and the pencils [foreign slab][field][own column].
+        // [rank][own plane][field][that rank's column], and the pencils [foreign plane][field][own column].
         let lengths =
             [inward.packed_len().max(outward.packed_len()), inward.pencil_len(), outward.pencil_len()];
         let mut buffers = lengths.map(Buffer::<T>::blank);
@@ -90,7 +90,7 @@ impl<T: Real, S: Send> Transposer<T, S> {
         inward.each_piece(packed, |field, start, place| {
             place.copy_from_slice(&sources[field][start..][..place.len()])
         });
-        team.all_exchange(packed, |rank| inward.packed_for(rank), incoming, |rank| inward.pencils_of(rank));
+        comm.all_exchange(packed, |rank| inward.packed_for(rank), incoming, |rank| inward.pencils_of(rank));
         let (columns, incoming) = (inward.columns().len(), &*incoming);
         let (targets, pencils) = (Disjoint::each(targets), Disjoint::new(outgoing));
         lines.share(columns.div_ceil(LINES) * sources.len(), lens[0], |tools, batch, index| {
@@ -109,7 +109,7 @@ impl<T: Real, S: Send> Transposer<T, S> {
             });
         });
         if !targets.is_empty() {
-            team.all_exchange(
+            comm.all_exchange(
                 outgoing,
                 |rank| outward.pencils_of(rank),
                 packed,
@@ -130,24 +130,24 @@ fn fold_circle<T: Real>(circle: &[[T::Pack; 2]], sign: f64, halves: &mut Batch<T
     });
 }
 
-/// The layout of one transpose of `fields` fields of `len` slabs.
+/// The layout of one transpose of `fields` fields of `len` planes.
 struct Route {
     rank: usize,
     ranks: usize,
-    slab: usize,
+    plane: usize,
     len: usize,
     parts: usize,
     fields: usize,
 }
 
 impl Route {
-    fn slabs(&self, rank: usize) -> Range<usize> {
+    fn planes(&self, rank: usize) -> Range<usize> {
         let whole = block(self.len / self.parts, rank, self.ranks);
         self.parts * whole.start..self.parts * whole.end
     }
 
     fn columns(&self) -> Range<usize> {
-        block(self.slab, self.rank, self.ranks)
+        block(self.plane, self.rank, self.ranks)
     }
 
     fn foreign(&self, n: usize, rank: usize) -> Range<usize> {
@@ -155,12 +155,12 @@ impl Route {
     }
 
     fn packed_for(&self, rank: usize) -> usize {
-        self.slabs(self.rank).len() * self.fields * self.foreign(self.slab, rank).len()
+        self.planes(self.rank).len() * self.fields * self.foreign(self.plane, rank).len()
     }
 
     fn pencils_of(&self, rank: usize) -> usize {
-        let slabs = if rank == self.rank { 0 } else { self.slabs(rank).len() };
-        slabs * self.fields * self.columns().len()
+        let planes = if rank == self.rank { 0 } else { self.planes(rank).len() };
+        planes * self.fields * self.columns().len()
     }
 
     fn packed_len(&self) -> usize {
@@ -173,17 +173,17 @@ impl Route {
 
     /// Visits each contiguous piece: its field, where it starts there, and its place in `packed`.
     fn each_piece<T: Send>(&self, mut packed: &mut [T], visit: impl Fn(usize, usize, &mut [T]) + Sync) {
-        let (size, mut slabs) = (self.packed_len(), Vec::new());
+        let (size, mut planes) = (self.packed_len(), Vec::new());
         for columns in
-            (0..self.ranks).map(|rank| self.foreign(self.slab, rank)).filter(|columns| !columns.is_empty())
+            (0..self.ranks).map(|rank| self.foreign(self.plane, rank)).filter(|columns| !columns.is_empty())
         {
-            for i in 0..self.slabs(self.rank).len() {
+            for i in 0..self.planes(self.rank).len() {
                 let pieces =
                     packed.split_off_mut(..self.fields * columns.len()).expect("there is room for all");
-                slabs.push((i * self.slab + columns.start, pieces.chunks_mut(columns.len())));
+                planes.push((i * self.plane + columns.start, pieces.chunks_mut(columns.len())));
             }
         }
-        share(size, slabs.into_iter(), |(start, pieces)| {
+        share(size, planes.into_iter(), |(start, pieces)| {
             pieces.enumerate().for_each(|(field, piece)| visit(field, start, piece));
         });
     }
@@ -195,11 +195,11 @@ impl Route {
         field: usize,
         first: usize,
     ) -> impl Iterator<Item = (Range<usize>, usize, usize, bool)> {
-        let (own, columns) = (self.slabs(self.rank), self.columns());
+        let (own, columns) = (self.planes(self.rank), self.columns());
         let (start, stride) = (field * columns.len() + first, self.fields * columns.len());
         [
             (0..own.start, start, stride, false),
-            (own.clone(), columns.start + first, self.slab, true),
+            (own.clone(), columns.start + first, self.plane, true),
             (own.end..self.len, own.start * stride + start, stride, false),
         ]
         .into_iter()

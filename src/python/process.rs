@@ -2,7 +2,7 @@
 
 use super::reply::Reply;
 use crate::error::{Error, Result};
-use crate::runtime::{Roll, Team, launch};
+use crate::runtime::{Comm, Roll, launch};
 use mpi::ffi;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::FromRaw;
@@ -31,7 +31,7 @@ extern "C" fn finish() {
 /// Collective. A rank that ends MPI says so, so that the others do not wait for it in their next solve.
 fn call_the_world() -> Result<()> {
     static ROLL: OnceLock<Option<Roll>> = OnceLock::new();
-    ROLL.get_or_init(|| Roll::new(&Team::new(&SimpleCommunicator::world()))).iter().try_for_each(Roll::call)
+    ROLL.get_or_init(|| Roll::new(&Comm::new(&SimpleCommunicator::world()))).iter().try_for_each(Roll::call)
 }
 
 /// Collective.

@@ -5,7 +5,7 @@ use super::reply::Reply;
 use crate::control::Solver;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::{Method, Precision};
 use crate::solve::{GridChoice, Options};
 use mpi::topology::SimpleCommunicator;
@@ -102,25 +102,25 @@ impl Arguments {
 }
 
 /// Collective.
-fn of_root(team: &Team, bytes: &[u8]) -> Vec<u8> {
-    team.all_gather(if team.is_root() { bytes } else { &[] })
+fn of_root(comm: &Comm, bytes: &[u8]) -> Vec<u8> {
+    comm.all_gather(if comm.is_root() { bytes } else { &[] })
 }
 
 /// Collective. Returns the path of the result, and why that is not accepted, if it is not.
 fn solve(communicator: &SimpleCommunicator, request: &[u8]) -> Result<(Vec<u8>, Option<String>)> {
-    let team = Team::new(communicator);
-    let arguments = team.all_agree(Arguments::parse(request))?;
+    let comm = Comm::new(communicator);
+    let arguments = comm.all_agree(Arguments::parse(request))?;
     let (problem, options) =
-        team.all_agree(arguments.problem().and_then(|problem| Ok((problem, arguments.options()?))))?;
+        comm.all_agree(arguments.problem().and_then(|problem| Ok((problem, arguments.options()?))))?;
     let likeness = format!("{:?} {} {}", arguments.choices, arguments.likeness, problem.text());
-    if team.all_any(of_root(&team, likeness.as_bytes()) != likeness.as_bytes()) {
+    if comm.all_any(of_root(&comm, likeness.as_bytes()) != likeness.as_bytes()) {
         return Err(Error::input(
             "the ranks solve one problem together, but they were given different arguments; for a problem \
              on each rank, pass comm=mpi4py.MPI.COMM_SELF",
         ));
     }
     let is_in_memory = crate::memory_file::exists(&path(&arguments.output));
-    let output = if is_in_memory { arguments.output } else { of_root(&team, &arguments.output) };
+    let output = if is_in_memory { arguments.output } else { of_root(&comm, &arguments.output) };
     let summary = Solver::new(communicator, &[])?.solve(&problem, &options, path(&output))?;
     let Choices { tolerance, allow_unresolved, .. } = arguments.choices;
     Ok((output, if allow_unresolved { None } else { summary.shortfall(tolerance.is_some()) }))

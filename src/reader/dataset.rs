@@ -140,8 +140,8 @@ pub fn size(file: &File, name: &str) -> Reading<GridSize> {
 }
 
 /// The values of a field at a range of the nodes of u.
-pub fn slabs(file: &File, name: &str, range: Range<usize>) -> Reading<Vec<f64>> {
-    if range.len() * size(file, name)?.slab() > i32::MAX as usize {
+pub fn planes(file: &File, name: &str, range: Range<usize>) -> Reading<Vec<f64>> {
+    if range.len() * size(file, name)?.plane() > i32::MAX as usize {
         return Err(format!("{name} is too large for so few ranks"));
     }
     let dataset = find(file, name)?;

@@ -104,9 +104,9 @@ impl Stored {
     }
 
     /// The values of a dataset at a range of the nodes of u.
-    pub fn slabs(&self, name: &str, range: Range<usize>) -> Result<Buffer<f64>> {
+    pub fn planes(&self, name: &str, range: Range<usize>) -> Result<Buffer<f64>> {
         let values =
-            dataset::slabs(&self.file, name, range).map_err(|cause| unreadable(&self.path, cause))?;
+            dataset::planes(&self.file, name, range).map_err(|cause| unreadable(&self.path, cause))?;
         if !values.iter().all(|value| value.is_finite()) {
             return Err(unreadable(&self.path, format!("{name} is not finite everywhere")));
         }

@@ -5,7 +5,7 @@ use super::jet::{Jet, axes_of};
 use super::result::ResultFile;
 use super::slopes::{Nodal, offsets};
 use super::source::{Source, Values};
-use crate::atlas::Cover;
+use crate::atlas::Subdomain;
 use crate::atlas::vector::length;
 use crate::error::Result;
 use crate::real::{Buffer, Dd};
@@ -24,18 +24,18 @@ impl ResultFile {
         if self.is_partial(field.quantity) && !self.has_weyl(patch) {
             return Ok(Source::constant(0.0));
         }
-        let cover = self.ball().map(|ball| &ball.patches[patch]);
-        let topology = cover.map_or(Topology::Slab, Cover::topology);
+        let subdomain = self.ball().map(|ball| &ball.patches[patch]);
+        let topology = subdomain.map_or(Topology::Slab, Subdomain::topology);
         let (size, mut values) = self.whole(patch, field)?;
         let has_gap = field.quantity == Quantity::SharpOmega && part == 0;
         if !has_gap && values.iter().all(|&value| value == values[0]) {
             return Ok(Source::constant(if part == 0 { values[0] + 0.0 } else { 0.0 }));
         }
         let falloff = if topology == Topology::Shell { field.quantity.falloff() } else { 0 };
-        if let Some(cover) = cover
+        if let Some(subdomain) = subdomain
             && falloff > 0
         {
-            for (value, offset) in values.iter_mut().zip(offsets::<1>(&cover.map, topology, size)) {
+            for (value, offset) in values.iter_mut().zip(offsets::<1>(&subdomain.map, topology, size)) {
                 *value *= length(offset.map(Jet::value)).powi(falloff);
             }
         }
@@ -46,8 +46,8 @@ impl ResultFile {
         }
         let mut nodal = Nodal { topology, size, values, falloff, scale: 0.0 };
         for &axis in axes_of(part) {
-            nodal = match cover {
-                Some(cover) => nodal.slope_in_ball(&cover.map, axis),
+            nodal = match subdomain {
+                Some(subdomain) => nodal.slope_in_ball(&subdomain.map, axis),
                 None => nodal.slope_in_slab(self.edges(patch, &(0..size.nu))?.as_ref(), axis),
             };
             // A derivative has nv² times the rounding errors, which a further one must not carry past scri.

@@ -7,7 +7,7 @@ use super::source::{Profile, sum_group};
 use super::zone::Zone;
 use crate::atlas::slab::{is_above, within};
 use crate::atlas::vector::{difference, length};
-use crate::atlas::{Ball, Cover, Map};
+use crate::atlas::{Ball, Map, Subdomain};
 use crate::error::Result;
 use crate::real::Dd;
 use crate::schema::field::Quantity;
@@ -44,10 +44,10 @@ fn step(x: f64) -> f64 {
 
 /// A smooth partition of unity, so that the small difference of two patches leaves no step. The
 /// deepest patch has it all, except near a tie; a patch has none outside itself.
-fn fill_shares(patches: &[Cover], point: [f64; 3], depths: &mut Vec<f64>, shares: &mut [f64]) {
+fn fill_shares(patches: &[Subdomain], point: [f64; 3], depths: &mut Vec<f64>, shares: &mut [f64]) {
     depths.clear();
     // The maximum also takes a depth that is not a number to 0.
-    depths.extend(patches.iter().map(|cover| cover.depth(point).max(0.0)));
+    depths.extend(patches.iter().map(|subdomain| subdomain.depth(point).max(0.0)));
     let lead = |own: f64, other: f64| step((own - other) * (1.0 / BLEND_WIDTH + 1.0 / (own + other)));
     for (patch, (&own, share)) in depths.iter().zip(shares.iter_mut()).enumerate() {
         let others = (0..depths.len()).filter(|&other| other != patch);

@@ -91,7 +91,7 @@ impl ResultFile {
         if self.stored.size(&path)? != self.patch_size(patch) {
             return Err(self.stored.unreadable(format!("{path} does not have the size of the grid")));
         }
-        self.stored.slabs(&path, own.clone())
+        self.stored.planes(&path, own.clone())
     }
 
     /// v on the upper and the lower edge of a region, at a range of the nodes of u.

@@ -30,17 +30,17 @@ impl ResultFile {
     /// On scri |∇Ω| = κ, so 1/χ = g̃ᵃᵇ n_a n_b with the Euclidean normal. That is exact at the nodes.
     pub(super) fn survey_chi(&self) -> Result<()> {
         let (Some(ball), None) = (self.ball(), self.setting.has_unit_chi.get()) else { return Ok(()) };
-        let (cover, size) = (&ball.patches[0], self.patch_size(0));
+        let (subdomain, size) = (&ball.patches[0], self.patch_size(0));
         let on_scri =
             |field| Ok(self.field(0, field, &(0..size.nu))?.iter().step_by(size.row()).copied().collect());
         let h: Vec<Vec<f64>> = Quantity::Metric.components().map(on_scri).collect::<Result<_>>()?;
         let is_unit = |(row, offset): (usize, [Jet<1>; 3])| {
             let normal =
-                unit(sum(offset.map(Jet::value), cover.map.pole.map(|x| x.hi))).map(Jet::<1>::constant);
+                unit(sum(offset.map(Jet::value), subdomain.map.pole.map(|x| x.hi))).map(Jet::<1>::constant);
             let inverse = conformal_inverse(Symmetric(std::array::from_fn(|c| Jet::constant(h[c][row]))));
             (dot(normal, inverse.apply(normal)).value() - 1.0).abs() < UNIT_CHI
         };
-        let nodes = offsets(&cover.map, cover.topology(), size).step_by(size.row());
+        let nodes = offsets(&subdomain.map, subdomain.topology(), size).step_by(size.row());
         self.setting.has_unit_chi.get_or_init(|| nodes.enumerate().all(is_unit));
         Ok(())
     }

@@ -69,10 +69,10 @@ fn exact(ball: &Ball, name: &str, point: [Dd; 3]) -> f64 {
 }
 
 fn nodes(ball: &Ball, patch: usize, size: GridSize) -> Vec<[Dd; 3]> {
-    let cover = &ball.patches[patch];
-    let [u, v, w] = Axis::ALL.map(|axis| cover.topology().nodes::<Dd>(size, axis));
-    let place = |node: usize| [u[node / size.slab()], v[node % size.row()], w[node / size.row() % size.nw]];
-    (0..size.points()).map(|node| cover.map.exact_point(place(node))).collect()
+    let subdomain = &ball.patches[patch];
+    let [u, v, w] = Axis::ALL.map(|axis| subdomain.topology().nodes::<Dd>(size, axis));
+    let place = |node: usize| [u[node / size.plane()], v[node % size.row()], w[node / size.row() % size.nw]];
+    (0..size.points()).map(|node| subdomain.map.exact_point(place(node))).collect()
 }
 
 /// A result with the fields of [`exact`], each times 1 + `mismatch` × the number of its patch.

@@ -1,7 +1,7 @@
 //! How many threads a rank may run without taking the cores of another.
 
+use super::comm::Comm;
 use super::launcher::{launcher_size, local_size, number};
-use super::team::Team;
 use crate::error::{Error, Result};
 
 /// More threads than this are a slip of the hand.
@@ -40,11 +40,11 @@ fn open_mp_limit() -> Option<usize> {
 }
 
 /// Collective: the threads of this rank. Those `asked` for stand, and then those of the environment.
-pub fn threads(team: &Team, asked: Option<usize>) -> Result<usize> {
+pub fn threads(comm: &Comm, asked: Option<usize>) -> Result<usize> {
     let (own, allowed) = (own_mask(), std::thread::available_parallelism().map_or(1, usize::from));
-    let all = team.on_this_node().all_gather(&[own]);
+    let all = comm.on_this_node().all_gather(&[own]);
     let (of_task, granted) = (number("SLURM_CPUS_PER_TASK"), number("SLURM_CPUS_ON_NODE"));
-    let strangers = if launcher_size() > Some(team.size()) { local_size().unwrap_or(0) } else { 0 };
+    let strangers = if launcher_size() > Some(comm.size()) { local_size().unwrap_or(0) } else { 0 };
     // Where the node's grant has cores for each task, a mask of just so many is this task's alone.
     let has_own_cores = of_task.is_some_and(|cores| allowed <= cores && granted >= Some(cores * strangers));
     let free = share_of(&own, &all, if has_own_cores { 0 } else { strangers }, allowed, granted);
@@ -56,8 +56,8 @@ pub fn threads(team: &Team, asked: Option<usize>) -> Result<usize> {
         let count = text.trim().parse().ok().filter(|count| (1..=MOST_THREADS).contains(count));
         count.ok_or_else(|| Error::input(format!("{source} must be from 1 to {MOST_THREADS}, not {text}")))
     });
-    let count = team.all_agree(count)?;
-    if team.is_root() && count > allowed {
+    let count = comm.all_agree(count)?;
+    if comm.is_root() && count > allowed {
         log::warn!(
             "{count} threads take turns on the {allowed} cores that this rank may use. A launcher binds ranks to \
              cores: give mpirun `--map-by slot:pe={count}` or `--bind-to none`, or srun `-c {count}`"

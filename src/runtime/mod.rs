@@ -1,6 +1,7 @@
 //! What the process runs on: MPI with every message that the program sends, PETSc, and the cores.
 
 mod blas;
+mod comm;
 mod communicator;
 mod cores;
 mod ghosts;
@@ -8,11 +9,10 @@ pub mod launch;
 mod launcher;
 pub mod petsc;
 mod roll;
-mod team;
 #[cfg(test)]
 mod tests;
 mod vote;
 
-pub use ghosts::{Ghosts, Slabs};
+pub use comm::{Comm, block};
+pub use ghosts::{Ghosts, Planes};
 pub use roll::Roll;
-pub use team::{Team, block};

@@ -1,7 +1,7 @@
 //! Which ranks still hold a solver. One that drops it says so, so that the others do not wait for it in a solve.
 
+use super::comm::Comm;
 use super::communicator::{Owned, call};
-use super::team::Team;
 use super::vote::Vote;
 use crate::error::{Error, Result};
 use mpi::ffi::{self, MPI_Comm};
@@ -49,16 +49,16 @@ pub struct Roll(Arc<Mutex<Record>>);
 
 impl Roll {
     /// Collective. A lone rank needs none.
-    pub fn new(team: &Team) -> Option<Self> {
+    pub fn new(comm: &Comm) -> Option<Self> {
         static HOOK: Once = Once::new();
-        let communicator = Owned::duplicate(team.others()?);
+        let communicator = Owned::duplicate(comm.others()?);
         // SAFETY: MPI is running, and neither callback needs any state.
         HOOK.call_once(|| unsafe {
             let mut key = 0;
             call!(MPI_Comm_create_keyval(Some(keep_no_copy), Some(leave_all), &mut key, null_mut()));
             call!(MPI_Comm_set_attr(ffi::RSMPI_COMM_SELF, key, null_mut()));
         });
-        let record = Record { communicator, rank: team.rank(), absent: None, farewell: None };
+        let record = Record { communicator, rank: comm.rank(), absent: None, farewell: None };
         let (record, mut records) = (Arc::new(Mutex::new(record)), lock(&RECORDS));
         records.retain(|record| {
             let Record { absent, farewell, .. } = &mut *lock(record);

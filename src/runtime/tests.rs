@@ -17,11 +17,11 @@ fn fail_on_one_rank(failure: fn(&mpi::topology::SimpleCommunicator)) -> (Option<
     let began = Instant::now();
     let Some(outcome) = relaunch(3) else {
         let universe = launch::start().unwrap();
-        let team = Team::new(&universe.world());
-        if team.rank() == 1 {
+        let comm = Comm::new(&universe.world());
+        if comm.rank() == 1 {
             failure(&universe.world());
         }
-        team.all_sum(1.0);
+        comm.all_sum(1.0);
         unreachable!("rank 1 never joins the sum");
     };
     assert!(began.elapsed() < Duration::from_secs(40));

@@ -1,7 +1,7 @@
 //! What a run tells its user as it goes, and the time of each phase.
 
 use crate::error::Result;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::runtime::petsc::Stage;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::cell::{Cell, RefCell};
@@ -42,16 +42,16 @@ impl Drop for Phase<'_> {
 
 impl Journal {
     /// The bar shows only if standard error is a terminal.
-    pub fn new(team: &Team, with_bar: bool) -> Self {
+    pub fn new(comm: &Comm, with_bar: bool) -> Self {
         let bar =
-            if with_bar && team.is_root() { ProgressBar::new(BAR_STEPS) } else { ProgressBar::hidden() };
+            if with_bar && comm.is_root() { ProgressBar::new(BAR_STEPS) } else { ProgressBar::hidden() };
         bar.set_style(
             ProgressStyle::with_template("{msg:12} [{bar:40}] {elapsed}")
                 .expect("a valid template")
                 .progress_chars("=> "),
         );
         Self {
-            is_root: team.is_root(),
+            is_root: comm.is_root(),
             began: Instant::now(),
             bar,
             seconds: RefCell::default(),
@@ -95,11 +95,11 @@ impl Journal {
     }
 
     /// Collective: the slowest rank's time in each phase that has ended, and in all.
-    pub fn seconds(&self, team: &Team) -> BTreeMap<String, f64> {
+    pub fn seconds(&self, comm: &Comm) -> BTreeMap<String, f64> {
         self.bar.finish_and_clear();
         let mut seconds = self.seconds.borrow().clone();
         seconds.insert("total".into(), self.began.elapsed().as_secs_f64());
-        seconds.values_mut().for_each(|value| *value = (team.all_max(*value) * 1e6).round() / 1e6);
+        seconds.values_mut().for_each(|value| *value = (comm.all_max(*value) * 1e6).round() / 1e6);
         seconds
     }
 }

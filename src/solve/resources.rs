@@ -3,7 +3,7 @@
 use super::needs::bytes_per_rank;
 use crate::error::{Error, Result};
 use crate::grid::Grid;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::runtime::petsc::MOST_UNKNOWNS;
 use crate::spectral::GridSize;
 use std::path::Path;
@@ -73,7 +73,7 @@ pub fn check_indices(size: GridSize) -> Result<()> {
 /// the entries of one unknown's matrix on one patch. That has `width` in a row, or 0 if none is assembled.
 pub fn check_system_indices(sizes: &[GridSize], unknowns: usize, ranks: usize, width: usize) -> Result<()> {
     let values = unknowns * sizes.iter().map(|size| size.points()).sum::<usize>();
-    let entries = sizes.iter().map(|size| width * size.nu.div_ceil(ranks) * size.slab()).max().unwrap_or(0);
+    let entries = sizes.iter().map(|size| width * size.nu.div_ceil(ranks) * size.plane()).max().unwrap_or(0);
     let (count, what, remedy) = if values > MOST_UNKNOWNS {
         (values, "unknowns", "")
     } else if entries > MOST_UNKNOWNS {
@@ -89,12 +89,12 @@ pub fn check_system_indices(sizes: &[GridSize], unknowns: usize, ranks: usize, w
 }
 
 /// Collective: refuses a grid on which the ranks would need `bytes` in all and do not have them.
-pub fn check_memory(team: &Team, size: GridSize, bytes: u64) -> Result<()> {
-    let (points, neighbours) = (Grid::new(size, team).points(), team.on_this_node().size());
+pub fn check_memory(comm: &Comm, size: GridSize, bytes: u64) -> Result<()> {
+    let (points, neighbours) = (Grid::new(size, comm).points(), comm.on_this_node().size());
     // Ranks on one node share its memory, and their blocks differ by a slab at most.
-    let share = if points > 0 { bytes / team.size().min(size.nu) as u64 } else { 0 };
+    let share = if points > 0 { bytes / comm.size().min(size.nu) as u64 } else { 0 };
     let needed = bytes_per_rank(size) + share;
-    team.all_agree(match available_bytes(neighbours.min(size.nu) as u64) {
+    comm.all_agree(match available_bytes(neighbours.min(size.nu) as u64) {
         Some(available) if needed > available => Err(Error::input(format!(
             "the grid {size} needs about {} of memory on each rank, but {} is available; use more nodes or a smaller grid",
             readable(needed),

@@ -8,7 +8,7 @@ use super::unknowns::Unknowns;
 use crate::elliptic;
 use crate::error::{Error, ErrorKind, Result};
 use crate::problem::Problem;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::spectral::GridSize;
 use crate::spectral::division::Division;
 use crate::store::{Destination, checkpoint, prove_writable};
@@ -18,7 +18,7 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 pub struct Run<'r> {
-    pub team: &'r Team,
+    pub comm: &'r Comm,
     pub problem: &'r Problem,
     pub options: &'r Options,
     pub journal: &'r Journal,
@@ -34,28 +34,28 @@ pub struct Run<'r> {
 impl<'r> Run<'r> {
     /// Collective: checks that the output and its checkpoint can be written, and harm nothing.
     pub fn begin(
-        team: &'r Team,
+        comm: &'r Comm,
         problem: &'r Problem,
         options: &'r Options,
         journal: &'r Journal,
         output: &Path,
     ) -> Result<Self> {
-        let (sent_before, _phase) = (team.all_sent(), journal.phase("checks")?);
+        let (sent_before, _phase) = (comm.all_sent(), journal.phase("checks")?);
         if options.division == Division::Elliptic && problem.ball().is_some() {
             return Err(Error::input(
                 "--division elliptic is for a slab, and this is a ball; take recurrence or qr",
             ));
         }
         let destination = Destination::new(output, options.force).with_mesh(options.mesh);
-        team.all_await_root(|| destination.check_spares(problem.files()))?;
-        prove_writable(team, &destination)?;
+        comm.all_await_root(|| destination.check_spares(problem.files()))?;
+        prove_writable(comm, &destination)?;
         let checkpoint = destination.beside("checkpoint.h5");
         if !options.force {
-            team.all_await_root(|| checkpoint::check_replaceable(&checkpoint))?;
+            comm.all_await_root(|| checkpoint::check_replaceable(&checkpoint))?;
         }
         let (last_saved, steps_in_all) = (Cell::new(Instant::now()), Cell::new(0));
         Ok(Self {
-            team,
+            comm,
             problem,
             options,
             journal,
@@ -75,10 +75,10 @@ impl<'r> Run<'r> {
     /// Collective: whether there is room for a grid with these needs.
     pub fn check_room(&self, sizes: &[GridSize], Needs { memory, disk, unknowns }: Needs) -> Result<()> {
         let width = elliptic::matrix_width(self.options.method)?;
-        resources::check_system_indices(sizes, unknowns, self.team.size(), width)?;
+        resources::check_system_indices(sizes, unknowns, self.comm.size(), width)?;
         let size = sizes.iter().copied().max_by_key(|size| size.points()).unwrap_or(sizes[0]);
-        resources::check_memory(self.team, size, memory)?;
-        self.team.all_await_root(|| self.destination.check_room(disk)).map(drop)
+        resources::check_memory(self.comm, size, memory)?;
+        self.comm.all_await_root(|| self.destination.check_room(disk)).map(drop)
     }
 
     /// The steps that the next nonlinear solve may take.
@@ -96,18 +96,18 @@ impl<'r> Run<'r> {
 
     /// Collective.
     pub(super) fn wants_halt(&self) -> bool {
-        self.team.all_any(self.options.stop.load(Ordering::Relaxed))
+        self.comm.all_any(self.options.stop.load(Ordering::Relaxed))
     }
 
     /// Collective.
     pub(super) fn is_checkpoint_due(&self) -> bool {
         let elapsed = self.last_saved.get().elapsed();
-        self.team.all_any(self.options.checkpoint_every.is_some_and(|every| elapsed >= every))
+        self.comm.all_any(self.options.checkpoint_every.is_some_and(|every| elapsed >= every))
     }
 
     /// Collective.
     pub(super) fn save(&self, unknowns: &Unknowns) -> Result<()> {
-        let saved = checkpoint::write(self.team, &self.checkpoint, &unknowns.provenance, &unknowns.state);
+        let saved = checkpoint::write(self.comm, &self.checkpoint, &unknowns.provenance, &unknowns.state);
         self.last_saved.set(Instant::now());
         saved
     }

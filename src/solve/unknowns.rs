@@ -37,7 +37,7 @@ impl Unknowns {
         let (from, values) = self.state[patch].remove(unknown.name)?;
         let values = resample(&Buffer::mapped(&values, T::narrow), &from, grid.size, FULL_BAND);
         let is_bad = |value: &T| !value.lead().is_finite() || (unknown.is_positive() && value.lead() <= 0.0);
-        (!grid.team.all_any(values.iter().any(is_bad))).then_some(values)
+        (!grid.comm.all_any(values.iter().any(is_bad))).then_some(values)
     }
 
     /// Collective: takes out those of a system, if all are there.

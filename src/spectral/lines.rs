@@ -70,17 +70,17 @@ impl<T: Real, S: Send> Lines<T, S> {
         targets: &mut [&mut [T]],
         operation: Operation<'_, T, S>,
     ) {
-        let (per_slab, targets) = (row.div_ceil(LINES), Disjoint::each(targets));
-        self.share(source.len() / (lens[0] * row) * per_slab, lens[0], |tools, batch, index| {
-            let (slab, first) = (index / per_slab, index % per_slab * LINES);
+        let (per_plane, targets) = (row.div_ceil(LINES), Disjoint::each(targets));
+        self.share(source.len() / (lens[0] * row) * per_plane, lens[0], |tools, batch, index| {
+            let (plane, first) = (index / per_plane, index % per_plane * LINES);
             let width = LINES.min(row - first);
-            gather_columns(&source[slab * lens[0] * row + first..], row, width, &mut batch[..lens[0]]);
+            gather_columns(&source[plane * lens[0] * row + first..], row, width, &mut batch[..lens[0]]);
             // SAFETY: these columns belong to this batch alone.
             operation(tools, batch, &mut |target, lines| unsafe {
                 scatter_own_columns(
                     &lines[..lens[1]],
                     &targets[target],
-                    slab * lens[1] * row + first,
+                    plane * lens[1] * row + first,
                     row,
                     width,
                 );

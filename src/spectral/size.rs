@@ -57,12 +57,12 @@ impl GridSize {
         self.nv + 1
     }
 
-    pub(crate) fn slab(self) -> usize {
+    pub(crate) fn plane(self) -> usize {
         self.nw * self.row()
     }
 
     pub(crate) fn points(self) -> usize {
-        self.nu * self.slab()
+        self.nu * self.plane()
     }
 
     /// The axes along which a field on this grid can vary.

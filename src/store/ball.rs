@@ -80,13 +80,13 @@ pub fn write(
     let layout = Layout { kind: "result", regions: patches.len(), texts: provenance.texts(), lists, tables };
 
     release_spare_memory();
-    let (team, all) = (&patches[0].grid.team, views.iter().chain(&horizons).collect::<Vec<_>>());
-    let writer = Writer::with_views(team, destination, &layout, &all)?;
+    let (comm, all) = (&patches[0].grid.comm, views.iter().chain(&horizons).collect::<Vec<_>>());
+    let writer = Writer::with_views(comm, destination, &layout, &all)?;
     datasets.iter().try_for_each(|(path, values)| writer.write(path, values))?;
     shown.iter().zip(&views).try_for_each(|(patch, view)| write_copy(&writer, patch, view))?;
     let summary = summary();
     writer.finish(Some(&serde_json::json!(summary).to_string()))?;
-    xdmf::write_views_beside(team, destination, &views, &horizons);
+    xdmf::write_views_beside(comm, destination, &views, &horizons);
     Ok(summary)
 }
 

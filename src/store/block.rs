@@ -1,7 +1,7 @@
 //! One rank's part of a dataset, and its transfer through MPI-IO.
 
 use super::layout::succeeded;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use hdf5::{Dataset, Dataspace, Datatype, File, H5Type, Hyperslab, Selection, SliceOrIndex};
 use hdf5_sys::h5d::H5Dwrite;
 use hdf5_sys::h5p::{self, H5FD_mpio_xfer_t};
@@ -17,9 +17,9 @@ pub struct Block<T> {
 }
 
 impl<T: H5Type + PartialEq> Block<T> {
-    pub fn select(file: &File, path: &str, team: &Team, len: usize) -> hdf5::Result<Self> {
+    pub fn select(file: &File, path: &str, comm: &Comm, len: usize) -> hdf5::Result<Self> {
         let dataset = file.dataset(path)?;
-        let own = team.block(dataset.shape()[0]);
+        let own = comm.block(dataset.shape()[0]);
         let slices: Vec<SliceOrIndex> =
             (0..dataset.ndim()).map(|n| if n == 0 { own.clone().into() } else { (..).into() }).collect();
         // A rank with no rows still takes part, with an empty selection.

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::reader::Stored;
 use crate::real::{Buffer, Dd};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::spectral::Topology;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -34,7 +34,7 @@ fn group(provenance: &Provenance, is_checkpoint: bool, [patch, count]: [usize; 2
 }
 
 /// Collective.
-pub fn write(team: &Team, destination: &Destination, provenance: &Provenance, state: &State) -> Result<()> {
+pub fn write(comm: &Comm, destination: &Destination, provenance: &Provenance, state: &State) -> Result<()> {
     let begun = || {
         state.iter().enumerate().flat_map(|(patch, unknowns)| {
             unknowns
@@ -48,7 +48,7 @@ pub fn write(team: &Team, destination: &Destination, provenance: &Provenance, st
         begun().map(|(_, name, _)| name.clone()).filter(|name| name != PHI).collect();
     let texts = Provenance { unknowns: others.into_iter().collect(), ..provenance.clone() }.texts();
     let layout = Layout { kind: "checkpoint", regions: state.len(), texts, lists: Vec::new(), tables };
-    let writer = Writer::create(team, destination, &layout)?;
+    let writer = Writer::create(comm, destination, &layout)?;
     for (group, name, (_, values)) in begun() {
         let [high, low] = words(name);
         writer.write(&format!("{group}/{high}"), &Buffer::mapped(values, |value| value.hi))?;
@@ -59,21 +59,21 @@ pub fn write(team: &Team, destination: &Destination, provenance: &Provenance, st
 
 /// The sum of two datasets, of which the second may be missing.
 fn read_unknown(stored: &Stored, [high, low]: &[String; 2], grid: &Grid) -> Result<Buffer<Dd>> {
-    let mut values = Buffer::mapped(&stored.slabs(high, grid.own.clone())?, Dd::new);
+    let mut values = Buffer::mapped(&stored.planes(high, grid.own.clone())?, Dd::new);
     if stored.has(low) {
-        let rest = stored.slabs(low, grid.own.clone())?;
+        let rest = stored.planes(low, grid.own.clone())?;
         values.iter_mut().zip(rest.iter()).for_each(|(value, &low)| *value = *value + Dd::new(low));
     }
     Ok(values)
 }
 
 /// Collective: from a checkpoint or a result.
-pub fn read(team: &Team, path: &Path) -> Result<(State, Provenance)> {
-    team.all_agree(Stored::open(path, &["result", "checkpoint"]).and_then(|stored| {
+pub fn read(comm: &Comm, path: &Path) -> Result<(State, Provenance)> {
+    comm.all_agree(Stored::open(path, &["result", "checkpoint"]).and_then(|stored| {
         let (provenance, is_checkpoint) = (Provenance::read(&stored)?, stored.text("kind")? == "checkpoint");
         let mut state: State = (0..stored.regions).map(|_| BTreeMap::new()).collect();
         for (patch, unknowns) in state.iter_mut().enumerate() {
-            let cover = provenance.ball.as_ref().map(|(ball, _)| &ball.patches[patch]);
+            let subdomain = provenance.ball.as_ref().map(|(ball, _)| &ball.patches[patch]);
             for name in [PHI].into_iter().chain(provenance.unknowns.iter().map(String::as_str)) {
                 let group = group(&provenance, is_checkpoint, [patch, stored.regions], name);
                 let ref paths @ [ref high, ref low] = words(name).map(|word| format!("{group}/{word}"));
@@ -81,11 +81,15 @@ pub fn read(team: &Team, path: &Path) -> Result<(State, Provenance)> {
                     continue;
                 }
                 let size = stored.size(high)?;
-                if (cover.is_some() && size.nw % 2 == 1) || (stored.has(low) && stored.size(low)? != size) {
+                if (subdomain.is_some() && size.nw % 2 == 1) || (stored.has(low) && stored.size(low)? != size)
+                {
                     return Err(stored.unreadable(format!("{high} has a wrong shape")));
                 }
-                let grid =
-                    Grid::with_topology(size, cover.map_or(Topology::Slab, |cover| cover.topology()), team);
+                let grid = Grid::with_topology(
+                    size,
+                    subdomain.map_or(Topology::Slab, |subdomain| subdomain.topology()),
+                    comm,
+                );
                 let values = read_unknown(&stored, paths, &grid)?;
                 unknowns.insert(name.to_owned(), (grid, values));
             }

@@ -3,7 +3,7 @@
 use super::layout::write_text;
 use crate::error::{Error, Result};
 use crate::memory_file;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use bytemuck::Pod;
 use hdf5::{File, H5Type};
 use std::path::{Path, PathBuf};
@@ -22,7 +22,7 @@ pub fn check_room(bytes: u64) -> Result<()> {
 }
 
 pub struct Gathered {
-    team: Team,
+    comm: Comm,
     name: PathBuf,
     /// On rank 0.
     file: Option<File>,
@@ -31,24 +31,24 @@ pub struct Gathered {
 impl Gathered {
     /// Collective.
     pub fn begin(
-        team: &Team,
+        comm: &Comm,
         name: &Path,
         bytes: u64,
         skeleton: impl FnOnce(&File) -> hdf5::Result<()>,
     ) -> Result<Self> {
-        let file = team.all_await_root(|| {
+        let file = comm.all_await_root(|| {
             check_room(bytes)?;
             let mut builder = File::with_options();
             let file = builder.with_fapl(|list| list.core_options(bytes as usize, false)).create(name);
             file.and_then(|file| skeleton(&file).map(|()| file))
                 .map_err(|cause| Error::unwritable(name, cause))
         })?;
-        Ok(Self { team: team.clone(), name: name.into(), file })
+        Ok(Self { comm: comm.clone(), name: name.into(), file })
     }
 
     /// Collective: the blocks of the ranks follow each other along the first index.
     pub fn write<T: H5Type + Pod>(&self, path: &str, block: &[T]) -> Result<()> {
-        let values = self.team.all_gather(block);
+        let values = self.comm.all_gather(block);
         self.on_root(|file| file.dataset(path)?.write_raw(&values)).map(drop)
     }
 
@@ -59,12 +59,12 @@ impl Gathered {
             file.flush().and_then(|()| memory_file::bytes_of(file))
         })?;
         self.file = None;
-        memory_file::replace(&self.name, self.team.all_gather(&bytes.unwrap_or_default()));
+        memory_file::replace(&self.name, self.comm.all_gather(&bytes.unwrap_or_default()));
         Ok(())
     }
 
     fn on_root<T>(&self, task: impl FnOnce(&File) -> hdf5::Result<T>) -> Result<Option<T>> {
         let outcome = self.file.as_ref().map(task).transpose();
-        self.team.all_agree(outcome.map_err(|cause| Error::unwritable(&self.name, cause)))
+        self.comm.all_agree(outcome.map_err(|cause| Error::unwritable(&self.name, cause)))
     }
 }

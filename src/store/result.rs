@@ -88,7 +88,7 @@ pub fn write(
 
     // The system can use those pages for the file.
     release_spare_memory();
-    let writer = Writer::create(&grid.team, destination, &layout)?;
+    let writer = Writer::create(&grid.comm, destination, &layout)?;
     for (index, region) in regions.iter().enumerate() {
         for (name, values) in region.fields.iter().filter_map(|(name, field)| Some((name, field.as_ref()?))) {
             writer.write(&format!("{}/{name}", region_group(index, regions.len())), values)?;
@@ -110,6 +110,6 @@ pub fn write(
     surfaces.iter().try_for_each(|(path, values)| writer.write(path, values))?;
     let summary = summary();
     writer.finish(Some(&serde_json::json!(summary).to_string()))?;
-    xdmf::write_beside(&grid.team, destination, &layout.tables[0]);
+    xdmf::write_beside(&grid.comm, destination, &layout.tables[0]);
     Ok(summary)
 }

@@ -8,7 +8,7 @@ use super::block::Block;
 use super::draft::{Destination, Draft, host_name};
 use super::layout::{unwritten, write_text};
 use crate::error::{Error, Result};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use hdf5::{File, FileBuilder, H5Type};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -21,13 +21,13 @@ fn unlocked() -> FileBuilder {
 }
 
 /// Collective: has all ranks write a small draft, so that no solve is spent on an output that they cannot write.
-pub fn prove_writable(team: &Team, destination: &Destination) -> Result<()> {
+pub fn prove_writable(comm: &Comm, destination: &Destination) -> Result<()> {
     const PROOF: &str = "proof";
-    if team.size() == 1 || destination.is_in_memory() {
+    if comm.size() == 1 || destination.is_in_memory() {
         return destination.check_room(0);
     }
-    let skeleton = |file: &File| unwritten::<f64>(file).shape(team.size()).create(PROOF).map(drop);
-    let writer = Shared::begin(team, destination, 0, skeleton)?;
+    let skeleton = |file: &File| unwritten::<f64>(file).shape(comm.size()).create(PROOF).map(drop);
+    let writer = Shared::begin(comm, destination, 0, skeleton)?;
     writer.write(PROOF, &[1.0])?;
     writer.close(|_draft, path| {
         let read = unlocked().open(path).and_then(|file| file.dataset(PROOF)?.read_raw::<f64>());
@@ -40,11 +40,11 @@ pub fn prove_writable(team: &Team, destination: &Destination) -> Result<()> {
 }
 
 /// Collective: the path of rank 0's draft, once all ranks have opened it.
-fn shared_path(team: &Team, draft: Option<&Draft>, name: &Path) -> Result<PathBuf> {
-    let path = team.all_gather(draft.map_or(&[][..], |draft| draft.path().as_os_str().as_bytes()));
+fn shared_path(comm: &Comm, draft: Option<&Draft>, name: &Path) -> Result<PathBuf> {
+    let path = comm.all_gather(draft.map_or(&[][..], |draft| draft.path().as_os_str().as_bytes()));
     let path = PathBuf::from(std::ffi::OsStr::from_bytes(&path));
     let opened = std::fs::OpenOptions::new().write(true).open(&path).map_err(|cause| {
-        let rank = format!("rank {} on {}", team.rank(), host_name());
+        let rank = format!("rank {} on {}", comm.rank(), host_name());
         match cause.kind() {
             std::io::ErrorKind::NotFound => format!(
                 "{rank} does not share the folder with rank 0. It seems to be node-local, as /tmp often is; \
@@ -53,11 +53,11 @@ fn shared_path(team: &Team, draft: Option<&Draft>, name: &Path) -> Result<PathBu
             _ => format!("{rank} cannot open a file that rank 0 made there: {cause}"),
         }
     });
-    team.all_agree(opened.map(|_| path).map_err(|cause| Error::unwritable(name, cause)))
+    comm.all_agree(opened.map(|_| path).map_err(|cause| Error::unwritable(name, cause)))
 }
 
 pub struct Shared {
-    team: Team,
+    comm: Comm,
     file: File,
     /// The draft, as this rank opens it.
     alias: Alias,
@@ -71,36 +71,36 @@ pub struct Shared {
 impl Shared {
     /// Collective.
     pub fn begin(
-        team: &Team,
+        comm: &Comm,
         destination: &Destination,
         bytes: u64,
         skeleton: impl FnOnce(&File) -> hdf5::Result<()>,
     ) -> Result<Self> {
         let fail = |cause: hdf5::Error| Error::unwritten(&destination.path, &cause);
-        let made = team.all_await_root(|| {
+        let made = comm.all_await_root(|| {
             let draft = destination.draft(bytes)?;
             let file = unlocked().create(&Alias::new(draft.path()).path).map_err(fail)?;
             skeleton(&file).and(file.close()).map_err(fail)?;
             Ok((draft.reserve(bytes)?, draft))
         })?;
-        let verify = team.all_any(made.as_ref().is_some_and(|(reserved, _)| !reserved)) && team.size() > 1;
+        let verify = comm.all_any(made.as_ref().is_some_and(|(reserved, _)| !reserved)) && comm.size() > 1;
         let draft = made.map(|(_, draft)| draft);
         let (alias, mut builder) =
-            (Alias::new(&shared_path(team, draft.as_ref(), &destination.path)?), unlocked());
-        if let Some(world) = team.communicator()
-            && team.size() > 1
+            (Alias::new(&shared_path(comm, draft.as_ref(), &destination.path)?), unlocked());
+        if let Some(world) = comm.communicator()
+            && comm.size() > 1
         {
             builder.with_fapl(|list| list.mpio(mpi::raw::AsRaw::as_raw(world), None));
         }
-        let file = team.all_agree(builder.open_rw(&alias.path).map_err(fail))?;
-        Ok(Self { team: team.clone(), file, alias, draft, name: destination.path.clone(), verify })
+        let file = comm.all_agree(builder.open_rw(&alias.path).map_err(fail))?;
+        Ok(Self { comm: comm.clone(), file, alias, draft, name: destination.path.clone(), verify })
     }
 
     /// Collective: this rank's block of a dataset whose first index is u.
     pub fn write<T: H5Type + PartialEq>(&self, path: &str, values: &[T]) -> Result<()> {
         // Each collective call is made by all ranks or by none.
-        let block = self.agreed(Block::select(&self.file, path, &self.team, values.len()))?;
-        self.agreed(block.write(values, self.team.size() > 1))?;
+        let block = self.agreed(Block::select(&self.file, path, &self.comm, values.len()))?;
+        self.agreed(block.write(values, self.comm.size() > 1))?;
         if self.verify {
             self.agreed(self.file.flush())?;
             self.agreed(block.compare(values))?;
@@ -110,7 +110,7 @@ impl Shared {
 
     /// Collective: an error on all ranks if the call failed on any.
     fn agreed<T>(&self, outcome: hdf5::Result<T>) -> Result<T> {
-        self.team.all_agree(outcome.map_err(|cause| Error::unwritten(&self.name, &cause)))
+        self.comm.all_agree(outcome.map_err(|cause| Error::unwritten(&self.name, &cause)))
     }
 
     /// Collective: adds the attribute `summary`, if there is one, and gives the file its name.
@@ -130,7 +130,7 @@ impl Shared {
     fn close(self, on_root: impl FnOnce(Draft, &Path) -> Result<()>) -> Result<()> {
         // MPI_File_sync: what other nodes wrote is beyond the reach of a sync on rank 0.
         self.agreed(self.file.flush())?;
-        self.team.all_agree(self.file.close().map_err(|cause| Error::unwritten(&self.name, &cause)))?;
-        self.team.all_agree(self.draft.map_or(Ok(()), |draft| on_root(draft, &self.alias.path)))
+        self.comm.all_agree(self.file.close().map_err(|cause| Error::unwritten(&self.name, &cause)))?;
+        self.comm.all_agree(self.draft.map_or(Ok(()), |draft| on_root(draft, &self.alias.path)))
     }
 }

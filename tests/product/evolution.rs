@@ -1,6 +1,6 @@
 //! The precollapsed gauge, and the variables of BSSN and Z4c.
 
-use crate::harness::{Scratch, distance, example, project_file, scattered};
+use crate::harness::{Scratch, distance, project_file, scattered};
 use crate::slopes::{EVERYWHERE, column, differences, largest, sample, solved};
 use crate::sphere::{PAIRS, Point, norm, on_spheres};
 use hyperboloid::ResultFile;

@@ -24,7 +24,7 @@ const NEGLIGIBLE_CHI: f64 = 0.02;
 fn with_mass_aspects(data: &FreeData, mut scri: Vec<Scri>, derived: &Derived) -> Vec<Scri> {
     for (piece, (_, patch, end)) in scri.iter_mut().zip(data.scri_spheres()) {
         let range =
-            derived.patches[patch].mass_aspect.as_ref().map(|aspect| data.team.all_range(&aspect[end]));
+            derived.patches[patch].mass_aspect.as_ref().map(|aspect| data.comm.all_range(&aspect[end]));
         *[&mut piece.mass_aspect_below, &mut piece.mass_aspect_above][end] = range;
     }
     scri

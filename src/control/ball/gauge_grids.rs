@@ -1,7 +1,7 @@
 //! The grids on which a stationary gauge is solved. It is not differentiated as φ is, so it needs fewer points than the data.
 
 use super::grids::fitting;
-use crate::atlas::{Cover, End};
+use crate::atlas::{End, Subdomain};
 use crate::grid::{Grid, resample};
 use crate::layout::ball::FreeData;
 use crate::physics::{FRIEDRICH_POWER, Known, NamedField, WEYL_POWER};
@@ -22,23 +22,23 @@ const NEEDED: [(&str, i32); 6] =
 /// Collective: the least sizes that should hold the gauge to `accuracy`, judged by φ. Rows that end
 /// in scri keep their points, since the gauge may hold a logarithm there.
 pub fn enough(data: &FreeData, patches: &[PatchData], accuracy: f64) -> Vec<GridSize> {
-    let of_patch = |(cover, PatchData { grid, fields, .. }): (&Cover, &PatchData)| {
+    let of_patch = |(subdomain, PatchData { grid, fields, .. }): (&Subdomain, &PatchData)| {
         GridSize::from_array(Axis::ALL.map(|axis| {
             let (n, envelope) =
                 (grid.size.along(axis), grid.envelope(Known(fields).values("phi").unwrap_or_default(), axis));
             let band = envelope.last_above(accuracy / TAIL[axis as usize]);
             let points = band * n / (envelope.0.len() - 1) + MARGIN[axis as usize];
-            let is_kept = axis == Axis::V && cover.ends.contains(&End::Scri);
-            if is_kept { n } else { fitting(cover, axis, points.max(LEAST[axis as usize])).min(n) }
+            let is_kept = axis == Axis::V && subdomain.ends.contains(&End::Scri);
+            if is_kept { n } else { fitting(subdomain, axis, points.max(LEAST[axis as usize])).min(n) }
         }))
     };
     data.ball.patches.iter().zip(patches).map(of_patch).collect()
 }
 
 /// Times ρ to a power, in a shell.
-fn weighted(field: &[f64], cover: &Cover, grid: &Grid, power: i32) -> Buffer<f64> {
+fn weighted(field: &[f64], subdomain: &Subdomain, grid: &Grid, power: i32) -> Buffer<f64> {
     let power = if grid.topology == Topology::Shell { power } else { 0 };
-    let weight = |v: f64| cover.map.radius(v, |value| value.hi, f64::exp).powi(power);
+    let weight = |v: f64| subdomain.map.radius(v, |value| value.hi, f64::exp).powi(power);
     let weights: Vec<f64> = grid.nodes::<f64>(Axis::V).into_iter().map(weight).collect();
     let mut field = Buffer::mapped(field, |value| value);
     field.iter_mut().zip(weights.iter().cycle()).for_each(|(value, weight)| *value *= weight);
@@ -47,14 +47,18 @@ fn weighted(field: &[f64], cover: &Cover, grid: &Grid, power: i32) -> Buffer<f64
 
 /// Collective: what the equations of the gauge need of the fields, on other grids.
 pub fn resampled(data: &FreeData, patches: &[PatchData], sizes: &[GridSize]) -> Vec<PatchData> {
-    let of_patch = |((cover, patch), &size): ((&Cover, &PatchData), &GridSize)| {
+    let of_patch = |((subdomain, patch), &size): ((&Subdomain, &PatchData), &GridSize)| {
         let grid = patch.grid.resized(size);
         let moved = |(name, field): &NamedField| {
             let is_it = |stem: &str| name == stem || (stem.ends_with('_') && name.starts_with(stem));
             let (_, power) = NEEDED.into_iter().find(|(stem, _)| is_it(stem))?;
-            let field =
-                resample(&weighted(field.as_ref()?, cover, &patch.grid, power), &patch.grid, size, FULL_BAND);
-            Some((name.clone(), Some(weighted(&field, cover, &grid, -power))))
+            let field = resample(
+                &weighted(field.as_ref()?, subdomain, &patch.grid, power),
+                &patch.grid,
+                size,
+                FULL_BAND,
+            );
+            Some((name.clone(), Some(weighted(&field, subdomain, &grid, -power))))
         };
         PatchData { fields: patch.fields.iter().filter_map(moved).collect(), grid, mass_aspect: None }
     };

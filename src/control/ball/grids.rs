@@ -1,6 +1,6 @@
 //! The sizes of a ball's patches: those allowed, the first ones, and their growth.
 
-use crate::atlas::{Ball, Cover, End, Radial};
+use crate::atlas::{Ball, End, Radial, Subdomain};
 use crate::error::{Error, Result};
 use crate::layout::ball::Symmetry;
 use crate::measure::accuracy::Estimate;
@@ -35,9 +35,9 @@ pub fn checked(size: GridSize, symmetry: Symmetry) -> Result<GridSize> {
 }
 
 /// The least size from `n` on that an axis takes and whose transforms are fast.
-pub fn fitting(cover: &Cover, axis: Axis, n: usize) -> usize {
+pub fn fitting(subdomain: &Subdomain, axis: Axis, n: usize) -> usize {
     let line = |n: usize| match axis {
-        Axis::V if cover.topology() == Topology::Core => 2 * n + 1,
+        Axis::V if subdomain.topology() == Topology::Core => 2 * n + 1,
         _ => n,
     };
     let fits = |&n: &usize| (axis != Axis::W || n % 2 == 0) && fast_size(2 * line(n)) == 2 * line(n);
@@ -53,7 +53,7 @@ pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
     };
     // The poles of a pair's other shells lie near each shell, which takes many points in θ, unless it ends in an oval.
     let nu = if ball.has_ovals() { nu + nu / 4 } else { nu * ball.holes.len().max(1) };
-    ball.patches.iter().map(|cover| GridSize { nu, nv: first_degree(ball, cover), nw }).collect()
+    ball.patches.iter().map(|subdomain| GridSize { nu, nv: first_degree(ball, subdomain), nw }).collect()
 }
 
 /// The coarsest grids on which a fit can tell the masses. Only a pair between spheres begins with more than that.
@@ -62,16 +62,16 @@ pub fn coarsest(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
     if ball.holes.len() < 2 || ball.has_ovals() { first } else { thinned(ball, &first) }
 }
 
-pub fn first_degree(ball: &Ball, cover: &Cover) -> usize {
-    let nv = match cover.map.radial {
+pub fn first_degree(ball: &Ball, subdomain: &Subdomain) -> usize {
+    let nv = match subdomain.map.radial {
         Radial::Core | Radial::Focused { .. } => 17,
         Radial::Shell { depth, .. } => 16 + (3.0 * depth.hi) as usize,
     };
-    if let Some((_, piece)) = ball.patches.iter().zip(&ball.pieces).find(|(own, _)| *own == cover) {
-        return fitting(cover, Axis::V, nv.max((OF_PIECE * piece.degree as f64) as usize));
+    if let Some((_, piece)) = ball.patches.iter().zip(&ball.pieces).find(|(own, _)| *own == subdomain) {
+        return fitting(subdomain, Axis::V, nv.max((OF_PIECE * piece.degree as f64) as usize));
     }
-    let has_layer = !ball.empty.is_hyperboloid() && cover.ends[0] == End::Scri;
-    fitting(cover, Axis::V, if has_layer { nv + LAYER_DEGREE } else { nv })
+    let has_layer = !ball.empty.is_hyperboloid() && subdomain.ends[0] == End::Scri;
+    fitting(subdomain, Axis::V, if has_layer { nv + LAYER_DEGREE } else { nv })
 }
 
 /// Half of each size, but no less than `least`.
@@ -87,10 +87,10 @@ pub fn halved(ball: &Ball, sizes: &[GridSize], least: &[GridSize]) -> Vec<GridSi
 
 /// Two thirds of each size, as far as a ball allows.
 pub fn thinned(ball: &Ball, sizes: &[GridSize]) -> Vec<GridSize> {
-    let thin = |(cover, size): (&Cover, &GridSize)| {
+    let thin = |(subdomain, size): (&Subdomain, &GridSize)| {
         GridSize::from_array(Axis::ALL.map(|axis| {
             let (n, least) = (size.along(axis), [LEAST_NU + 1, 8, LEAST_NW][axis as usize]);
-            fitting(cover, axis, (2 * n).div_ceil(3).max(least)).min(n)
+            fitting(subdomain, axis, (2 * n).div_ceil(3).max(least)).min(n)
         }))
     };
     ball.patches.iter().zip(sizes).map(thin).collect()
@@ -99,9 +99,9 @@ pub fn thinned(ball: &Ball, sizes: &[GridSize]) -> Vec<GridSize> {
 /// Half as many points again, along each axis that the symmetry leaves.
 pub fn enlarged(ball: &Ball, sizes: &[GridSize], symmetry: Symmetry) -> Vec<GridSize> {
     let varies = [symmetry != Symmetry::Spherical, true, symmetry == Symmetry::None];
-    let enlarge = |(cover, size): (&Cover, &GridSize)| {
+    let enlarge = |(subdomain, size): (&Subdomain, &GridSize)| {
         GridSize::from_array(Axis::ALL.map(|axis| match size.along(axis) {
-            n if varies[axis as usize] => fitting(cover, axis, n + n / 2),
+            n if varies[axis as usize] => fitting(subdomain, axis, n + n / 2),
             n => n,
         }))
     };
@@ -139,7 +139,7 @@ pub fn grown(
     tolerance: f64,
     is_gaining: bool,
 ) -> Vec<GridSize> {
-    let grow = |(cover, (size, estimate, rates)): (&Cover, &(GridSize, Estimate, Rates))| {
+    let grow = |(subdomain, (size, estimate, rates)): (&Subdomain, &(GridSize, Estimate, Rates))| {
         let allowed = (tolerance / 3.0).max(estimate.rounding / 4.0);
         GridSize::from_array(Axis::ALL.map(|axis| {
             let (n, error) = (size.along(axis), estimate.truncation[axis as usize]);
@@ -150,7 +150,7 @@ pub fn grown(
             let more = |rate: Option<f64>| wanted(axis, n, estimate, rate, allowed);
             // One patch costs little, and may as well have the digits of the slower guess.
             let least = if ball.patches.len() == 1 { more(None) } else { 0.0 };
-            fitting(cover, axis, n + more(rates[axis as usize]).max(least).ceil() as usize)
+            fitting(subdomain, axis, n + more(rates[axis as usize]).max(least).ceil() as usize)
                 .min(if is_free { GridSize::LIMITS[axis as usize].1 } else { SOFT_CAP[axis as usize] })
                 .max(n)
         }))

@@ -7,7 +7,7 @@ use crate::expr::Graph;
 use crate::layout::ball::{FreeData, Patch, Symmetry};
 use crate::physics::holes::Hole;
 use crate::problem::{BallInput, Domain, Problem};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::Scri;
 use crate::solve::resources;
 use crate::spectral::GridSize;
@@ -68,14 +68,14 @@ impl Inspection {
     /// Collective: lays out the patches, checks the free data, and surveys scri. Unless it `trusts_models`, what
     /// only the model of a hole refuses is left for the fit to judge.
     pub(super) fn new(
-        team: &Team,
+        comm: &Comm,
         problem: &Problem,
         input: &BallInput,
         size: Option<GridSize>,
         trusts_models: bool,
     ) -> Result<Self> {
         check_together(problem, input)?;
-        let mut data = FreeData::new(problem, input, team)?;
+        let mut data = FreeData::new(problem, input, comm)?;
         let is_exact = data.is_schwarzschild();
         let is_sure = |hole: &&Hole| trusts_models || is_exact || !hole.has_free_throat();
         let objection = data.holes.iter().filter(is_sure).find_map(|hole| hole.objection(is_exact));
@@ -105,10 +105,10 @@ impl Inspection {
 
 /// Collective: all that can be known without a solve.
 pub fn inspect(
-    team: &Team,
+    comm: &Comm,
     problem: &Problem,
     input: &BallInput,
     size: Option<GridSize>,
 ) -> Result<Inspection> {
-    Inspection::new(team, problem, input, size, true)
+    Inspection::new(comm, problem, input, size, true)
 }

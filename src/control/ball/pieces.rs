@@ -4,11 +4,11 @@ use super::fit::Fit;
 use super::round::derive;
 use super::{finish, inspect};
 use crate::atlas::vector::{dot, length, scaled};
-use crate::atlas::{Cover, End, Map, Radial};
+use crate::atlas::{End, Map, Radial, Subdomain};
 use crate::problem::Problem;
 use crate::reader::ResultFile;
 use crate::real::{Dd, elementary};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::solve::ball::target;
 use crate::solve::journal::Journal;
 use crate::solve::{Effort, Options, Run, Unknowns};
@@ -16,26 +16,26 @@ use crate::spectral::GridSize;
 use crate::testing::on_ranks;
 
 /// Collective. `split` makes the patches from the one that the problem has.
-fn solved(team: &Team, text: &str, grids: &[&str], split: impl Fn(&Map) -> Vec<Cover>) -> ResultFile {
+fn solved(comm: &Comm, text: &str, grids: &[&str], split: impl Fn(&Map) -> Vec<Subdomain>) -> ResultFile {
     let (problem, folder) = (Problem::parse(text).unwrap(), tempfile::tempdir().unwrap());
     let own = folder.path().join("pieces.h5").into_os_string().into_string().unwrap();
-    let path = String::from_utf8(team.all_gather(if team.is_root() { own.as_bytes() } else { &[] })).unwrap();
-    let mut found = inspect(team, &problem, problem.ball().unwrap(), None).unwrap();
+    let path = String::from_utf8(comm.all_gather(if comm.is_root() { own.as_bytes() } else { &[] })).unwrap();
+    let mut found = inspect(comm, &problem, problem.ball().unwrap(), None).unwrap();
     found.data.ball.patches = split(&found.data.ball.patches[0].map);
     let sizes: Vec<GridSize> = grids.iter().map(|grid| grid.parse().unwrap()).collect();
 
-    let (options, journal) = (Options::default(), Journal::new(team, false));
-    let run = Run::begin(team, &problem, &options, &journal, path.as_ref()).unwrap();
+    let (options, journal) = (Options::default(), Journal::new(comm, false));
+    let run = Run::begin(comm, &problem, &options, &journal, path.as_ref()).unwrap();
     let guess = Unknowns::none(&problem, sizes.len());
     let effort = Effort::to(target::<Dd>(&found.data, &sizes));
     let derived = derive::<Dd>(&run, &found.data, &sizes, (&guess, effort), true).unwrap();
     finish::finish(&run, &Fit::new(found.data), derived).unwrap();
-    team.all_agree(ResultFile::open(path)).unwrap()
+    comm.all_agree(ResultFile::open(path)).unwrap()
 }
 
-fn shell(map: &Map, [outer, inner]: [Dd; 2], ends: [End; 2]) -> Cover {
+fn shell(map: &Map, [outer, inner]: [Dd; 2], ends: [End; 2]) -> Subdomain {
     let radial = Radial::Shell { depth: elementary::log(outer / inner), stretch: 0.0 };
-    Cover { map: Map { outer, radial, ..map.clone() }, ends }
+    Subdomain { map: Map { outer, radial, ..map.clone() }, ends }
 }
 
 /// On a spiral from the radius 0.1 to scri.
@@ -46,7 +46,7 @@ fn points() -> Vec<[f64; 3]> {
 
 #[test]
 fn schwarzschild_on_three_concentric_shells() {
-    on_ranks(&[1, 2], |team| {
+    on_ranks(&[1, 2], |comm| {
         let split = |map: &Map| {
             let Radial::Shell { depth, .. } = map.radial else { unreachable!("one hole has a shell") };
             vec![
@@ -57,7 +57,7 @@ fn schwarzschild_on_three_concentric_shells() {
         };
         // The first two have the same rows, and the third only shares their axis.
         let problem = include_str!("../../../examples/schwarzschild.toml");
-        let result = solved(team, problem, &["4x36x6", "4x28x6", "5x28x8"], split);
+        let result = solved(comm, problem, &["4x36x6", "4x28x6", "5x28x8"], split);
 
         // With M = 1, E_ab = (δ_ab − 3 n_a n_b)/r³.
         let values = result.evaluate(&points(), &["E_xx"]).unwrap().remove(0);
@@ -77,17 +77,17 @@ fn schwarzschild_on_three_concentric_shells() {
 #[test]
 fn flat_spacetime_on_a_shell_around_a_core() {
     let problem = "domain.shape = 'ball'\ndefine.s = 'exp(0.4*x + 0.2*z)'\ndata = { h_xx = 's', h_yy = 's', h_zz = 's' }";
-    on_ranks(&[1, 2], |team| {
+    on_ranks(&[1, 2], |comm| {
         // A core that is moved off the centre shares no axis with the shell.
         for pole in [[0.0; 3], [0.01, -0.02, 0.01]] {
             let split = |map: &Map| {
                 let core = Map { pole: pole.map(Dd::new), outer: Dd::new(0.6), ..map.clone() };
                 vec![
                     shell(map, [1.0, 0.4].map(Dd::new), [End::Scri, End::Overlap]),
-                    Cover { map: core, ends: [End::Overlap, End::Centre] },
+                    Subdomain { map: core, ends: [End::Overlap, End::Centre] },
                 ]
             };
-            let result = solved(team, problem, &["10x16x18", "9x7x16"], split);
+            let result = solved(comm, problem, &["10x16x18", "9x7x16"], split);
             for (x, value) in
                 points().into_iter().zip(result.evaluate(&points(), &["Omega"]).unwrap().remove(0))
             {

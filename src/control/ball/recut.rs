@@ -1,7 +1,7 @@
 //! Moves the unknowns of `--start` onto radial pieces that are not those of its file.
 
 use super::grids::{first_degree, largest};
-use crate::atlas::{Ball, Cover, Radial};
+use crate::atlas::{Ball, Radial, Subdomain};
 use crate::grid::{Grid, resample};
 use crate::real::{Buffer, Dd};
 use crate::spectral::{Axis, FULL_BAND, GridSize, Topology};
@@ -10,13 +10,16 @@ use crate::store::checkpoint::State;
 type Values = (Grid, Buffer<Dd>);
 
 /// log(outer/ρ) at both ends of each piece.
-fn depths(pieces: &[Cover]) -> Vec<[f64; 2]> {
-    let ends = |cover: &Cover| [cover.map.outer.hi, cover.map.inner()];
-    pieces.iter().map(|cover| ends(cover).map(|radius| (pieces[0].map.outer.hi / radius).ln())).collect()
+fn depths(pieces: &[Subdomain]) -> Vec<[f64; 2]> {
+    let ends = |subdomain: &Subdomain| [subdomain.map.outer.hi, subdomain.map.inner()];
+    pieces
+        .iter()
+        .map(|subdomain| ends(subdomain).map(|radius| (pieces[0].map.outer.hi / radius).ln()))
+        .collect()
 }
 
-fn are_alike(stored: &[Cover], own: &[Cover]) -> bool {
-    let cuts = |pieces: &[Cover]| depths(pieces).concat().into_iter().take(2 * pieces.len() - 1);
+fn are_alike(stored: &[Subdomain], own: &[Subdomain]) -> bool {
+    let cuts = |pieces: &[Subdomain]| depths(pieces).concat().into_iter().take(2 * pieces.len() - 1);
     stored.len() == own.len()
         && !matches!(stored[0].map.radial, Radial::Focused { .. })
         && cuts(stored).zip(cuts(own)).all(|(a, b)| (a - b).abs() < 1e-6)
@@ -39,22 +42,22 @@ fn lines((from, values): &Values, size: GridSize) -> Values {
 }
 
 /// Collective: one unknown on each piece of `ball`. The depths of shells are scaled so that their ends meet.
-fn moved(stored: &[Cover], values: &[&Values], ball: &Ball) -> Vec<Values> {
+fn moved(stored: &[Subdomain], values: &[&Values], ball: &Ball) -> Vec<Values> {
     let (own, old) = (&ball.patches[..ball.outer_pieces()], depths(stored));
     let sizes: Vec<GridSize> = values.iter().map(|(grid, _)| grid.size).collect();
     let donors: Vec<Values> = values.iter().map(|values| lines(values, largest(&sizes))).collect();
     let ratio = Some(old[old.len() - 1][1] / depths(own)[own.len() - 1][1]).filter(|ratio| ratio.is_finite());
-    let onto = |(number, cover): (usize, &Cover)| {
+    let onto = |(number, subdomain): (usize, &Subdomain)| {
         let nv = match own.len() {
             1 => sizes.iter().map(|size| size.nv).sum(),
             count if count == sizes.len() => sizes[number].nv,
-            _ => first_degree(ball, cover),
+            _ => first_degree(ball, subdomain),
         };
         let grid =
-            Grid::with_topology(GridSize { nv, ..largest(&sizes) }, cover.topology(), &donors[0].0.team);
+            Grid::with_topology(GridSize { nv, ..largest(&sizes) }, subdomain.topology(), &donors[0].0.comm);
         let mut field = Buffer::zeros(grid.points());
         for (k, v) in grid.nodes::<f64>(Axis::V).into_iter().enumerate() {
-            let radius = cover.map.radius(v, |value| value.hi, f64::exp);
+            let radius = subdomain.map.radius(v, |value| value.hi, f64::exp);
             let depth = (own[0].map.outer.hi / radius).ln() * ratio.unwrap_or(1.0);
             let donor = (1..old.len()).filter(|&n| 2.0 * depth > old[n][0] + old[n - 1][1]).count();
             let height = stored[donor].map.height(stored[0].map.outer.hi * (-depth).exp()).clamp(-1.0, 1.0);

@@ -112,7 +112,7 @@ impl Shape for BallShape {
         let (_checks, input) =
             (run.journal.phase("checks")?, run.problem.ball().cloned().unwrap_or_default());
         let Inspection { data, symmetry, scri, mut sizes } =
-            Inspection::new(run.team, run.problem, &input, run.fixed_grid(), false)?;
+            Inspection::new(run.comm, run.problem, &input, run.fixed_grid(), false)?;
         let (mut fit, mut later) = (Fit::new(data), sizes.clone());
         let (guess, is_resumed) = fit.start(run, symmetry)?;
         if run.fixed_grid().is_none() {

@@ -47,7 +47,7 @@ impl Fit {
     pub fn start(&mut self, run: &Run<'_>, symmetry: Symmetry) -> Result<(Unknowns, bool)> {
         let none = Unknowns::none(run.problem, self.data.ball.patches.len());
         let Some(path) = &run.options.start else { return Ok((none, false)) };
-        let (state, provenance) = checkpoint::read(run.team, path)?;
+        let (state, provenance) = checkpoint::read(run.comm, path)?;
         let unused = |reason: &str| {
             run.journal.warn(format!("{} {reason}, so it is not used", path.display()));
             Ok((none.clone(), false))

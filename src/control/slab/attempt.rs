@@ -32,7 +32,7 @@ impl Attempt {
         size: GridSize,
         guess: &Unknowns,
     ) -> Result<Self> {
-        let grid = Grid::new(size, run.team);
+        let grid = Grid::new(size, run.comm);
         run.journal.phase("checks").and_then(|_phase| check_on_grid(data, &grid, false))?;
         let mut this = Self {
             grid,

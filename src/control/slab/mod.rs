@@ -18,7 +18,7 @@ use crate::layout::slab::{FreeData, Patch, Survey, check_axes};
 use crate::measure::accuracy::slab::is_wild;
 use crate::problem::Problem;
 use crate::real::Real;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::{Scri, Summary};
 use crate::solve::resources;
 use crate::solve::{Run, Unknowns};
@@ -30,10 +30,10 @@ use attempt::Attempt;
 use refinement::auto_cap;
 
 /// Collective: checks the free data, and finds the axes that they depend on, and scri.
-pub fn inspect(team: &Team, problem: &Problem, size: Option<GridSize>) -> Result<(FreeData, Axes, Survey)> {
+pub fn inspect(comm: &Comm, problem: &Problem, size: Option<GridSize>) -> Result<(FreeData, Axes, Survey)> {
     size.map(resources::check_indices).transpose()?;
-    let data = FreeData::load(problem, team)?;
-    let axes = team.all_agree(check_axes(&data, size))?;
+    let data = FreeData::load(problem, comm)?;
+    let axes = comm.all_agree(check_axes(&data, size))?;
     let mut survey = Survey::new(&data, axes)?;
     survey.has_plain_omega = is_wild(&data, &survey, axes)?;
     Ok((data, axes, survey))
@@ -55,7 +55,7 @@ impl Shape for SlabShape {
     fn lay_out(run: &Run<'_>) -> Result<(Self, Vec<GridSize>, Unknowns)> {
         let (journal, fixed) = (run.journal, run.fixed_grid());
         let _checks = journal.phase("checks")?;
-        let (data, axes, survey) = inspect(run.team, run.problem, fixed)?;
+        let (data, axes, survey) = inspect(run.comm, run.problem, fixed)?;
         journal.keep(&data.warnings);
         let guess = starting_guess(run, &data, &survey, axes)?;
         let earlier = (0..survey.regions()).find_map(|region| guess.grid(region)).map(|grid| grid.size);
@@ -133,7 +133,7 @@ fn remarks(data: &FreeData, survey: &Survey) -> impl Iterator<Item = String> {
 fn starting_guess(run: &Run<'_>, data: &FreeData, survey: &Survey, axes: Axes) -> Result<Unknowns> {
     let fresh = || Unknowns::none(run.problem, survey.regions());
     let Some(path) = &run.options.start else { return Ok(fresh()) };
-    let (state, provenance) = checkpoint::read(run.team, path)?;
+    let (state, provenance) = checkpoint::read(run.comm, path)?;
     let is_plausible = |region: usize| {
         let Some(phi @ (grid, _)) = state[region].get(checkpoint::PHI) else { return Ok(true) };
         let size = Axis::ALL.map(|axis| if axes[axis as usize] { grid.size.along(axis).max(8) } else { 1 });
@@ -162,7 +162,7 @@ fn judge(run: &Run<'_>, data: &FreeData, survey: &Survey, attempt: &mut Attempt)
         regions: attempt.regions.len(),
         relative_error: attempt.relative_error(),
         refine: attempt.open_axes(tolerance),
-        scri: with_mass_aspects(run.team, survey, &attempt.regions),
+        scri: with_mass_aspects(run.comm, survey, &attempt.regions),
         left_out: survey.obstacle(),
         whole: std::mem::take(&mut attempt.whole),
     };
@@ -187,10 +187,10 @@ fn judge(run: &Run<'_>, data: &FreeData, survey: &Survey, attempt: &mut Attempt)
 }
 
 /// Collective.
-fn with_mass_aspects(team: &Team, survey: &Survey, regions: &[Region]) -> Vec<Scri> {
+fn with_mass_aspects(comm: &Comm, survey: &Survey, regions: &[Region]) -> Vec<Scri> {
     let range = |values: &Vec<f64>| {
         [-1.0, 1.0]
-            .map(|sign| sign * team.all_max(values.iter().fold(f64::MIN, |most, x| most.max(sign * x))))
+            .map(|sign| sign * comm.all_max(values.iter().fold(f64::MIN, |most, x| most.max(sign * x))))
     };
     let mut scri = survey.scri.clone();
     for (index, region) in regions.iter().enumerate() {

@@ -4,7 +4,7 @@ use crate::layout::slab::{FreeData, Patch, Survey};
 use crate::physics::*;
 use crate::problem::Problem;
 use crate::real::{Buffer, Dd};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::Constraints;
 use crate::spectral::Axis;
 use crate::spectral::division::Division;
@@ -14,7 +14,7 @@ type Pick = fn(&mut Fields<Dd>) -> &mut Field<Dd>;
 #[test]
 fn each_constraint_is_small_for_exact_data_and_large_when_a_field_in_it_is_perturbed() {
     let problem = Problem::parse(include_str!("../../../examples/exact-3d.toml")).unwrap();
-    let data = FreeData::load(&problem, &Team::alone()).unwrap();
+    let data = FreeData::load(&problem, &Comm::alone()).unwrap();
     let patch =
         Patch::<Dd>::new(&data, &Survey::new(&data, [true; 3]).unwrap(), 0, "24x48x24".parse().unwrap())
             .unwrap();
@@ -74,7 +74,7 @@ fn each_constraint_with_extrinsic_curvature_is_large_when_a_field_in_it_is_pertu
     let phi = Buffer::mapped(&file.dataset("patches/0/phi").unwrap().read_raw::<f64>().unwrap(), Dd::new);
     let problem = Problem::parse(include_str!("../../../examples/schwarzschild.toml")).unwrap();
     let size = "3x36x6".parse().unwrap();
-    let data = crate::control::ball::inspect(&Team::alone(), &problem, problem.ball().unwrap(), Some(size))
+    let data = crate::control::ball::inspect(&Comm::alone(), &problem, problem.ball().unwrap(), Some(size))
         .unwrap()
         .data;
     let patch = data.patches(&[size]).remove(0);

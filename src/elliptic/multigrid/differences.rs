@@ -98,8 +98,8 @@ impl Differences {
         entry: &mut dyn FnMut(usize, f64),
     ) {
         let size = self.size;
-        let (i, j, k) = (self.first + point / size.slab(), point / size.row() % size.nw, point % size.row());
-        entry(self.first * size.slab() + point, diagonal[point]);
+        let (i, j, k) = (self.first + point / size.plane(), point / size.row() % size.nw, point % size.row());
+        entry(self.first * size.plane() + point, diagonal[point]);
         let used = |axis: Axis, orders: Orders| {
             (-1..=1_isize).zip(self.along(axis, orders, k)).filter(|&(_, weight)| weight != 0.0)
         };

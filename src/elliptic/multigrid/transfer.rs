@@ -38,11 +38,11 @@ pub struct Transfer<T> {
 impl<T: Arithmetic + Equivalence + Default + Send + Sync> Transfer<T> {
     /// If w is not coarsened, one node of weight 1 may stand for all of `along_w`.
     pub fn new(source: &Grid, target: &Grid, along_u: Weights<T>, along_w: Weights<T>) -> Self {
-        let ghosts = Ghosts::new(&source.team, source.size.nu, source.size.slab(), |rank| {
-            let own = &along_u[block(target.size.nu, rank, source.team.size())];
+        let ghosts = Ghosts::new(&source.comm, source.size.nu, source.size.plane(), |rank| {
+            let own = &along_u[block(target.size.nu, rank, source.comm.size())];
             own.iter().flatten().map(|&(i, _)| i).collect()
         });
-        let lens = [target.size.slab(), target.size.slab() / along_w.len()];
+        let lens = [target.size.plane(), target.size.plane() / along_w.len()];
         Self { lens, along_u: along_u[target.own.clone()].to_vec(), along_w, ghosts }
     }
 

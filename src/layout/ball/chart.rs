@@ -31,9 +31,9 @@ mod tests {
         };
         let (scri, pair) = (Dd::new(9.0), [hole([2.0, 0.5, -1.0], 0.3), hole([-2.0, 1.0, 0.5], 0.2)]);
         let balls = [0, 1, 2].map(|count| Ball::arrange(scri, &pair[..count], None).unwrap());
-        for cover in balls.iter().flat_map(|ball| &ball.patches) {
+        for subdomain in balls.iter().flat_map(|ball| &ball.patches) {
             let graph = Graph::default();
-            let (x, chart) = mapped(&cover.map, &graph);
+            let (x, chart) = mapped(&subdomain.map, &graph);
             // z is the position as a variable, so both ways of depending on it meet.
             let f = dot(x, x) * graph.position(2);
             let [u, v, w] = [0.9, 0.4, 2.2].map(|value| [Dd::new(value)]);
@@ -49,7 +49,12 @@ mod tests {
             let placed = |leaf| if let crate::expr::Node::Position(a) = leaf { Some(x[a]) } else { None };
             let ids: Vec<_> = graph.rewrite(&misses, placed).iter().map(|term| term.id).collect();
             for (number, miss) in evaluate(&graph, &ids, [&u, &v, &w]).iter().enumerate() {
-                assert!(miss[0].hi.abs() < 1e-26, "{number} is off by {:e} in {:?}", miss[0].hi, cover.map);
+                assert!(
+                    miss[0].hi.abs() < 1e-26,
+                    "{number} is off by {:e} in {:?}",
+                    miss[0].hi,
+                    subdomain.map
+                );
             }
         }
     }

@@ -82,9 +82,9 @@ impl FreeData {
     /// Collective: splits the patch that reaches scri, if the data ask for that. Rank 0 chooses, since unlike
     /// machines might choose otherwise.
     pub fn cut(&mut self) {
-        let own = self.team.is_root().then(|| self.pieces()).flatten().unwrap_or_default();
+        let own = self.comm.is_root().then(|| self.pieces()).flatten().unwrap_or_default();
         let numbers = own.iter().flat_map(|piece| [piece.depths[0], piece.depths[1], piece.degree as f64]);
-        let numbers = self.team.all_gather(&numbers.collect::<Vec<f64>>());
+        let numbers = self.comm.all_gather(&numbers.collect::<Vec<f64>>());
         let piece = |&[from, to, degree]: &[f64; 3]| Piece { depths: [from, to], degree: degree as usize };
         self.ball = self.ball.clone().split(&numbers.as_chunks().0.iter().map(piece).collect::<Vec<_>>());
     }

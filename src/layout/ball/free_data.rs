@@ -14,14 +14,14 @@ use crate::physics::holes::Hole;
 use crate::physics::waves::Waves;
 use crate::problem::{BallInput, Domain, Problem};
 use crate::real::{Dd, Real};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::spectral::Axis;
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct FreeData {
     pub problem: Problem,
-    pub team: Team,
+    pub comm: Comm,
     pub holes: Vec<Hole>,
     pub orbit: Option<Orbit>,
     pub ball: Ball,
@@ -32,14 +32,14 @@ pub struct FreeData {
 
 impl FreeData {
     /// The ball of a problem without its holes.
-    pub(super) fn empty(problem: &Problem, input: &BallInput, team: &Team) -> Result<Self> {
-        let (problem, team, ball) = (problem.clone(), team.clone(), arrange(input.radius, &[], None)?);
+    pub(super) fn empty(problem: &Problem, input: &BallInput, comm: &Comm) -> Result<Self> {
+        let (problem, comm, ball) = (problem.clone(), comm.clone(), arrange(input.radius, &[], None)?);
         let ball =
             Ball { empty: input.layer.as_ref().map(|layer| layer.empty.clone()).unwrap_or_default(), ..ball };
         let waves = Arc::new(waves(&problem, input)?);
         Ok(Self {
             problem,
-            team,
+            comm,
             holes: Vec::new(),
             orbit: None,
             ball,

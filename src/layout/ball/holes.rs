@@ -9,14 +9,14 @@ use crate::error::{Error, Result};
 use crate::expr::Graph;
 use crate::physics::holes::{Hole, Site, kind_of};
 use crate::problem::{BallInput, HoleInput, Problem};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 
 /// Where a physical unit is farther than this factor from a coordinate unit, a refusal says so.
 const ODD_UNIT: f64 = 4.0;
 
 impl FreeData {
-    pub fn new(problem: &Problem, input: &BallInput, team: &Team) -> Result<Self> {
-        let empty = Self::empty(problem, input, team)?;
+    pub fn new(problem: &Problem, input: &BallInput, comm: &Comm) -> Result<Self> {
+        let empty = Self::empty(problem, input, comm)?;
         let background = Background::new(problem, input);
         let orbit = input.orbit.as_ref().map(|orbit| Orbit::new(&background, input, orbit));
         let orbit = orbit.transpose().map_err(|error| empty.with_units(error))?;

@@ -4,7 +4,7 @@ use super::chart::mapped;
 use super::free_data::FreeData;
 use crate::atlas::ball::describe;
 use crate::atlas::vector::dot;
-use crate::atlas::{Cover, End};
+use crate::atlas::{End, Subdomain};
 use crate::expr::{Graph, Term};
 use crate::geometry::{Charted, Formulas, Metric, Sources};
 use crate::grid::Grid;
@@ -14,17 +14,17 @@ use crate::spectral::{GridSize, Topology};
 
 pub struct Patch<'d> {
     pub data: &'d FreeData,
-    pub cover: &'d Cover,
+    pub subdomain: &'d Subdomain,
     pub grid: Grid,
 }
 
 impl FreeData {
     /// With a size for each.
     pub fn patches(&self, sizes: &[GridSize]) -> Vec<Patch<'_>> {
-        let patch = |(cover, &size)| Patch {
+        let patch = |(subdomain, &size)| Patch {
             data: self,
-            cover,
-            grid: Grid::with_topology(size, Cover::topology(cover), &self.team),
+            subdomain,
+            grid: Grid::with_topology(size, Subdomain::topology(subdomain), &self.comm),
         };
         self.ball.patches.iter().zip(sizes).map(patch).collect()
     }
@@ -33,7 +33,7 @@ impl FreeData {
 impl Patch<'_> {
     /// One of this rank's points.
     pub fn point(&self, point: usize) -> [f64; 3] {
-        self.cover.map.point(self.grid.place(point))
+        self.subdomain.map.point(self.grid.place(point))
     }
 }
 
@@ -47,12 +47,12 @@ impl<T: Real> Charted<T> for Patch<'_> {
     }
 
     fn ends(&self) -> [End; 2] {
-        self.cover.ends
+        self.subdomain.ends
     }
 
     fn formulas<'a>(&'a self, graph: &'a Graph) -> Formulas<'a, T> {
-        let ((position, chart), [h, seed]) = (mapped(&self.cover.map, graph), self.data.tensors(graph));
-        let offset = FreeData::offset(graph, self.cover.map.pole);
+        let ((position, chart), [h, seed]) = (mapped(&self.subdomain.map, graph), self.data.tensors(graph));
+        let offset = FreeData::offset(graph, self.subdomain.map.pole);
         let [curvature, scalar, momentum] = self.data.sources(graph);
         Formulas {
             omega: self.data.omega(graph),

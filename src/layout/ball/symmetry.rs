@@ -62,7 +62,7 @@ impl FreeData {
 
     /// Turns a concentric ball onto an axis of symmetry, if the data have one that is easy to guess.
     pub fn align(&mut self) -> Symmetry {
-        let is_axial = |ball: &Ball| ball.patches.iter().all(|cover| self.is_axial(&cover.map));
+        let is_axial = |ball: &Ball| ball.patches.iter().all(|subdomain| self.is_axial(&subdomain.map));
         if !self.ball.is_concentric() {
             return if is_axial(&self.ball) { Symmetry::Axial } else { Symmetry::None };
         }

@@ -38,6 +38,6 @@ impl Patch<'_> {
             let place = Charted::<f64>::describe(self, point);
             Err(self.data.problem.place(key).error(format!("{fault} at {place}"), None))
         });
-        self.grid.team.all_agree(outcome)
+        self.grid.comm.all_agree(outcome)
     }
 }

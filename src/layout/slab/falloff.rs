@@ -17,7 +17,7 @@ use crate::spectral::{Axes, Axis};
 impl Survey {
     /// Collective: refuses sources that would make the data singular on scri.
     pub(super) fn check_falloff(&self, data: &FreeData, axes: Axes) -> Result<()> {
-        let (graph, team) = (Graph::default(), &data.team);
+        let (graph, comm) = (Graph::default(), &data.comm);
         let sources = data.sources(&graph);
         // A constant P is harmless on any scri.
         let is_given = [sources[0].value().is_none(), !sources[1].is(0.0), sources[2].value().is_none()];
@@ -35,9 +35,9 @@ impl Survey {
             data.samples.iter().map(|own| 100.0 * own.uncertainty * (own.band[1] as f64 + 1.0).powi(2));
         let falloff = Falloff::new(&data.problem, &inside, noise.fold(0.0, f64::max));
 
-        let grid = Grid::new(survey_size(axes), team);
+        let grid = Grid::new(survey_size(axes), comm);
         let mut probe = Probe::<Dd>::new(data, &grid, &coefficients(sources, |f| f.derivative(Axis::V)));
-        let [u, w] = grid.row_coordinates::<f64>().map(|along| team.all_gather(&along));
+        let [u, w] = grid.row_coordinates::<f64>().map(|along| comm.all_gather(&along));
         for region in 0..self.regions() {
             let edges = match self.regions() {
                 1 => [1.0, -1.0].map(|v| vec![Dd::new(v); grid.rows()]),
@@ -45,8 +45,8 @@ impl Survey {
             };
             for edge in edges {
                 let values: Vec<Vec<Dd>> =
-                    probe.at(&edge, 1).iter().map(|own| team.all_gather(own)).collect();
-                let v = team.all_gather(&edge);
+                    probe.at(&edge, 1).iter().map(|own| comm.all_gather(own)).collect();
+                let v = comm.all_gather(&edge);
                 falloff.check(&values, |row| describe([u[row], v[row].hi, w[row]]))?;
             }
         }

@@ -1,4 +1,4 @@
-//! A problem together with its samples, on a team of ranks.
+//! A problem together with its samples, on a communicator of ranks.
 
 use crate::error::Result;
 use crate::expr::{Graph, Node, Term, Witnesses};
@@ -9,7 +9,7 @@ use crate::grid::{Grid, resample};
 use crate::problem::Problem;
 use crate::problem::samples::Sampled;
 use crate::real::{Buffer, Dd, max_abs};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::spectral::{Axes, Axis, Band};
 use std::f64::consts::TAU;
 
@@ -34,7 +34,7 @@ impl Samples {
 
 pub struct FreeData {
     pub problem: Problem,
-    pub team: Team,
+    pub comm: Comm,
     /// Input n of the terms is `samples[n]`.
     pub samples: Vec<Samples>,
     /// What may be misread in the samples; already logged.
@@ -47,11 +47,11 @@ pub struct FreeData {
 
 impl FreeData {
     /// Collective: each rank reads its block of any samples.
-    pub fn load(problem: &Problem, team: &Team) -> Result<Self> {
+    pub fn load(problem: &Problem, comm: &Comm) -> Result<Self> {
         let (mut samples, mut warnings) = (Vec::new(), Vec::new());
         for (file, place) in problem.samples() {
             let Sampled { grid, values, epsilon, warnings: doubts } =
-                team.all_agree(file.read(team).map_err(|cause| {
+                comm.all_agree(file.read(comm).map_err(|cause| {
                     place.error(
                         format!("cannot read `{}` from {}: {cause}", file.name, file.path.display()),
                         None,
@@ -69,13 +69,13 @@ impl FreeData {
                 uncertainty = uncertainty.max(noise.max(tail) / envelope.peak());
             }
             let values = resample(&values, &grid, grid.size, band);
-            let largest = team.all_max(max_abs(&values));
+            let largest = comm.all_max(max_abs(&values));
             samples.push(Samples { grid, values, band, uncertainty, largest });
         }
-        let (problem, team) = (problem.clone(), team.clone());
+        let (problem, comm) = (problem.clone(), comm.clone());
         let mut data = Self {
             problem,
-            team,
+            comm,
             samples,
             warnings,
             witnesses: Witnesses::default(),

@@ -33,7 +33,7 @@ pub struct Patch<'d, T> {
 impl<'d, T: Real> Patch<'d, T> {
     /// Collective.
     pub fn new(data: &'d FreeData, survey: &Survey, region: usize, size: GridSize) -> Result<Self> {
-        let grid = Grid::new(size, &data.team);
+        let grid = Grid::new(size, &data.comm);
         let edges = (survey.regions() > 1).then(|| find_edges(data, survey, region, size)).transpose()?;
         let (graph, mut inputs) = (Graph::default(), Vec::new());
         let mut add = |values: &[Dd], band: Band, axes: Axes| {
@@ -130,10 +130,10 @@ fn pin_ends(row: &mut [Dd], nodes: &[Dd]) {
 
 /// Collective: the pieces `region` and `region + 1` of scri, on the rows of a grid of this size.
 pub fn find_edges(data: &FreeData, survey: &Survey, region: usize, size: GridSize) -> Result<[Vec<Dd>; 2]> {
-    let (grid, count) = (Grid::new(GridSize { nv: survey.degree, ..size }, &data.team), survey.regions() - 1);
+    let (grid, count) = (Grid::new(GridSize { nv: survey.degree, ..size }, &data.comm), survey.regions() - 1);
     let rows = zeros::on_rows(data, &grid, &survey.heights);
     let odd_row = rows.iter().position(|row| row.len() != count);
-    data.team.all_agree(odd_row.map_or(Ok(()), |row| {
+    data.comm.all_agree(odd_row.map_or(Ok(()), |row| {
         let [u, _, w] = grid.place(row * grid.size.row());
         let message =
             format!("the zeros of `omega` near u = {u:.4}, w = {w:.4} are too fine to be told apart");

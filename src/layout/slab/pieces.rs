@@ -5,15 +5,15 @@ use crate::spectral::GridSize;
 
 /// The points before and after along u, v and w. At the ends of a row the point itself stands in.
 pub fn neighbours(size: GridSize, point: usize) -> [usize; 6] {
-    let (len, slab, all) = (size.row(), size.slab(), size.points());
-    let (k, slab_start) = (point % len, point - point % slab);
+    let (len, plane, all) = (size.row(), size.plane(), size.points());
+    let (k, plane_start) = (point % len, point - point % plane);
     [
-        (point + all - slab) % all,
-        (point + slab) % all,
+        (point + all - plane) % all,
+        (point + plane) % all,
         if k > 0 { point - 1 } else { point },
         if k < size.nv { point + 1 } else { point },
-        slab_start + (point + slab - len) % slab,
-        slab_start + (point + len) % slab,
+        plane_start + (point + plane - len) % plane,
+        plane_start + (point + len) % plane,
     ]
 }
 

@@ -27,8 +27,8 @@ impl Rows {
     /// Collective. `factor` is ω/(1 − v²) on all of `grid`; rows are searched at `heights` too.
     pub fn search(data: &FreeData, grid: &Grid, factor: &[f64], heights: &[f64]) -> Self {
         let (size, own) = (grid.size, zeros::on_rows(data, grid, heights));
-        let counts = grid.team.all_gather(&own.iter().map(Vec::len).collect::<Vec<_>>());
-        let mut all = grid.team.all_gather(&own.concat()).into_iter();
+        let counts = grid.comm.all_gather(&own.iter().map(Vec::len).collect::<Vec<_>>());
+        let mut all = grid.comm.all_gather(&own.concat()).into_iter();
         let brackets: Vec<Vec<Bracket>> =
             counts.iter().map(|&count| all.by_ref().take(count).collect()).collect();
         let continues = |row: usize| {
@@ -72,7 +72,7 @@ impl Rows {
                 found.push([piece as f64, shear, scale, u, heights[point].hi, w]);
             }
         }
-        grid.team.all_gather(&found)
+        grid.comm.all_gather(&found)
     }
 
     /// Collective: all of scri, from v = 1 down, with its shear on the rows of `grid`.

@@ -8,7 +8,7 @@ use crate::atlas::slab::describe;
 use crate::error::Result;
 use crate::expr::Graph;
 use crate::grid::Grid;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::{Scri, Shape};
 use crate::spectral::{Axes, GridSize};
 
@@ -37,16 +37,16 @@ pub(super) fn survey_size(axes: Axes) -> GridSize {
 impl Survey {
     /// Collective. The data vary along `axes`.
     pub fn new(data: &FreeData, axes: Axes) -> Result<Self> {
-        let (team, graph, size) = (&data.team, Graph::default(), survey_size(axes));
-        check_on_grid(data, &Grid::new(GridSize { nv: 127, ..size }, team), true)?;
+        let (comm, graph, size) = (&data.comm, Graph::default(), survey_size(axes));
+        check_on_grid(data, &Grid::new(GridSize { nv: 127, ..size }, comm), true)?;
         check_scattered(data)?;
         let omega = data.terms(&graph)[0];
         // Where ω depends on v alone, one row stands for all.
         let varies = (axes[0] && omega.axes()[0]) || (axes[2] && omega.axes()[2]);
-        let searched = Grid::new(if varies { size } else { GridSize { nu: 1, nv: 2039, nw: 1 } }, team);
+        let searched = Grid::new(if varies { size } else { GridSize { nu: 1, nv: 2039, nw: 1 } }, comm);
         let (whole, factor) = (
-            Grid::new(searched.size, &Team::alone()),
-            team.all_gather(&zeros::inner_factor(data, &searched)),
+            Grid::new(searched.size, &Comm::alone()),
+            comm.all_gather(&zeros::inner_factor(data, &searched)),
         );
         if let Some(point) = critical::find(data, &whole, &factor) {
             let message = format!(
@@ -60,7 +60,7 @@ impl Survey {
         let extrema = if omega.has_input() { Vec::new() } else { specks::extrema(data, suspects) };
         let heights: Vec<f64> = extrema.iter().map(|point| point[1]).collect();
         let rows = Rows::search(data, &searched, &factor, &heights);
-        let mut scri = rows.pieces(data, &Grid::new(GridSize { nv: searched.size.nv, ..size }, team));
+        let mut scri = rows.pieces(data, &Grid::new(GridSize { nv: searched.size.nv, ..size }, comm));
 
         let counts: Vec<usize> = rows.labels.iter().map(Vec::len).collect();
         let specks = specks::find(data, &whole, &counts, &extrema);

@@ -10,7 +10,7 @@ use crate::spectral::{Axes, Axis};
 /// Collective: the least angle in degrees between a coordinate line and the plane of the other two,
 /// and where it is. Its sine is 1/√(h_aa hᵃᵃ).
 pub fn skew(data: &FreeData, axes: Axes) -> (f64, [f64; 3]) {
-    let grid = &Grid::new(survey_size(axes), &data.team);
+    let grid = &Grid::new(survey_size(axes), &data.comm);
     let (graph, nodes) = (Graph::default(), grid.nodes::<f64>(Axis::V));
     let h = data.geometry(&graph).1.h;
     let squares = [0, 1, 2].map(|a| h.determinant() / (h[(a, a)] * h.cofactors()[(a, a)]));
@@ -26,6 +26,6 @@ pub fn skew(data: &FreeData, axes: Axes) -> (f64, [f64; 3]) {
         }
     }
     let [square, place @ ..] =
-        grid.team.all_gather(&[least]).into_iter().min_by(|a, b| a[0].total_cmp(&b[0])).unwrap_or(least);
+        grid.comm.all_gather(&[least]).into_iter().min_by(|a, b| a[0].total_cmp(&b[0])).unwrap_or(least);
     (square.max(0.0).sqrt().asin().to_degrees(), place)
 }

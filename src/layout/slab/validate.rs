@@ -147,7 +147,7 @@ pub fn check_on_grid(data: &FreeData, grid: &Grid, thorough: bool) -> Result<()>
     // Seven of the data, seven minors, and any seven sums of derivatives.
     let is_minor: Vec<bool> = (0..terms.len()).map(|index| index / 7 == 1).collect();
     let fault = Program::<f64>::new(grid, &terms, &[]).first_fault(&inputs, &is_minor);
-    grid.team.all_agree(fault.map_or(Ok(()), |Fault { term, point, value }| {
+    grid.comm.all_agree(fault.map_or(Ok(()), |Fault { term, point, value }| {
         let (own, (blamed, minor, _)) = (DATA_KEYS[term % 7], minors[term % 7]);
         let (key, fault) = match term / 7 {
             0 => (own, format!("`{own}` is not finite")),
@@ -165,7 +165,7 @@ pub fn check_on_grid(data: &FreeData, grid: &Grid, thorough: bool) -> Result<()>
 /// Collective: ω must vanish at both ends of each row, but not everywhere.
 fn check_boundary(data: &FreeData, grid: &Grid, omega: &[f64]) -> Result<()> {
     let (largest, place, len) =
-        (grid.team.all_max(max_abs(omega)), data.problem.place("omega"), grid.size.row());
+        (grid.comm.all_max(max_abs(omega)), data.problem.place("omega"), grid.size.row());
     if largest == 0.0 {
         return Err(place.error("`omega` is zero everywhere", None));
     }
@@ -180,7 +180,7 @@ fn check_boundary(data: &FreeData, grid: &Grid, omega: &[f64]) -> Result<()> {
         .step_by(len)
         .flat_map(|first| [[first, first + 1], [first + len - 1, first + len - 2]]);
     let worst = ends.filter(misses).rev().max_by(|a, b| omega[a[0]].abs().total_cmp(&omega[b[0]].abs()));
-    grid.team.all_agree(worst.map_or(Ok(()), |[end, _]| {
+    grid.comm.all_agree(worst.map_or(Ok(()), |[end, _]| {
         let (value, at) = (omega[end], describe(grid.place(end)));
         let message = format!("`omega` must be zero at v = -1 and v = 1, but is {value:.3e} at {at}");
         Err(place.error(message, Some("give it the factor (1 - v^2)")))

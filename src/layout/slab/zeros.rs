@@ -67,7 +67,7 @@ pub fn on_rows(data: &FreeData, grid: &Grid, extra: &[f64]) -> Vec<Vec<Bracket>>
     let graph = Graph::default();
     let omega = data.terms(&graph)[0];
     if !omega.has_input() && omega.axes() == [false, true, false] && grid.size.nu * grid.size.nw > 1 {
-        let one = Grid::new(GridSize { nu: 1, nw: 1, ..grid.size }, &crate::runtime::Team::alone());
+        let one = Grid::new(GridSize { nu: 1, nw: 1, ..grid.size }, &crate::runtime::Comm::alone());
         return vec![on_rows(data, &one, extra).remove(0); grid.rows()];
     }
     let nodes = grid.nodes::<f64>(Axis::V);

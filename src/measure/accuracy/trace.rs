@@ -21,7 +21,7 @@ impl Trace {
         let earlier: Buffer<f64> = resample(&coarser.blend, &coarser.grid, self.grid.size, FULL_BAND);
         let changes =
             earlier.iter().zip(&self.blend).enumerate().map(|(point, (a, b))| (a - b).abs() / size(point));
-        let change = self.grid.team.all_max(changes.fold(0.0, larger)) - explained;
+        let change = self.grid.comm.all_max(changes.fold(0.0, larger)) - explained;
         let (mut estimate, sizes) = (self.estimate, [self.grid.size, coarser.grid.size]);
         estimate.confirm(
             coarser.estimate,

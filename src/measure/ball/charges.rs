@@ -160,7 +160,7 @@ impl Scri {
     /// Collective: the charges, and the error that the frame adds to them. `aspect` has the mass
     /// aspect of this rank's rows, and `fields` are those of the patch.
     pub fn bondi(&self, grid: &Grid, aspect: &[f64], fields: &[NamedField]) -> (Bondi, f64) {
-        let whole = |own: &[f64]| self.coarse.resample(&grid.team.all_gather(own), self.angles);
+        let whole = |own: &[f64]| self.coarse.resample(&grid.comm.all_gather(own), self.angles);
         let (aspect, is_conformal, (frame, error)) = (whole(aspect), self.is_conformal(), self.frame());
         let integral =
             |f: &dyn Fn(usize) -> f64| self.angles.mean(|p| f(p) * self.spread[p] * self.stretch(p)[0]);

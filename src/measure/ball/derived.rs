@@ -95,7 +95,7 @@ fn judge<T: Real>(
     let (grid, tensors) = (&patch.grid, [electric, &fields.magnetic]);
     let (sizes, is_flat) =
         (LocalSizes::new(grid, tensors.into_iter().flatten(), floor), floor.unit.is_some());
-    let has_scri = patch.cover.ends.contains(&End::Scri);
+    let has_scri = patch.subdomain.ends.contains(&End::Scri);
     let band = if has_scri { fields.band } else { spectra.band[1] };
     let slopes = sizes.of_slopes(band);
     let present = tensors.into_iter().filter(|tensor| tensor.iter().any(Option::is_some));
@@ -220,7 +220,7 @@ impl Derived {
         };
         let judged =
             fields.iter().filter(|(name, _)| is_judged(name)).filter_map(|(_, field)| field.as_ref());
-        let size = run.team.all_max(judged.map(|field| max_abs(field)).fold(0.0, larger));
+        let size = run.comm.all_max(judged.map(|field| max_abs(field)).fold(0.0, larger));
         judgement.scale = size.max(judgement.scale);
         let estimate = Estimate { size, ..judgement.absolute() };
         self.whole.include(Solved { constraints, estimate, ..Solved::default() });

@@ -20,7 +20,7 @@ fn charts<'d>(data: &'d FreeData, patches: &[PatchData]) -> Vec<Patch<'d>> {
 /// `error` is what the iteration has left.
 pub fn estimates(patches: &[PatchData], error: f64) -> Vec<Estimate> {
     let peak = |patch: &PatchData, name: &str| {
-        patch.grid.team.all_max(Known(&patch.fields).values(name).map_or(0.0, max_abs))
+        patch.grid.comm.all_max(Known(&patch.fields).values(name).map_or(0.0, max_abs))
     };
     let peaks: Vec<[f64; 4]> = patches.iter().map(|patch| NAMES.map(|name| peak(patch, name))).collect();
     let largest =
@@ -41,7 +41,7 @@ pub fn estimates(patches: &[PatchData], error: f64) -> Vec<Estimate> {
 /// Collective: the least value of α.
 pub fn least_alpha(patches: &[PatchData]) -> f64 {
     let least = |patch: &PatchData| {
-        patch.grid.team.all_range(Known(&patch.fields).values(NAMES[0]).unwrap_or_default())[0]
+        patch.grid.comm.all_range(Known(&patch.fields).values(NAMES[0]).unwrap_or_default())[0]
     };
     patches.iter().map(least).fold(f64::MAX, f64::min)
 }

@@ -10,7 +10,7 @@
 //! appendix A), solved here in spherical harmonics.
 
 use super::surface::{Angles, Basis, Calculus, Harmonics, shared};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use nalgebra::DMatrix;
 
 /// Added to λ, which is 0 for a true symmetry. On the unit sphere the fourth eigenvalue is 2.
@@ -40,7 +40,7 @@ fn operators(theta: f64, metric: [f64; 3], by: [[f64; 3]; 2]) -> [[f64; 5]; 4] {
 
 /// Collective: the matrices of the two integrals. The ranks share the points, and two threads
 /// the matrices.
-fn integrals(team: &Team, angles: Angles, metric: &[Vec<f64>; 3], basis: Basis) -> [DMatrix<f64>; 2] {
+fn integrals(comm: &Comm, angles: Angles, metric: &[Vec<f64>; 3], basis: Basis) -> [DMatrix<f64>; 2] {
     let (calculus, weights) = (Calculus::new(angles), angles.weights());
     let slopes = metric.each_ref().map(|part| calculus.derivatives(part));
     let weighted = |point: usize| {
@@ -49,7 +49,7 @@ fn integrals(team: &Team, angles: Angles, metric: &[Vec<f64>; 3], basis: Basis) 
         let by = [0, 1].map(|order| slopes.each_ref().map(|slopes| slopes[order][point]));
         operators(angles.at(point)[0], q, by).map(|factors| factors.map(|factor| root * factor))
     };
-    let (own, harmonics) = (team.block(angles.points()), Harmonics::new(basis, angles));
+    let (own, harmonics) = (comm.block(angles.points()), Harmonics::new(basis, angles));
     let factors: Vec<[[f64; 5]; 4]> = own.clone().map(weighted).collect();
     let size = basis.size();
     let gram = |first: usize| {
@@ -66,17 +66,17 @@ fn integrals(team: &Team, angles: Angles, metric: &[Vec<f64>; 3], basis: Basis) 
         values.transpose() * values
     };
     let mut matrices = shared(2, own.len() * size, |n| gram(2 * n));
-    matrices.iter_mut().for_each(|matrix| team.all_sum_each(matrix.as_mut_slice()));
+    matrices.iter_mut().for_each(|matrix| comm.all_sum_each(matrix.as_mut_slice()));
     matrices.try_into().expect("there are two")
 }
 
 /// Collective: three columns of coefficients that span the potentials of the three least λ, if
 /// those stand apart from the rest. `metric` is as for [`operators`], and has an area near 4π.
-pub fn potentials(team: &Team, angles: Angles, metric: &[Vec<f64>; 3], basis: Basis) -> Option<DMatrix<f64>> {
+pub fn potentials(comm: &Comm, angles: Angles, metric: &[Vec<f64>; 3], basis: Basis) -> Option<DMatrix<f64>> {
     let nw = 2 * basis.order + 2 + (angles.nw / 2).min(basis.order + 4);
     let nodes = Angles { nu: basis.degree * 3 / 2 + 8, nw: nw + nw % 2 };
     let [shear, gradient] =
-        integrals(team, nodes, &metric.each_ref().map(|part| angles.resample(part, nodes)), basis);
+        integrals(comm, nodes, &metric.each_ref().map(|part| angles.resample(part, nodes)), basis);
     let factor = (shear + &gradient * SHIFT).cholesky()?;
     let mut span = DMatrix::identity(basis.size(), 3);
     for _ in 0..MOST_ITERATIONS {

@@ -12,7 +12,7 @@ use super::killing::potentials;
 use super::surface::{Angles, Basis, Facet, Harmonics, Probe, Surface, Vector};
 use crate::atlas::vector::{cross, difference, dot, length, scaled, sum};
 use crate::real::max_abs;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
 const DEGREES: [usize; 8] = [6, 9, 13, 19, 28, 42, 63, 94];
@@ -89,7 +89,7 @@ impl<'f> Sheet<'f> {
     }
 
     /// Collective: as [`Self::about_best`], with ever more harmonics until two results agree.
-    fn killing_spin(&self, team: &Team, center: Vector, tolerance: f64) -> Spin {
+    fn killing_spin(&self, comm: &Comm, center: Vector, tolerance: f64) -> Spin {
         let metric: [Vec<f64>; 3] =
             [0, 1, 2].map(|n| self.facets.iter().map(|at| at.metric[n] / self.area).collect());
         // The error of the spin is about the square of that of the potentials.
@@ -101,7 +101,7 @@ impl<'f> Sheet<'f> {
             if basis.size() > MOST_HARMONICS || (level > 2 && degree > 3 * self.angles.nu / 2) {
                 break;
             }
-            let span = potentials(team, self.angles, &metric, basis);
+            let span = potentials(comm, self.angles, &metric, basis);
             let Some(vector) = span.and_then(|span| self.about_best(basis, &span, center)) else { continue };
             let change = length(difference(vector, spin.vector)) / (self.area / 4.0);
             let is_first = spin.error.is_infinite();
@@ -123,7 +123,7 @@ fn along(direction: Vector, size: f64) -> Vector {
 /// Collective: the spin that enters the mass of a horizon around one `hole`, or of a common one.
 /// The rotations are about the centre of the hole, or the centroid of the physical area.
 pub fn of_horizon(probe: Probe<'_>, hole: Option<usize>, surface: &Surface, tolerance: f64) -> Spin {
-    let (data, team) = (probe.data, &probe.data.team);
+    let (data, comm) = (probe.data, &probe.data.comm);
     let input = hole.map(|hole| &data.holes[hole].input);
     // There the coordinate spin is the given one on any surface.
     if let Some(input) = input
@@ -141,7 +141,7 @@ pub fn of_horizon(probe: Probe<'_>, hole: Option<usize>, surface: &Surface, tole
     }
     let sheet = Sheet::new(angles, facets);
     let center = center.unwrap_or_else(|| sheet.average(|_, at| at.position));
-    let Spin { vector, error } = sheet.killing_spin(team, center, (tolerance / 30.0).max(1e-12));
+    let Spin { vector, error } = sheet.killing_spin(comm, center, (tolerance / 30.0).max(1e-12));
     let coordinate = sheet.mean(|_, at| scaled(cross(difference(at.position, center), at.traction), -0.5));
     let share = -(-(length(vector) / (FAINT * sheet.area / 4.0)).powi(2)).exp_m1();
     let direction = sum(scaled(vector, 1.0 - share), scaled(coordinate, share));

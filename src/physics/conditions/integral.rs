@@ -18,12 +18,12 @@ pub fn over_hole<'a, const N: usize>(formulas: &Formulas<'a, f64>, terms: [Term<
         let weight = 2.0 * polar_weight(grid.node(Axis::U, i).hi, size.nu) * TAU / size.nw as f64;
         for (sum, field) in sums.iter_mut().zip(&fields) {
             *sum += weight
-                * field[slab * size.slab()..][..size.slab()]
+                * field[slab * size.plane()..][..size.plane()]
                     .chunks(size.row())
                     .map(|row| row[size.nv])
                     .sum::<f64>();
         }
     }
-    grid.team.all_sum_each(&mut sums);
+    grid.comm.all_sum_each(&mut sums);
     sums
 }

@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::grid::Grid;
 pub use crate::reader::dataset::{Reading, open, shape_of};
 use crate::real::Buffer;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::spectral::{Axis, GridSize};
 use coordinates::Description;
 use layout::Layout;
@@ -62,27 +62,27 @@ fn other_format(path: &Path) -> Option<String> {
 }
 
 /// Collective.
-fn agreed<T>(team: &Team, outcome: Reading<T>) -> Reading<T> {
-    team.all_agree(outcome.map_err(Error::input)).map_err(|error| error.to_string())
+fn agreed<T>(comm: &Comm, outcome: Reading<T>) -> Reading<T> {
+    comm.all_agree(outcome.map_err(Error::input)).map_err(|error| error.to_string())
 }
 
 impl SampleFile {
     /// Collective.
-    pub fn read(&self, team: &Team) -> Reading<Sampled> {
-        let (samples, layout) = agreed(team, self.interpret())?;
+    pub fn read(&self, comm: &Comm) -> Reading<Sampled> {
+        let (samples, layout) = agreed(comm, self.interpret())?;
         let warnings: Vec<_> =
             layout.warnings.iter().map(|warning| format!("{}: {warning}", self.path.display())).collect();
-        if team.is_root() {
+        if comm.is_root() {
             warnings.iter().for_each(|warning| log::warn!("{warning}"));
         }
 
-        let grid = Grid::new(layout.size(), team);
-        let values = agreed(team, layout.read_block(&samples, &grid))?;
+        let grid = Grid::new(layout.size(), comm);
+        let values = agreed(comm, layout.read_block(&samples, &grid))?;
         let range = range_of(&values);
-        let largest = team.all_max(range[0].abs().max(range[1].abs()));
-        let noise = team.all_max(if values.is_empty() { 0.0 } else { samples.noise(range) });
+        let largest = comm.all_max(range[0].abs().max(range[1].abs()));
+        let noise = comm.all_max(if values.is_empty() { 0.0 } else { samples.noise(range) });
         let tolerance = (PERIODIC_TO * largest).max(PERIODIC_TO_ROUNDINGS * noise);
-        agreed(team, layout.check_repeats(&samples, &grid, tolerance))?;
+        agreed(comm, layout.check_repeats(&samples, &grid, tolerance))?;
 
         let (grid, values) = layout.on_standard_nodes(grid, values);
         Ok(Sampled {

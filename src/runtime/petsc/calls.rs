@@ -2,8 +2,8 @@
 
 use super::sys;
 use crate::error::{Error, Result};
+use crate::runtime::comm::Comm;
 use crate::runtime::communicator::failed;
-use crate::runtime::team::Team;
 use std::cell::RefCell;
 use std::ffi::{CStr, c_char, c_int, c_void};
 
@@ -26,8 +26,8 @@ pub fn index(value: usize) -> sys::PetscInt {
     value.try_into().expect("an index past the range of PetscInt")
 }
 
-pub fn raw_communicator(team: &Team) -> mpi::ffi::MPI_Comm {
-    mpi::raw::AsRaw::as_raw(team.communicator().expect("PETSc runs on MPI"))
+pub fn raw_communicator(comm: &Comm) -> mpi::ffi::MPI_Comm {
+    mpi::raw::AsRaw::as_raw(comm.communicator().expect("PETSc runs on MPI"))
 }
 
 /// Our calls are fixed and tested, so an error in one comes from the user's PETSc options.

@@ -5,7 +5,7 @@ use super::matrix::Matrix;
 use super::vectors::Lender;
 use super::{options, sys};
 use crate::error::{Error, Result};
-use crate::runtime::team::Team;
+use crate::runtime::comm::Comm;
 use std::cell::Cell;
 use std::ffi::{CStr, CString, c_void};
 use std::ptr::{null, null_mut};
@@ -58,7 +58,7 @@ impl Krylov {
     /// preconditioner. The operator is a shell if `matrix_free`. PETSc's own preconditioners, and
     /// otherwise the operator too, use `matrix`.
     pub fn new(
-        team: &Team,
+        comm: &Comm,
         [len, total]: [usize; 2],
         prefix: &CStr,
         (method, restart): (&CStr, usize),
@@ -75,9 +75,9 @@ impl Krylov {
             default_test: null_mut(),
             context,
             len,
-            lender: Some(Lender::new(raw_communicator(team), [len, total], vectors)),
+            lender: Some(Lender::new(raw_communicator(comm), [len, total], vectors)),
         };
-        let (world, local, all) = (raw_communicator(team), index(len), index(total));
+        let (world, local, all) = (raw_communicator(comm), index(len), index(total));
         let context = std::ptr::from_ref::<Context>(&this.context).cast_mut().cast();
         // SAFETY: `this` owns each object as soon as it exists, and the boxed context outlives them.
         // MatShellSetOperation takes any operation as a pointer to a function without arguments.

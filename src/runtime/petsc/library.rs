@@ -5,11 +5,11 @@ use super::{options, stage, sys};
 use crate::error::{Error, Result};
 use crate::real::threads;
 use crate::runtime::blas::OneThread;
+use crate::runtime::comm::Comm;
 use crate::runtime::communicator::{Owned, abort, make_errors_fatal, world_rank};
 use crate::runtime::cores;
 use crate::runtime::launch::{PANIC_STATUS, abort_unless_shared, check_thread};
 use crate::runtime::roll::Roll;
-use crate::runtime::team::Team;
 use mpi::raw::AsRaw;
 use mpi::topology::SimpleCommunicator;
 use std::ffi::{CString, c_char, c_int};
@@ -100,26 +100,26 @@ fn one_blas_thread() -> OneThread {
 
 /// Keeps PETSc initialised. There may be any number, on any communicators.
 pub struct Library {
-    team: Team,
+    comm: Comm,
     roll: Option<Roll>,
 }
 
 impl Library {
     /// Collective.
-    pub fn start(team: &Team, options: &[String]) -> Result<Self> {
-        team.all_agree(check_thread())?;
+    pub fn start(comm: &Comm, options: &[String]) -> Result<Self> {
+        comm.all_agree(check_thread())?;
         let (mut process, mut running) = (process(), FALSE);
         // SAFETY: this call is allowed at any time.
         check(unsafe { sys::PetscInitialized(&mut running) })?;
         let has_them = process.started.as_ref().is_some_and(|started| started.options == options);
-        if team.all_any(running != FALSE && !options.is_empty() && !has_them) {
+        if comm.all_any(running != FALSE && !options.is_empty() && !has_them) {
             return Err(Error::input("PETSc is already running, so its options cannot be given here"));
         }
         // Options such as -log_view speak for all ranks. Without any, PETSc starts and ends on each rank
         // by itself, so that none waits for another.
-        let has_options = team.all_any(!options.is_empty() || std::env::var_os("PETSC_OPTIONS").is_some());
-        let is_joint = !team.all_any(running != FALSE) && has_options;
-        let world = if is_joint { raw_communicator(team) } else { SimpleCommunicator::self_comm().as_raw() };
+        let has_options = comm.all_any(!options.is_empty() || std::env::var_os("PETSC_OPTIONS").is_some());
+        let is_joint = !comm.all_any(running != FALSE) && has_options;
+        let world = if is_joint { raw_communicator(comm) } else { SimpleCommunicator::self_comm().as_raw() };
         let started = (running == FALSE).then(|| Started::on(Owned::duplicate(world), options)).transpose();
         let held = started.and_then(|started| {
             process.started = started.or(process.started.take());
@@ -127,11 +127,11 @@ impl Library {
             // SAFETY: PETSc is running, and the handler needs no context.
             check(unsafe { sys::PetscPushErrorHandler(Some(remember_error), null_mut()) })?;
             process.holders += 1;
-            Ok(Self { team: team.clone(), roll: None })
+            Ok(Self { comm: comm.clone(), roll: None })
         });
         drop(process);
-        let mut library = team.all_agree(held)?;
-        library.roll = Roll::new(team);
+        let mut library = comm.all_agree(held)?;
+        library.roll = Roll::new(comm);
         Ok(library)
     }
 
@@ -139,14 +139,14 @@ impl Library {
     /// leave the others waiting, and so ends the job.
     pub fn conduct<T>(&self, threads: Option<usize>, solve: impl FnOnce() -> Result<T>) -> Result<T> {
         self.roll.iter().try_for_each(Roll::call)?;
-        let (count, _blas) = (cores::threads(&self.team, threads)?, one_blas_thread());
-        let _pool = self.team.all_agree(threads::Pool::start(count))?;
+        let (count, _blas) = (cores::threads(&self.comm, threads)?, one_blas_thread());
+        let _pool = self.comm.all_agree(threads::Pool::start(count))?;
         let outcome = catch_unwind(AssertUnwindSafe(solve)).unwrap_or_else(|panic| match self.roll {
             Some(_) => abort(PANIC_STATUS, format_args!("internal fault on rank {}", world_rank())),
             None => resume_unwind(panic),
         });
         self.roll.iter().for_each(|roll| roll.close(outcome.as_ref().err()));
-        self.team.all_agree(outcome)
+        self.comm.all_agree(outcome)
     }
 
     /// The options that nothing has asked for so far.

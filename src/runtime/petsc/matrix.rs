@@ -3,7 +3,7 @@
 use super::calls::{check, index, raw_communicator};
 use super::sys;
 use crate::error::Result;
-use crate::runtime::team::Team;
+use crate::runtime::comm::Comm;
 use std::ops::Range;
 use std::ptr::{null, null_mut};
 
@@ -14,14 +14,14 @@ pub struct Matrix {
 
 impl Matrix {
     /// Collective: this rank holds `rows` of `total`, each with at most `width` entries.
-    pub fn new(team: &Team, rows: Range<usize>, total: usize, width: usize) -> Result<Self> {
+    pub fn new(comm: &Comm, rows: Range<usize>, total: usize, width: usize) -> Result<Self> {
         let (local, all) = (index(rows.len()), index(total));
         let (near, far) = (index(width.min(rows.len())), index(width.min(total - rows.len())));
         let mut matrix = Self { raw: null_mut(), rows };
         // SAFETY: null counts for each row mean that the uniform ones apply.
         check(unsafe {
             sys::MatCreateAIJ(
-                raw_communicator(team),
+                raw_communicator(comm),
                 local,
                 local,
                 all,

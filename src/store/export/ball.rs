@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::reader::continuation::Continuation;
 use crate::reader::{Evaluation, Extension, Mask, ResultFile, Zone};
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::field::Column;
 use crate::spectral::GridSize;
 use crate::store::layout::Table;
@@ -60,14 +60,14 @@ impl<'a> Cartesian<'a> {
     }
 
     /// One tensor and the mask on the grid, and each rank's tables.
-    pub fn memory(&self, team: &Team) -> (GridSize, u64) {
+    pub fn memory(&self, comm: &Comm) -> (GridSize, u64) {
         let patch = self.result.summary().patches.iter().map(|size| size.points()).max().unwrap_or(0);
-        (self.size(), (8 * 7 * self.size().points() + team.size() * evaluation_bytes(patch)) as u64)
+        (self.size(), (8 * 7 * self.size().points() + comm.size() * evaluation_bytes(patch)) as u64)
     }
 
-    pub fn table(&self, team: &Team, mut names: Vec<String>) -> Table {
+    pub fn table(&self, comm: &Comm, mut names: Vec<String>) -> Table {
         names.push(MASK.into());
-        let mut table = Table::new("/fields".into(), &Grid::new(self.size(), team), names);
+        let mut table = Table::new("/fields".into(), &Grid::new(self.size(), comm), names);
         table.coordinates = [("z", 2), ("x", 0), ("y", 1)].map(|(name, a)| (name, self.nodes[a].clone()));
         table
     }
@@ -100,17 +100,17 @@ impl<'a> Cartesian<'a> {
     }
 
     /// Collective.
-    pub fn write(&self, team: &Team, write: impl Fn(&str, &[f64]) -> Result<()>) -> Result<Continuation> {
+    pub fn write(&self, comm: &Comm, write: impl Fn(&str, &[f64]) -> Result<()>) -> Result<Continuation> {
         let (size, mut continuation) = (self.size(), Continuation::default());
-        let own = team.block(size.nu);
-        let first = own.start * size.slab();
+        let own = comm.block(size.nu);
+        let first = own.start * size.plane();
         let masks: Vec<Mask> =
-            (first..own.end * size.slab()).map(|index| self.mask(self.point(index))).collect();
+            (first..own.end * size.plane()).map(|index| self.mask(self.point(index))).collect();
         write(MASK, &masks.iter().map(|&mask| f64::from(mask as u8)).collect::<Vec<_>>())?;
         for fields in self.fields.chunk_by(|a, b| (a.field.quantity, a.along) == (b.field.quantity, b.along))
         {
             let names: Vec<String> = fields.iter().map(|field| field.name(self.result.axes())).collect();
-            let columns = team.all_agree(self.evaluate(&names, first, &masks, &mut continuation))?;
+            let columns = comm.all_agree(self.evaluate(&names, first, &masks, &mut continuation))?;
             names.iter().zip(columns).try_for_each(|(name, column)| write(name, &column))?;
         }
         Ok(continuation)

@@ -10,7 +10,7 @@ use super::{Destination, xdmf};
 use crate::error::Result;
 use crate::reader::ResultFile;
 use crate::reader::continuation::Continuation;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::field::Quantity;
 use crate::spectral::GridSize;
 
@@ -46,42 +46,42 @@ impl<'a> Plan<'a> {
     }
 
     /// The largest grid that is held, and the bytes that all ranks need.
-    pub fn memory(&self, team: &Team) -> (GridSize, u64) {
+    pub fn memory(&self, comm: &Comm) -> (GridSize, u64) {
         match &self.target {
-            Target::Slab(uniform) => uniform.memory(team),
-            Target::Ball(cartesian) => cartesian.memory(team),
+            Target::Slab(uniform) => uniform.memory(comm),
+            Target::Ball(cartesian) => cartesian.memory(comm),
         }
     }
 
     /// Collective.
-    pub fn write(&self, team: &Team, destination: &Destination) -> Result<()> {
+    pub fn write(&self, comm: &Comm, destination: &Destination) -> Result<()> {
         let table: Table = match &self.target {
-            Target::Slab(uniform) => uniform.table(team, self.names.clone()),
-            Target::Ball(cartesian) => cartesian.table(team, self.names.clone()),
+            Target::Slab(uniform) => uniform.table(comm, self.names.clone()),
+            Target::Ball(cartesian) => cartesian.table(comm, self.names.clone()),
         };
         let mut texts = Vec::new();
         let of_ball = self.result.ball().map(|_| ["shape", "domain"]);
         for name in ["problem", "overrides", "summary"].into_iter().chain(of_ball.into_iter().flatten()) {
-            texts.push((name, team.all_agree(self.result.stored.text(name))?));
+            texts.push((name, comm.all_agree(self.result.stored.text(name))?));
         }
         let layout = Layout { kind: "export", regions: 1, texts, lists: Vec::new(), tables: vec![table] };
-        let writer = Writer::create(team, destination, &layout)?;
+        let writer = Writer::create(comm, destination, &layout)?;
         let write = |name: &str, values: &[f64]| writer.write(&format!("/fields/{name}"), values);
         let continuation = match &self.target {
-            Target::Slab(uniform) => uniform.write(team, write)?,
-            Target::Ball(cartesian) => cartesian.write(team, write)?,
+            Target::Slab(uniform) => uniform.write(comm, write)?,
+            Target::Ball(cartesian) => cartesian.write(comm, write)?,
         };
         writer.finish(None)?;
-        xdmf::write_beside(team, destination, &layout.tables[0]);
-        warn_of_worst(team, continuation);
+        xdmf::write_beside(comm, destination, &layout.tables[0]);
+        warn_of_worst(comm, continuation);
         Ok(())
     }
 }
 
 /// Collective.
-fn warn_of_worst(team: &Team, continuation: Continuation) {
-    let is_worst = continuation.severity() == team.all_max(continuation.severity());
+fn warn_of_worst(comm: &Comm, continuation: Continuation) {
+    let is_worst = continuation.severity() == comm.all_max(continuation.severity());
     let own = if is_worst { continuation.warning().map(|message| message + "\n") } else { None };
-    let all = team.all_gather(own.unwrap_or_default().as_bytes());
+    let all = comm.all_gather(own.unwrap_or_default().as_bytes());
     String::from_utf8_lossy(&all).lines().take(1).for_each(|message| log::warn!("{message}"));
 }

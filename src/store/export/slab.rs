@@ -8,7 +8,7 @@ use crate::reader::columns::Columns;
 use crate::reader::continuation::{Continuation, Continued};
 use crate::reader::{Evaluation, Extension, Mask, ROUNDED_ZERO, ResultFile};
 use crate::real::max_abs;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::schema::field::{Column, Field, Quantity};
 use crate::spectral::{Axis, FULL_BAND, GridSize};
 use crate::store::heights::{Part, at_heights};
@@ -48,31 +48,31 @@ impl<'a> Uniform<'a> {
     }
 
     /// The inputs of one field, on the longer of the two rows; one of them in each region; a few copies.
-    pub fn memory(&self, team: &Team) -> (GridSize, u64) {
+    pub fn memory(&self, comm: &Comm) -> (GridSize, u64) {
         let summary = self.result.summary();
         let largest = GridSize { nv: summary.grid.nv.max(self.heights.len() - 1), ..self.size };
         let inputs = self.fields.iter().map(|&field| self.result.setting.inputs(&[field]).len()).max();
         let evaluating =
-            if self.fields.iter().any(|&column| is_evaluated(self.result, column)) { team.size() } else { 0 };
+            if self.fields.iter().any(|&column| is_evaluated(self.result, column)) { comm.size() } else { 0 };
         let resampling = 8 * (inputs.unwrap_or(0) + summary.regions + 3) * largest.points();
         (largest, (resampling + evaluating * evaluation_bytes(summary.grid.points())) as u64)
     }
 
-    pub fn table(&self, team: &Team, names: Vec<String>) -> Table {
-        let mut table = Table::new("/fields".into(), &Grid::new(self.size, team), names);
+    pub fn table(&self, comm: &Comm, names: Vec<String>) -> Table {
+        let mut table = Table::new("/fields".into(), &Grid::new(self.size, comm), names);
         table.coordinates[Axis::V as usize].1.clone_from(&self.heights);
         table
     }
 
     /// Collective.
-    pub fn write(&self, team: &Team, write: impl Fn(&str, &[f64]) -> Result<()>) -> Result<Continuation> {
-        let (result, source) = (self.result, Grid::new(self.result.summary().grid, team));
+    pub fn write(&self, comm: &Comm, write: impl Fn(&str, &[f64]) -> Result<()>) -> Result<Continuation> {
+        let (result, source) = (self.result, Grid::new(self.result.summary().grid, comm));
         // u and w are uniform already, so they only change their number of points.
-        let rows = Grid::new(GridSize { nv: source.size.nv, ..self.size }, team);
+        let rows = Grid::new(GridSize { nv: source.size.nv, ..self.size }, comm);
         let mut edges = Vec::new();
         for region in 0..result.stored.regions {
             let (from, to) = (source.with_row(1), rows.with_row(1).size);
-            let pair = team.all_agree(result.edges(region, &source.own))?;
+            let pair = comm.all_agree(result.edges(region, &source.own))?;
             edges.push(pair.map(|pair| pair.map(|edge| resample(&edge, &from, to, FULL_BAND).to_vec())));
         }
         let mut continuation = Continuation::default();
@@ -80,7 +80,7 @@ impl<'a> Uniform<'a> {
         for &column in &self.fields {
             let name = column.name(result.axes());
             if is_evaluated(result, column) {
-                write(&name, &team.all_agree(self.evaluated(&name, &rows, &mut continuation))?)?;
+                write(&name, &comm.all_agree(self.evaluated(&name, &rows, &mut continuation))?)?;
                 continue;
             }
             let inputs = result.setting.inputs(&[column]);
@@ -138,12 +138,12 @@ impl<'a> Uniform<'a> {
         edges: &[Edges],
         continuation: &mut Continuation,
     ) -> Result<Vec<f64>> {
-        let (team, name) = (&source.team, &field.name(self.result.axes()));
+        let (comm, name) = (&source.comm, &field.name(self.result.axes()));
         let mut regions = Vec::new();
         for region in 0..edges.len() {
-            let values = team.all_agree(self.result.field(region, field, &source.own))?;
+            let values = comm.all_agree(self.result.field(region, field, &source.own))?;
             let (envelope, reach) =
-                (&source.envelope(&values, Axis::V), team.all_max(self.reach(region, edges)));
+                (&source.envelope(&values, Axis::V), comm.all_max(self.reach(region, edges)));
             continuation.record(&Continued {
                 name,
                 envelope,
@@ -159,7 +159,7 @@ impl<'a> Uniform<'a> {
             .map(|((values, band), edges)| Part { grid: rows, edges: edges.as_ref(), values, band: *band })
             .collect();
         let values = at_heights(&parts, &self.heights);
-        if team.all_max(max_abs(&values)).is_infinite() {
+        if comm.all_max(max_abs(&values)).is_infinite() {
             return Err(overflow(name));
         }
         Ok(values.to_vec())

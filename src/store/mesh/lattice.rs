@@ -33,11 +33,11 @@ impl Lattice<'_> {
         })
     }
 
-    /// One coordinate at all points of some slabs.
-    pub fn values(&self, axis: Axis, slabs: Range<usize>) -> Vec<f64> {
+    /// One coordinate at all points of some planes.
+    pub fn values(&self, axis: Axis, planes: Range<usize>) -> Vec<f64> {
         let (size, nodes) = (self.0.size(), &self.0.coordinates[axis as usize].1);
-        let mut values = Vec::with_capacity(slabs.len() * size.slab());
-        for (u, w) in slabs.flat_map(|u| (0..size.nw).map(move |w| (u, w))) {
+        let mut values = Vec::with_capacity(planes.len() * size.plane());
+        for (u, w) in planes.flat_map(|u| (0..size.nw).map(move |w| (u, w))) {
             values.extend((0..size.row()).map(|v| nodes[[u, v, w][axis as usize]]));
         }
         values

@@ -10,7 +10,7 @@ use super::mesh;
 use super::mesh::View;
 use crate::error::{Error, Result};
 use crate::reader::dataset;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use arrays::Arrays;
 use elements::{MESH_NAME, document};
 use hdf5::File;
@@ -21,11 +21,11 @@ const SUFFIX: &str = "xdmf";
 const SUFFIX_OF_HORIZONS: &str = "horizons.xdmf";
 
 /// For fields on a lattice.
-pub fn write_beside(team: &Team, data: &Destination, table: &Table) {
+pub fn write_beside(comm: &Comm, data: &Destination, table: &Table) {
     if !data.mesh {
-        return remove_outdated(team, data, SUFFIX);
+        return remove_outdated(comm, data, SUFFIX);
     }
-    describe(team, data, SUFFIX, |file| {
+    describe(comm, data, SUFFIX, |file| {
         let arrays = Arrays::new(file, &data.path, [mesh::GROUP, &table.group], &table.fields)?;
         let parts = parts::blocks(MESH_NAME, &arrays.shape());
         document(parts.len() > 1, |xml| parts.iter().try_for_each(|part| arrays.structured(xml, part)))
@@ -34,7 +34,7 @@ pub fn write_beside(team: &Team, data: &Destination, table: &Table) {
 
 /// For a ball. Horizons have no fields, and ParaView's probes drop a field that any part of a file lacks,
 /// so they are described apart.
-pub fn write_views_beside(team: &Team, data: &Destination, patches: &[View], horizons: &[View]) {
+pub fn write_views_beside(comm: &Comm, data: &Destination, patches: &[View], horizons: &[View]) {
     for (suffix, views) in [(SUFFIX, patches), (SUFFIX_OF_HORIZONS, horizons)] {
         let text = |file: &File| {
             document(true, |xml| {
@@ -45,17 +45,17 @@ pub fn write_views_beside(team: &Team, data: &Destination, patches: &[View], hor
             })
         };
         if views.is_empty() {
-            remove_outdated(team, data, suffix);
+            remove_outdated(comm, data, suffix);
         } else {
-            describe(team, data, suffix, text);
+            describe(comm, data, suffix, text);
         }
     }
 }
 
 /// The description of an earlier file of this name.
-fn remove_outdated(team: &Team, data: &Destination, suffix: &str) {
+fn remove_outdated(comm: &Comm, data: &Destination, suffix: &str) {
     let path = data.beside(suffix).path;
-    if team.is_root() && is_ours(&path) {
+    if comm.is_root() && is_ours(&path) {
         // If it stays, it is only in the way.
         let _ = std::fs::remove_file(path);
     }
@@ -66,8 +66,8 @@ fn is_ours(path: &Path) -> bool {
 }
 
 /// The data are safe by now, so a failure is only a warning.
-fn describe(team: &Team, data: &Destination, suffix: &str, text: impl FnOnce(&File) -> io::Result<Vec<u8>>) {
-    if let Some(Err(error)) = team.is_root().then(|| write(data, suffix, text)) {
+fn describe(comm: &Comm, data: &Destination, suffix: &str, text: impl FnOnce(&File) -> io::Result<Vec<u8>>) {
+    if let Some(Err(error)) = comm.is_root().then(|| write(data, suffix, text)) {
         log::warn!("{error}");
     }
 }

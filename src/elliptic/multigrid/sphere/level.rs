@@ -67,12 +67,12 @@ fn stencil(
 
 impl Operator {
     fn new(size: GridSize, own: Range<usize>, rings: &[Ring], radial: &[Weights]) -> Self {
-        let (len, nw, points) = (size.row(), size.nw, own.len() * size.slab());
+        let (len, nw, points) = (size.row(), size.nw, own.len() * size.plane());
         let squares: Vec<f64> = (0..nw).map(|m| m.min(nw - m).pow(2) as f64).collect();
         let (mut neighbours, mut inverse_pivots) =
             (vec![Neighbours::default(); own.len() * len], Buffer::blank(points));
-        let slabs = own.clone().zip(inverse_pivots.chunks_mut(size.slab())).zip(neighbours.chunks_mut(len));
-        share(2 * points, slabs, |((i, inverses), neighbours)| {
+        let planes = own.clone().zip(inverse_pivots.chunks_mut(size.plane())).zip(neighbours.chunks_mut(len));
+        share(2 * points, planes, |((i, inverses), neighbours)| {
             let (sin, mut previous, mut upper) =
                 (((i as f64 + 0.5) * PI / size.nu as f64).sin(), vec![0.0; nw], 0.0);
             for (k, inverses) in inverses.chunks_mut(nw).enumerate() {
@@ -115,7 +115,7 @@ impl Operator {
     fn solve_rows(&self, i: usize, rhs: &[f64], beside: Option<[&[f64]; 2]>, values: &mut [f64]) {
         let (size, nw, local) = (self.size, self.size.nw, i - self.own.start);
         let neighbours = &self.neighbours[local * size.row()..][..size.row()];
-        let inverses = &self.inverse_pivots[local * size.slab()..];
+        let inverses = &self.inverse_pivots[local * size.plane()..];
         vectorised!(simd => for first in (0..nw).step_by(CHAINS * LANES) {
             // Whole vectors are read, with whatever follows the last mode, and only the modes are written.
             let (width, zero) = ((nw - first).min(CHAINS * LANES), 0_f64.splat(simd));
@@ -154,7 +154,7 @@ impl Level {
     pub fn new(grid: &Grid, rings: &[Ring], radial: &[Weights]) -> Self {
         let size = grid.size;
         let reads = |rank: usize| {
-            let own = block(size.nu, rank, grid.team.size());
+            let own = block(size.nu, rank, grid.comm.size());
             if own.is_empty() {
                 Vec::new()
             } else {
@@ -162,7 +162,7 @@ impl Level {
             }
         };
         let [rhs, solution, residual] = [(); 3].map(|()| Buffer::blank(grid.points()));
-        let ghosts = Ghosts::new(&grid.team, size.nu, size.slab(), reads);
+        let ghosts = Ghosts::new(&grid.comm, size.nu, size.plane(), reads);
         Self {
             operator: Operator::new(size, grid.own.clone(), rings, radial),
             ghosts,
@@ -177,12 +177,12 @@ impl Level {
             self.ghosts.update(&self.solution);
         }
         let (operator, rhs, copies) = (&self.operator, &self.rhs[..], self.ghosts.beside(&[]));
-        let (slab, own) = (operator.size.slab(), &operator.own);
+        let (plane, own) = (operator.size.plane(), &operator.own);
         let (relaxed, others): (Vec<_>, Vec<_>) =
-            own.clone().zip(self.solution.chunks_mut(slab)).partition(|(i, _)| i % 2 == parity);
+            own.clone().zip(self.solution.chunks_mut(plane)).partition(|(i, _)| i % 2 == parity);
         let other = |i: usize| if own.contains(&i) { &*others[(i - own.start) / 2].1 } else { copies.get(i) };
         share(rhs.len(), relaxed.into_iter(), |(i, values)| {
-            let rhs = &rhs[(i - own.start) * slab..];
+            let rhs = &rhs[(i - own.start) * plane..];
             operator.solve_rows(i, rhs, (!from_zero).then(|| operator.beside(i, other, rhs)), values);
         });
     }
@@ -196,10 +196,10 @@ impl Level {
         self.relax(1, false);
         self.ghosts.update(&self.solution);
         let (operator, rhs, solution) = (&self.operator, &self.rhs[..], self.ghosts.beside(&self.solution));
-        let slabs = operator.own.clone().zip(self.residual.chunks_mut(operator.size.slab()));
-        share(rhs.len() / 2, slabs, |(i, slab)| {
+        let planes = operator.own.clone().zip(self.residual.chunks_mut(operator.size.plane()));
+        share(rhs.len() / 2, planes, |(i, plane)| {
             if i % 2 == 0 {
-                operator.residual(i, operator.beside(i, |i| solution.get(i), rhs), slab);
+                operator.residual(i, operator.beside(i, |i| solution.get(i), rhs), plane);
             }
         });
     }

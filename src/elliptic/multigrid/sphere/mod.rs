@@ -31,7 +31,7 @@ pub struct Multigrid {
     transfers: Vec<[Transfer<f64>; 2]>,
     /// What a right-hand side is multiplied by, and then the solution.
     scales: [Buffer<f64>; 2],
-    /// Each thread's transform, its batch, and room for a slab.
+    /// Each thread's transform, its batch, and room for a plane.
     tools: Locals<(Fourier<f64>, Batch<f64>, Vec<f64>)>,
 }
 
@@ -55,10 +55,10 @@ fn averaged(
     let is_boundary = |k: usize| len > 1 && (k == 0 || (k == size.nv && is_shell));
     derivatives.each_chunk(&[x], &mut [&mut inverses[..]], 8, |(): &mut (), chunk, inverses| {
         let slopes: Vec<&[f64]> = axes.iter().map(|&orders| chunk.get((0, orders))).collect();
-        let (first, slabs) = (chunk.points.start / size.slab(), chunk.points.len() / size.slab());
-        // SAFETY: a chunk is of whole slabs, whose rings are its own.
-        let (rings, inverses) = (unsafe { all_rings.part(first * len, slabs * len) }, &mut *inverses[0]);
-        let places = (0..slabs * size.nw).flat_map(|row| std::iter::repeat(row / size.nw).zip(0..len));
+        let (first, planes) = (chunk.points.start / size.plane(), chunk.points.len() / size.plane());
+        // SAFETY: a chunk is of whole planes, whose rings are its own.
+        let (rings, inverses) = (unsafe { all_rings.part(first * len, planes * len) }, &mut *inverses[0]);
+        let places = (0..planes * size.nw).flat_map(|row| std::iter::repeat(row / size.nw).zip(0..len));
         for ((offset, point), (i, k)) in chunk.points.clone().enumerate().zip(places) {
             let [a_u, a_v, a_uu, a_vv, a_ww, a_uv, a_uw, a_vw] = fields.map(|a| a.map_or(0.0, |a| a[point]));
             let [x_u, x_w, x_v] = [0, 1, 2].map(|axis| slopes.get(axis).map_or(0.0, |slope| slope[offset]));
@@ -107,7 +107,7 @@ impl Multigrid {
     /// Collective. x is positive, and `image` is Jx.
     pub fn new(grid: &Grid, coefficients: &Coefficients<'_>, x: &[f64], image: &[f64]) -> Self {
         let (rings, inverses) = averaged(grid, coefficients, x, image);
-        let (mut rings, radial) = (grid.team.all_gather(&rings), Differences::new(grid).along_v);
+        let (mut rings, radial) = (grid.comm.all_gather(&rings), Differences::new(grid).along_v);
         let (mut fine, mut levels, mut transfers) = (grid.clone(), Vec::new(), Vec::new());
         while fine.size.nu > 1 {
             let coarse = fine.resized(GridSize { nu: fine.size.nu.div_ceil(2), ..fine.size });
@@ -132,14 +132,14 @@ impl Multigrid {
 
     /// Collective. Levels are indexed [θ][v][m], so that all modes are relaxed side by side.
     pub fn cycle(&mut self, rhs: &[f64], solution: &mut [f64]) {
-        let (nw, len, slab) = (self.size.nw, self.size.row(), self.size.slab());
+        let (nw, len, plane) = (self.size.nw, self.size.row(), self.size.plane());
         let (size, make) =
-            (TRANSFORM_PASSES * rhs.len(), || (Fourier::new(nw), bytemuck::zeroed_vec(nw), vec![0.0; slab]));
-        let slabs =
-            rhs.chunks(slab).zip(self.scales[0].chunks(slab)).zip(self.levels[0].rhs.chunks_mut(slab));
+            (TRANSFORM_PASSES * rhs.len(), || (Fourier::new(nw), bytemuck::zeroed_vec(nw), vec![0.0; plane]));
+        let planes =
+            rhs.chunks(plane).zip(self.scales[0].chunks(plane)).zip(self.levels[0].rhs.chunks_mut(plane));
         share_with(
             size,
-            slabs,
+            planes,
             &mut self.tools,
             make,
             |(fourier, batch, scaled), ((values, scales), modes)| {
@@ -153,11 +153,11 @@ impl Multigrid {
             },
         );
         descend(&mut self.levels, &mut self.transfers);
-        let slabs = solution
-            .chunks_mut(slab)
-            .zip(self.scales[1].chunks(slab))
-            .zip(self.levels[0].solution.chunks(slab));
-        share_with(size, slabs, &mut self.tools, make, |(fourier, batch, _), ((values, scales), modes)| {
+        let planes = solution
+            .chunks_mut(plane)
+            .zip(self.scales[1].chunks(plane))
+            .zip(self.levels[0].solution.chunks(plane));
+        share_with(size, planes, &mut self.tools, make, |(fourier, batch, _), ((values, scales), modes)| {
             for (first, width) in batches(len) {
                 gather_rows(&modes[first * nw..][..width * nw], &mut batch[..nw]);
                 scatter_columns::<f64>(fourier.hartley(batch), &mut values[first..], len, width);

@@ -6,7 +6,7 @@ use crate::elliptic::multigrid::differences::Differences;
 use crate::grid::Grid;
 use crate::real::threads::share;
 use crate::real::{Buffer, prefetch, vectorised};
-use crate::runtime::Slabs;
+use crate::runtime::Planes;
 use crate::spectral::{Axis, GridSize};
 use fearless_simd::{f32x8, prelude::*};
 
@@ -39,8 +39,9 @@ impl Coupling {
                 axes.map(|axis| differences.along(axis, orders, k)[2]).product::<f64>() as f32
             };
             let weights: Vec<f32> = (0..size.row()).map(weight).collect();
-            share(a.len() / 4, a.chunks_mut(size.slab()), |slab| {
-                slab.chunks_mut(size.row())
+            share(a.len() / 4, a.chunks_mut(size.plane()), |plane| {
+                plane
+                    .chunks_mut(size.row())
                     .for_each(|row| row.iter_mut().zip(&weights).for_each(|(a, weight)| *a *= weight));
             });
             Some(a)
@@ -64,14 +65,14 @@ impl Coupling {
     }
 
     /// Sx for one of this rank's rows.
-    pub fn apply(&self, x: &Slabs<'_, f32>, row: usize, sum: &mut [f32]) {
+    pub fn apply(&self, x: &Planes<'_, f32>, row: usize, sum: &mut [f32]) {
         let (size, len) = (self.size, sum.len());
         let around = |index: usize, n: usize| {
             [if index == 0 { n } else { index } - 1, index, if index + 1 == n { 0 } else { index + 1 }]
         };
-        let slabs = around(self.first + row / size.nw, size.nu).map(|i| x.get(i));
+        let planes = around(self.first + row / size.nw, size.nu).map(|i| x.get(i));
         let columns = around(row % size.nw, size.nw);
-        let at = |di: usize, dj: usize| &slabs[di][columns[dj] * len..][..len];
+        let at = |di: usize, dj: usize| &planes[di][columns[dj] * len..][..len];
         let stencil =
             |side: &'_ Side| if side.axis == Axis::U { [at(0, 1), at(2, 1)] } else { [at(1, 0), at(1, 2)] };
         let own = row * len..(row + 1) * len;

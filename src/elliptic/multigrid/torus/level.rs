@@ -74,8 +74,8 @@ impl Level {
 
         let [rhs, solution, residual] = [(); 3].map(|()| Buffer::blank(grid.points()));
         let coupling = Coupling::new(grid, &differences, operator);
-        let ghosts = Ghosts::new(&grid.team, size.nu, size.slab(), |rank| {
-            match block(size.nu, rank, grid.team.size()) {
+        let ghosts = Ghosts::new(&grid.comm, size.nu, size.plane(), |rank| {
+            match block(size.nu, rank, grid.comm.size()) {
                 own if own.is_empty() => Vec::new(),
                 own => vec![(own.start + size.nu - 1) % size.nu, own.end % size.nu],
             }

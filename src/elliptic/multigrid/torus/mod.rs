@@ -78,13 +78,13 @@ impl Multigrid {
         let mut operator = conjugated(grid, coefficients, phi, image);
         let means = [[2, 0, 0], [0, 0, 2]].map(|wanted: Orders| {
             let values = operator.iter().filter(|(orders, _)| *orders == wanted).flat_map(|(_, a)| a.iter());
-            grid.team.all_sum(values.map(|&a| f64::from(a)).sum())
+            grid.comm.all_sum(values.map(|&a| f64::from(a)).sum())
         });
-        let largest = grid.team.all_max(max_abs(phi));
+        let largest = grid.comm.all_max(max_abs(phi));
         let phi = (Buffer::mapped(phi, |value| (value / largest) as f32), largest);
         let (mut fine, mut levels, mut transfers) = (grid.clone(), Vec::new(), Vec::new());
         while fine.size.nu * fine.size.nw > 1 {
-            let coarse = Grid::new(coarser(fine.size, means), &grid.team);
+            let coarse = Grid::new(coarser(fine.size, means), &grid.comm);
             let mut down = transfer(&fine, &coarse);
             let averaged = (operator.iter())
                 .map(|(orders, a)| {
@@ -103,7 +103,7 @@ impl Multigrid {
 
     /// Collective.
     pub fn cycle(&mut self, rhs: &[f64], solution: &mut [f64]) {
-        let size = self.grid.team.all_max(max_abs(rhs)).max(1e-300);
+        let size = self.grid.comm.all_max(max_abs(rhs)).max(1e-300);
         let (phi, inward, outward) = (&self.phi.0[..], size.recip(), size / self.phi.1.powi(4));
         share_pieces(&mut self.levels[0].rhs, |points, piece| {
             vectorised!(_simd => for ((narrow, wide), phi) in piece.iter_mut().zip(&rhs[points.clone()]).zip(&phi[points]) {

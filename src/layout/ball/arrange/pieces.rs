@@ -1,6 +1,6 @@
 //! Splits the patch that reaches scri into pieces along its own ρ, and joins them again.
 
-use crate::atlas::{Ball, Cover, End, Map, Piece, Radial};
+use crate::atlas::{Ball, End, Map, Piece, Radial, Subdomain};
 use crate::real::{Dd, elementary};
 
 /// Shells up to this depth in log ρ resolve scri well without a stretch.
@@ -36,14 +36,14 @@ impl Ball {
         let whole = self.patches[0].clone();
         let room = (whole.map.outer.hi / whole.map.inner()).ln();
         let squeeze = ((room - CLEARANCE / 2.0).max(room / 2.0) / before_last.depths[1]).min(1.0);
-        let cover = |&Piece { depths, .. }: &Piece| Cover {
+        let subdomain = |&Piece { depths, .. }: &Piece| Subdomain {
             map: between(&whole.map, depths.map(|depth| depth * squeeze)),
             ends: [
                 if depths[0] == 0.0 { whole.ends[0] } else { End::Overlap },
                 if depths[1].is_finite() { End::Overlap } else { whole.ends[1] },
             ],
         };
-        self.patches.splice(..1, pieces.iter().map(cover));
+        self.patches.splice(..1, pieces.iter().map(subdomain));
         Self { pieces: pieces.to_vec(), ..self }
     }
 
@@ -55,6 +55,6 @@ impl Ball {
             whole.radial =
                 Radial::Shell { depth: depth + elementary::log(whole.outer / last.outer), stretch };
         }
-        [whole].into_iter().chain(others.iter().map(|cover| cover.map.clone())).collect()
+        [whole].into_iter().chain(others.iter().map(|subdomain| subdomain.map.clone())).collect()
     }
 }

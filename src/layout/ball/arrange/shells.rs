@@ -5,7 +5,7 @@ use super::meeting::{Lifted, Meeting, across, level};
 use super::pieces::stretch_to_scri;
 use super::trio::Trio;
 use crate::atlas::vector::{Vector, length, unit};
-use crate::atlas::{Ball, Boundary, Cover, End, Map, Radial, Sphere};
+use crate::atlas::{Ball, Boundary, End, Map, Radial, Sphere, Subdomain};
 use crate::real::{Dd, elementary};
 
 /// Why there is no layout. Holes count from 0.
@@ -19,7 +19,7 @@ pub enum Obstruction {
     NearOther(usize),
 }
 
-fn three_shells(ball: &Ball, like: Option<&Ball>) -> Result<Vec<Cover>, Obstruction> {
+fn three_shells(ball: &Ball, like: Option<&Ball>) -> Result<Vec<Subdomain>, Obstruction> {
     let trio = Trio::of(ball);
     if trio.gaps()[0] <= 1.0 {
         return Err(Obstruction::HolesOverlap);
@@ -34,10 +34,10 @@ fn three_shells(ball: &Ball, like: Option<&Ball>) -> Result<Vec<Cover>, Obstruct
     })?;
     let [first, second] = [0, 1].map(|hole| [End::Overlap, ball.holes[hole].1.into()]);
     let ends = [[End::Scri, End::Overlap], first, second];
-    Ok(maps.into_iter().zip(ends).map(|(map, ends)| Cover { map, ends }).collect())
+    Ok(maps.into_iter().zip(ends).map(|(map, ends)| Subdomain { map, ends }).collect())
 }
 
-fn one_shell([scri, hole]: [Sphere; 2], end: End) -> Cover {
+fn one_shell([scri, hole]: [Sphere; 2], end: End) -> Subdomain {
     let lines = [Lifted::sphere(scri).times(Dd::new(-1.0)), Lifted::sphere(hole)];
     let axis = if length(hole.center).hi > 0.0 { hole.center } else { [0.0, 0.0, 1.0].map(Dd::new) };
     let mut map = Meeting::new(&lines, &[1.0; 2], axis).map(0, scri);
@@ -45,14 +45,14 @@ fn one_shell([scri, hole]: [Sphere; 2], end: End) -> Cover {
     // A second scri needs its points as much as the first.
     let stretch = if end == End::Scri { 0.0 } else { stretch_to_scri(depth.hi) };
     map.radial = Radial::Shell { depth, stretch };
-    Cover { map, ends: [End::Scri, end] }
+    Subdomain { map, ends: [End::Scri, end] }
 }
 
-fn core(radius: Dd) -> Cover {
+fn core(radius: Dd) -> Subdomain {
     let (pole, bend, frame) =
         (Default::default(), Default::default(), frame_about([0.0, 0.0, 1.0].map(Dd::new)));
     let map = Map { pole, bend, frame, outer: radius, radial: Radial::Core, oval: None };
-    Cover { map, ends: [End::Scri, End::Centre] }
+    Subdomain { map, ends: [End::Scri, End::Centre] }
 }
 
 fn frame_about(axis: Vector<Dd>) -> [Vector<Dd>; 3] {
@@ -90,7 +90,7 @@ impl Ball {
     /// A concentric ball with another axis.
     pub fn turned(&self, axis: Vector<Dd>) -> Self {
         let mut ball = self.clone();
-        ball.patches.iter_mut().for_each(|cover| cover.map.frame = frame_about(axis));
+        ball.patches.iter_mut().for_each(|subdomain| subdomain.map.frame = frame_about(axis));
         ball
     }
 }

@@ -1,6 +1,6 @@
 use super::Obstruction;
 use crate::atlas::vector::{cross, difference, length, scaled};
-use crate::atlas::{Ball, Boundary, Cover, End, Sphere, holder, share_an_axis};
+use crate::atlas::{Ball, Boundary, End, Sphere, Subdomain, holder, share_an_axis};
 use crate::real::Dd;
 use proptest::prelude::*;
 use std::f64::consts::{PI, TAU};
@@ -20,11 +20,11 @@ fn assert_covers(ball: &Ball, [u, v, w]: [f64; 3]) {
         let point = ball.patches[ball.patch_of_hole(index)].map.point([u, -1.0, w]);
         assert!((sphere.reach(point) - 1.0).abs() < 1e-9);
     }
-    for (index, cover) in ball.patches.iter().enumerate() {
-        let [theta, radius, phi] = cover.map.polar(cover.map.point([u, v, w]));
-        assert!(length(difference([theta, cover.map.height(radius), phi], [u, v, w])) < 1e-9);
-        for (_, edge) in cover.ends.iter().zip([1.0, -1.0]).filter(|(end, _)| **end == End::Overlap) {
-            let point = cover.map.point([u, edge, w]);
+    for (index, subdomain) in ball.patches.iter().enumerate() {
+        let [theta, radius, phi] = subdomain.map.polar(subdomain.map.point([u, v, w]));
+        assert!(length(difference([theta, subdomain.map.height(radius), phi], [u, v, w])) < 1e-9);
+        for (_, edge) in subdomain.ends.iter().zip([1.0, -1.0]).filter(|(end, _)| **end == End::Overlap) {
+            let point = subdomain.map.point([u, edge, w]);
             let other = &ball.patches[holder(&ball.patches, point, Some(index))].map;
             let [_, radius, turn] = other.polar(point);
             let height = other.height(radius);
@@ -62,7 +62,7 @@ fn ovals_follow_a_small_change_smoothly() {
     for change in [0.0, 1e-9, 1e-6, 1e-3] {
         let next = Ball::arrange(first.radius, &holes(change), Some(&first)).unwrap();
         for (before, after) in first.patches.iter().zip(&next.patches) {
-            let [before, after] = [before, after].map(|cover| cover.map.point([1.0, 0.3, 2.0]));
+            let [before, after] = [before, after].map(|subdomain| subdomain.map.point([1.0, 0.3, 2.0]));
             assert!(length(difference(before, after)) < 10.0 * change + 1e-14);
         }
     }
@@ -73,7 +73,7 @@ fn ovals_have_an_inverse_in_extended_precision_and_the_area_of_their_chords() {
     let ball =
         Ball::arrange(Dd::new(1.0), &[hole([0.6, 0.1, 0.0], 0.01), hole([-0.3, 0.2, 0.1], 0.04)], None)
             .unwrap();
-    for Cover { map, .. } in &ball.patches {
+    for Subdomain { map, .. } in &ball.patches {
         let place = [0.7, 0.3, 2.0].map(Dd::new);
         let miss = difference(map.exact_place(map.exact_point(place)), place);
         assert!(miss.iter().all(|miss| miss.hi.abs() < 1e-28), "{miss:?}");

@@ -18,7 +18,7 @@ pub struct Floor {
 /// For all patches of such a ball, each with the largest size on each of its spheres.
 pub fn floors(patches: &[(&Patch<'_>, Vec<f64>)], tolerance: f64) -> Vec<Floor> {
     let cubes = |patch: &Patch<'_>| {
-        let cube = |v: f64| patch.cover.map.radius(v, |value| value.hi, f64::exp).powi(3);
+        let cube = |v: f64| patch.subdomain.map.radius(v, |value| value.hi, f64::exp).powi(3);
         patch.grid.nodes::<f64>(Axis::V).into_iter().map(cube).collect::<Vec<_>>()
     };
     let (mut plain, mut weighted) = (Vec::new(), Vec::new());

@@ -11,7 +11,7 @@ use crate::spectral::{Axis, Topology};
 /// Collective: the relative errors along u, v and w of the data, and those that follow for a Weyl
 /// tensor of this `size`, in the weights of [`crate::physics::Fields`].
 pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
-    let (data, map, grid, graph) = (patch.data, &patch.cover.map, &patch.grid, Graph::default());
+    let (data, map, grid, graph) = (patch.data, &patch.subdomain.map, &patch.grid, Graph::default());
     let is_core = grid.topology == Topology::Core;
     if data.witnesses.points.is_empty() {
         return [[0.0; 3]; 2];
@@ -21,7 +21,7 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
         let [u, radius, w] = map.polar(point);
         [u, map.height(radius.clamp(map.inner(), map.outer.hi)), w]
     };
-    let own = data.witnesses.points.iter().skip(grid.team.rank()).step_by(grid.team.size());
+    let own = data.witnesses.points.iter().skip(grid.comm.rank()).step_by(grid.comm.size());
     let points: Vec<[f64; 3]> = own.map(place).filter(|point| point.iter().all(|x| x.is_finite())).collect();
 
     let (position, _) = mapped(map, &graph);
@@ -67,6 +67,6 @@ pub fn hidden(patch: &Patch<'_>, size: f64) -> [[f64; 3]; 2] {
                 .for_each(|(errors, error)| errors[axis as usize] = error.max(errors[axis as usize]));
         }
     }
-    grid.team.all_max_each(errors.as_flattened_mut());
+    grid.comm.all_max_each(errors.as_flattened_mut());
     errors
 }

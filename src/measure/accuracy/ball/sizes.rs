@@ -62,7 +62,7 @@ impl<'g> LocalSizes<'g> {
         for row in self.at.chunks(most.len()) {
             most.iter_mut().zip(row).for_each(|(most, size)| *most = larger(*most, sign * size));
         }
-        self.grid.team.all_max_each(&mut most);
+        self.grid.comm.all_max_each(&mut most);
         most.into_iter().map(|value| sign * value).collect()
     }
 
@@ -78,7 +78,7 @@ impl<'g> LocalSizes<'g> {
 
     /// Collective: the relative error that rounding the fields to float64 may add to their derivatives.
     pub fn rounding(&self) -> f64 {
-        let [least, most] = self.grid.team.all_range(&self.at);
+        let [least, most] = self.grid.comm.all_range(&self.at);
         self.grid.rounding_of_slopes() * most / least
     }
 

@@ -29,12 +29,12 @@ pub fn unseen<T: Real>(data: &FreeData, survey: &Survey, region: usize, size: Gr
             }))
         };
         let probe = with(next_prime(PROBE_POINTS.max(size.along(axis) + 1)));
-        let nodes = Grid::new(with(size.along(axis)), &data.team);
+        let nodes = Grid::new(with(size.along(axis)), &data.comm);
         let (seen, exact) =
             (sample::<T>(data, survey, region, nodes.size)?, sample::<T>(data, survey, region, probe)?);
         let [omega, uu, _, _, vv, _, ww] =
-            [0, 1, 2, 3, 4, 5, 6].map(|n| data.team.all_max(max_abs(&exact[n])));
-        let seed = exact[9..].iter().fold(1.0, |most, field| larger(most, data.team.all_max(max_abs(field))));
+            [0, 1, 2, 3, 4, 5, 6].map(|n| data.comm.all_max(max_abs(&exact[n])));
+        let seed = exact[9..].iter().fold(1.0, |most, field| larger(most, data.comm.all_max(max_abs(field))));
         // One blend of all seven, the shape of the region, the sources and the seed. The uneven weights keep them from cancelling.
         let weights = [
             1.0 / omega,
@@ -64,7 +64,7 @@ pub fn unseen<T: Real>(data: &FreeData, survey: &Survey, region: usize, size: Gr
             .iter()
             .zip(blend(&exact))
             .fold(0.0, |most, (&a, b)| larger(most, (a - b).lead().abs()));
-        errors[axis as usize] = (data.team.all_max(error) - 1e4 * T::EPSILON).clamp(0.0, 1.0);
+        errors[axis as usize] = (data.comm.all_max(error) - 1e4 * T::EPSILON).clamp(0.0, 1.0);
     }
     Ok(errors)
 }

@@ -47,8 +47,8 @@ fn is_rough(patch: &Patch<'_, f64>) -> bool {
         .flat_map(|(omega, slope)| inner_factor_of(&nodes, &[omega, slope]))
         .map(|x| x.abs().sqrt())
         .collect();
-    let largest = grid.team.all_max(max_abs(&roots));
-    let least = -grid.team.all_max(roots.iter().fold(f64::MIN, |most, root| most.max(-root)));
+    let largest = grid.comm.all_max(max_abs(&roots));
+    let least = -grid.comm.all_max(roots.iter().fold(f64::MIN, |most, root| most.max(-root)));
     let tail = |axis: Axis| grid.envelope(&roots, axis).before(usize::MAX, 6);
     let noise = patch.data.samples.iter().fold(TAIL, |most, samples| most.max(1e4 * samples.uncertainty));
     (largest / least).powi(2) > RANGE

@@ -15,7 +15,7 @@ impl Edges {
     /// Collective, from the edges of this rank's rows.
     pub fn gather(grid: &Grid, own: Option<&[Vec<Dd>; 2]>) -> Self {
         Self {
-            heights: own.map(|edges| edges.each_ref().map(|edge| grid.team.all_gather(edge))),
+            heights: own.map(|edges| edges.each_ref().map(|edge| grid.comm.all_gather(edge))),
             cardinals: [Axis::U, Axis::W].map(|axis| grid.cardinals(axis)),
         }
     }

@@ -33,7 +33,7 @@ pub fn estimate<T: Real>(
         patch.data.samples.iter().map(grown).fold(0.0, larger)
     };
     let largest = |fields: &[Field<f64>]| {
-        patch.grid.team.all_max(fields.iter().flatten().map(|field| max_abs(field)).fold(0.0, larger))
+        patch.grid.comm.all_max(fields.iter().flatten().map(|field| max_abs(field)).fold(0.0, larger))
     };
     match fields.tensors.as_ref().zip(both) {
         Some(([_, weyl], both)) => {

@@ -57,7 +57,7 @@ impl Hidden {
     pub fn before_solving(data: &FreeData, survey: &Survey, size: GridSize) -> Result<Self> {
         (0..survey.regions()).try_fold(Self::default(), |worst, region| {
             let edges = (survey.regions() > 1).then(|| find_edges(data, survey, region, size)).transpose()?;
-            Ok(worst.worst(Self::on(data, survey, &Grid::new(size, &data.team), edges.as_ref())))
+            Ok(worst.worst(Self::on(data, survey, &Grid::new(size, &data.comm), edges.as_ref())))
         })
     }
 
@@ -79,11 +79,11 @@ impl Hidden {
         edges: Option<&[Vec<Dd>; 2]>,
         [omega, rest]: [bool; 2],
     ) -> Self {
-        let (graph, team, has_edges) = (Graph::default(), &grid.team, edges.is_some());
+        let (graph, comm, has_edges) = (Graph::default(), &grid.comm, edges.is_some());
         let (edges, terms) = (Edges::gather(grid, edges), data.frozen(&data.all_terms(&graph)));
         let sites = own_sites(data, &edges);
         let points: Vec<[f64; 3]> = sites.iter().map(|site| site.in_grid).collect();
-        let widest = team.all_max(sites.iter().fold(0.0, |most, site| site.half_width.max(most)));
+        let widest = comm.all_max(sites.iter().fold(0.0, |most, site| site.half_width.max(most)));
         let scales = Scales::new(&terms, widest, data.problem.effective_k().hi);
         let geometry =
             &scales.geometry[if omega { 0 } else { 1 }..if rest { scales.geometry.len() } else { 1 }];
@@ -111,8 +111,8 @@ impl Hidden {
                 features.extend(site.witness.map(|[u, v, w]| [u, v, w, in_values, in_weyl]));
             }
         }
-        team.all_max_each(errors.as_flattened_mut());
-        let worst = team.all_gather(&features).into_iter().rev().max_by(|a, b| a[4].total_cmp(&b[4]));
+        comm.all_max_each(errors.as_flattened_mut());
+        let worst = comm.all_gather(&features).into_iter().rev().max_by(|a, b| a[4].total_cmp(&b[4]));
         let feature = worst.map(|[u, v, w, in_values, in_weyl]| ([u, v, w], [in_values, in_weyl]));
         Self { in_values: errors[0], in_weyl: errors[1], lengths, feature }
     }
@@ -133,7 +133,7 @@ fn own_sites(data: &FreeData, edges: &Edges) -> Vec<Site> {
             witness: is_witness.then_some([u, v, w]),
         }
     };
-    all.skip(data.team.rank()).step_by(data.team.size()).map(site).collect()
+    all.skip(data.comm.rank()).step_by(data.comm.size()).map(site).collect()
 }
 
 impl Site {

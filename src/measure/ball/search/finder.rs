@@ -53,7 +53,7 @@ impl<'a> Finder<'a> {
     pub fn settler(&self, hole: Option<usize>) -> Settler<'_> {
         let ball = &self.data.ball;
         // Half the radius of a core's innermost points.
-        let core = ball.patches.iter().position(|cover| cover.topology() == Topology::Core);
+        let core = ball.patches.iter().position(|subdomain| subdomain.topology() == Topology::Core);
         let least = core.map(|core| {
             let size = self.slice.size(core);
             let v = Topology::Core.node(size, Axis::V, size.nv).hi;

@@ -2,7 +2,7 @@
 
 use crate::grid::{Grid, resample};
 use crate::real::larger;
-use crate::runtime::Team;
+use crate::runtime::Comm;
 use crate::spectral::{FULL_BAND, GridSize, Topology, polar_weight};
 use std::f64::consts::{PI, TAU};
 
@@ -57,7 +57,7 @@ impl Angles {
 
     pub fn resample(self, f: &[f64], to: Self) -> Vec<f64> {
         let [from, to] = [self, to].map(|Self { nu, nw }| GridSize { nu, nv: 0, nw });
-        resample(f, &Grid::with_topology(from, Topology::Shell, &Team::alone()), to, FULL_BAND).to_vec()
+        resample(f, &Grid::with_topology(from, Topology::Shell, &Comm::alone()), to, FULL_BAND).to_vec()
     }
 
     /// The largest amplitude of mode `m` on any ring.

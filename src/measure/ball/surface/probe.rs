@@ -94,10 +94,10 @@ impl Probe<'_> {
         lifts: &[f64],
         f: impl Fn([f64; 2], [f64; 6], &Around<'_>) -> T + Sync,
     ) -> Vec<T> {
-        let (count, team) = (surface.heights.len(), &self.data.team);
+        let (count, comm) = (surface.heights.len(), &self.data.comm);
         let offsets: Vec<Vector> = lifts.iter().flat_map(|&lift| surface.offsets(lift)).collect();
         let (samples, own) =
-            (self.slice.sample(&self.data.ball, surface, &offsets, holders), team.block(count));
+            (self.slice.sample(&self.data.ball, surface, &offsets, holders), comm.block(count));
         let own_offsets = offsets.chunks(count).flat_map(|copy| &copy[own.clone()]);
         let ambients = self.backdrop.at(&own_offsets.map(|&x| surface.chart.position(x)).collect::<Vec<_>>());
         let slopes = calculus.derivatives(&surface.heights);
@@ -108,7 +108,7 @@ impl Probe<'_> {
             };
             f(surface.angles.at(point), [surface.heights[point], u, w, uu, uw, ww], &around)
         };
-        team.all_gather(&shared(own.len(), 40 * lifts.len(), |n| at(own.start + n)))
+        comm.all_gather(&shared(own.len(), 40 * lifts.len(), |n| at(own.start + n)))
     }
 
     pub fn expansions(

@@ -153,13 +153,14 @@ impl Weighted {
         holders: &[usize],
     ) -> Vec<Sample> {
         let (mut sums, mut scales) = (vec![[0.0; FIELDS]; offsets.len()], vec![[1.0; 2]; offsets.len()]);
-        for (patch, (part, cover)) in self.parts.iter().zip(&ball.patches).enumerate() {
+        for (patch, (part, subdomain)) in self.parts.iter().zip(&ball.patches).enumerate() {
             let held: Vec<usize> =
                 (0..offsets.len()).filter(|point| holders[point % holders.len()] == patch).collect();
             if held.is_empty() {
                 continue;
             }
-            let map = Map { pole: difference(cover.map.pole, surface.chart.pole), ..cover.map.clone() };
+            let map =
+                Map { pole: difference(subdomain.map.pole, surface.chart.pole), ..subdomain.map.clone() };
             let (rows, is_aligned) = (Rows::new(part), surface.chart.is_aligned && self.has_one_axis);
             let stencils = |n: usize| {
                 let point = held[n];
@@ -182,7 +183,7 @@ impl Weighted {
                 scales[point] = [1.0 / radius, ((1.0 + radius / self.near) / distance).powi(WEYL_POWER)];
             }
         }
-        self.parts[0].grid.team.all_sum_each(sums.as_flattened_mut());
+        self.parts[0].grid.comm.all_sum_each(sums.as_flattened_mut());
         let sample = |(values, scales): ([f64; FIELDS], [f64; 2])| Sample {
             factor: values[0],
             gradient: [1, 2, 3].map(|n| values[n] * scales[0]),

@@ -45,7 +45,7 @@ impl Part {
     fn rough_size(&self) -> GridSize {
         let Self { grid, fields, .. } = self;
         let mut peaks: Vec<f64> = fields.iter().map(|field| field.as_deref().map_or(0.0, max_abs)).collect();
-        grid.team.all_max_each(&mut peaks);
+        grid.comm.all_max_each(&mut peaks);
         // One field with the spectrum of all. The weights keep components from cancelling.
         let weights = [1.0, 0.71, -0.83, 0.57, 0.61, 0.53, -0.47, -1.0, 0.43, -0.29];
         let mut blend = vec![0.0; grid.points()];
@@ -81,10 +81,10 @@ impl Weighted {
         let masses = data.holes.iter().map(|hole| hole.mass * hole.site.scale());
         let (ball, near) = (&data.ball, masses.reduce(f64::max).map_or(f64::INFINITY, |mass| NEAR * mass));
         let pairs = parts.iter_mut().zip(&ball.patches);
-        for (Part { grid, fields, .. }, cover) in
+        for (Part { grid, fields, .. }, subdomain) in
             pairs.filter(|(part, _)| part.grid.topology != Topology::Core)
         {
-            let radius = |v: f64| cover.map.radius(v, |value| value.hi, f64::exp);
+            let radius = |v: f64| subdomain.map.radius(v, |value| value.hi, f64::exp);
             let radii: Vec<f64> = grid.nodes::<f64>(Axis::V).into_iter().map(radius).collect();
             for row in fields[1..4].iter_mut().flatten().flat_map(|field| field.chunks_mut(radii.len())) {
                 row.iter_mut().zip(&radii).for_each(|(value, radius)| *value *= radius);

@@ -19,7 +19,7 @@ pub fn block(n: usize, rank: usize, size: usize) -> Range<usize> {
 
 /// A communicator, or one process without MPI. Every method that says "all" is collective.
 #[derive(Clone)]
-pub struct Team(Rc<Members>);
+pub struct Comm(Rc<Members>);
 
 struct Members {
     communicator: Option<Owned>,
@@ -45,7 +45,7 @@ fn layout(lengths: impl Iterator<Item = usize>) -> (Vec<mpi::Count>, Vec<mpi::Co
         .unzip()
 }
 
-impl Team {
+impl Comm {
     pub fn alone() -> Self {
         Self(Rc::new(Members { communicator: None, rank: 0, size: 1, sent: Cell::default() }))
     }
