@@ -12,8 +12,9 @@ use crate::real::Dd;
 
 /// C/M² of the Schwarzschild slice that the condition on a horizon's lapse picks, as kM → 0.
 const SLICE_C: f64 = 1.737;
-/// The lapse on a trapped sphere. A lapse that may fall there leaves no solution past χ = 0.8.
-const LAPSE: f64 = 0.6;
+/// The lapse on a trapped sphere is the first plus the second times χ². Without spin that is near the slice of
+/// the condition on a horizon, which other codes use. A lapse so low has no solution past χ = 0.8.
+const LAPSE: [f64; 2] = [0.42, 0.25];
 /// ε over √(1 − χ²), which puts the horizon a tenth outside a trapped sphere.
 const INFLOW: f64 = 0.05;
 const ROOM: f64 = 1.125;
@@ -28,8 +29,12 @@ impl Hole {
     /// ε and N, if its sphere is a trapped one. A companion slows its clock.
     pub fn inflow_and_lapse(&self) -> Option<[f64; 2]> {
         let clock = self.site.lapse() / (self.site.conformal_factor() * self.site.companions);
-        (self.boundary == Boundary::Trapped).then(|| [INFLOW * self.roundness() * clock, LAPSE * clock])
+        (self.boundary == Boundary::Trapped).then(|| [INFLOW * self.roundness() * clock, lapse(self) * clock])
     }
+}
+
+fn lapse(hole: &Hole) -> f64 {
+    LAPSE[0] + LAPSE[1] * dot(hole.chi(), hole.chi())
 }
 
 /// The rotation for each unit of χ: 1/4M on the horizon of a slow Kerr hole, and the rest from solves of lone holes.
@@ -103,7 +108,7 @@ impl Kind for Equilibrium {
         let (model, mass) = (hole.model(), hole.irreducible_mass());
         // On a maximal slice of Schwarzschild, the lapse on the horizon is C/4M².
         let (slice_c, room) =
-            if hole.boundary == Boundary::Trapped { (4.0 * LAPSE, ROOM) } else { (SLICE_C, 1.0) };
+            if hole.boundary == Boundary::Trapped { (4.0 * lapse(hole), ROOM) } else { (SLICE_C, 1.0) };
         let c = model.window[0] + slice_c * mass * mass / (1.0 + 3.0 * hole.site.k * mass);
         let radius =
             model.radius(c, Boundary::Horizon).unwrap_or(f64::NAN) / (room * gain_by_spin(hole)[0].exp());
