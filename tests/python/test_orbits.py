@@ -26,6 +26,11 @@ def test_kerr_holes_with_spins_along_their_motion_have_the_angular_momentum_of_a
     )
 
 
+def test_the_komar_mass_of_a_trapped_sphere_is_the_mass_of_schwarzschild(tmp_path):
+    solved = Solved(tmp_path, ball(40, 0.15, "mass = 1", data=SANDWICH), "--tolerance 1e-7 --no-mesh")
+    assert solved.summary["komar_mass"] == pytest.approx(1, abs=1e-6)
+
+
 @SLOW
 @pytest.mark.parametrize(("name", "allowed"), [("kerr-trumpets", 0.01), ("sandwich-antialigned", 0.02)])
 def test_hard_orbits_are_delivered(tmp_path, name, allowed):
@@ -174,7 +179,7 @@ def test_a_layer_holds_an_orbit_of_mass_a_tenth_in_the_unit_ball(tmp_path, ratio
     holes = (f"mass = {0.1 * part / (1 + ratio)}{hole}" for part in (ratio, 1))
     text = layer(1, *holes, data=f"mean_curvature = 3\n{data}", tables="[orbit]\nseparation = 0.12")
     solved = Solved(tmp_path, text, ROUGH)
-    print(solved.summary["orbit"], solved.summary["seconds"]["total"])
+    print(solved.summary["orbit"])
     assert_post_newtonian(solved, 0.01, of_energy)
 
 
@@ -186,5 +191,7 @@ def test_the_sandwiches_of_fuka(tmp_path):
     )
     assert lone.bondi["mass"] == pytest.approx(1.00629, abs=1e-3)
     tables = "[orbit]\nseparation = 10\nangular_velocity = 0.027995\ninspiral = false"
-    pair = Solved(tmp_path, ball(1e4, 6e-4, "mass = 0.5", "mass = 0.5", data=SANDWICH, tables=tables), ROUGH)
+    # Its spheres are horizons. With others, the same coordinate separation is another physical one.
+    holes = ['mass = 0.5; boundary = "horizon"'] * 2
+    pair = Solved(tmp_path, ball(1e4, 6e-4, *holes, data=SANDWICH, tables=tables), ROUGH)
     assert pair.bondi["mass"] == pytest.approx(0.989785, abs=1e-4)

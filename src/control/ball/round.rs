@@ -21,6 +21,8 @@ pub const SHARPNESS: f64 = 1e-2;
 /// The horizons are known to this part of the error of Ω, and the charges to this part of that of E, as a rule.
 const OF_HORIZONS: f64 = 1e-3;
 const OF_CHARGES: f64 = 1e-4;
+/// A virial of this size moves the angular velocity by a few thousandths.
+const LOOSEST_VIRIAL: f64 = 5e-5;
 /// The charges of grids with a larger error of E are no guide.
 pub const TRUSTED: f64 = 0.3;
 /// Newton's method takes under half as many steps from the last round's solution, if it converges at all.
@@ -164,8 +166,11 @@ impl Fit {
         let of_holes = if is_resolved { 10.0 * goal } else { goal.max(OF_HORIZONS * derived.slice_error) };
         let of_charges = OF_CHARGES * derived.relative_error().min(TRUSTED);
         let of_orbit = if self.is_surveyed { of_charges.max(10.0 * goal) } else { goal };
-        let mut misses =
-            [of_holes, of_orbit.max(of_holes)].map(|allowed| Miss { size: 0.0, allowed, worst: None });
+        let mut of_orbit = of_orbit.max(of_holes);
+        if self.targets.contains(&Target::Virial) {
+            of_orbit = of_orbit.min(LOOSEST_VIRIAL.max(of_charges));
+        }
+        let mut misses = [of_holes, of_orbit].map(|allowed| Miss { size: 0.0, allowed, worst: None });
         for &target in &self.targets {
             let Some(misfit) = target.misfit(&self.data, measured) else { continue };
             let miss = if target.hole().is_some() { &mut misses[0] } else { &mut misses[1] };
