@@ -70,10 +70,6 @@ pub struct Ball {
 }
 
 impl Ball {
-    pub fn has_ovals(&self) -> bool {
-        self.patches.iter().any(|subdomain| subdomain.map.oval.is_some())
-    }
-
     /// How many of the first patches differ only in the range of ρ.
     pub fn outer_pieces(&self) -> usize {
         self.patches

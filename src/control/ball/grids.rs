@@ -51,15 +51,9 @@ pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
         Symmetry::Axial => (16, LEAST_NW),
         Symmetry::None => (16, 16),
     };
-    // The poles of a pair's other shells lie near each shell, which takes many points in θ, unless it ends in an oval.
-    let nu = if ball.has_ovals() { nu + nu / 4 } else { nu * ball.holes.len().max(1) };
+    // The poles of a pair's other shells lie near each shell, which takes more points in θ.
+    let nu = if ball.holes.len() > 1 { nu + nu / 4 } else { nu };
     ball.patches.iter().map(|subdomain| GridSize { nu, nv: first_degree(ball, subdomain), nw }).collect()
-}
-
-/// The coarsest grids on which a fit can tell the masses. Only a pair between spheres begins with more than that.
-pub fn coarsest(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
-    let first = first(ball, symmetry);
-    if ball.holes.len() < 2 || ball.has_ovals() { first } else { thinned(ball, &first) }
 }
 
 pub fn first_degree(ball: &Ball, subdomain: &Subdomain) -> usize {

@@ -80,7 +80,7 @@ impl BallShape {
     fn lead_in<T: Real>(&mut self, run: &Run<'_>, sizes: &[GridSize], start: &Unknowns) -> Result<Unknowns> {
         let _phase = run.journal.phase("coarse_grids")?;
         let (ball, mut guess) = (self.fit.data.ball.clone(), start.clone());
-        let least = grids::coarsest(&ball, self.symmetry);
+        let least = grids::first(&ball, self.symmetry);
         if !self.fit.is_surveyed {
             guess = self.fit.survey::<T>(run, &least, start)?.unwrap_or(guess);
         }
