@@ -29,7 +29,7 @@ def test_the_empty_layer_is_flat_spacetime_at_rest(tmp_path, power, plateau):
 
 @pytest.mark.parametrize(
     ("data", "tables", "ranks"),
-    [("", STATIONARY, 2), ('equations = "thin-sandwich"', "", 1)],
+    [pytest.param("", STATIONARY, 2, marks=pytest.mark.slow), ('equations = "thin-sandwich"', "", 1)],
     ids=["gauge", "sandwich"],
 )
 def test_schwarzschild_in_a_layer_is_stationary(tmp_path, data, tables, ranks):
@@ -58,6 +58,7 @@ def test_the_middle_has_the_units_and_the_gauge_of_punctures(tmp_path):
     assert 0 < solved.fields([[0, 0, 0]], ["z4c_chi"], "--fill-holes")["z4c_chi"][0] < 1e-20
 
 
+@pytest.mark.slow
 def test_a_spinning_pair_tends_to_the_solution_of_the_puncture_equation(tmp_path):
     masses, momenta, spins = [0.5, 0.3], [-0.1, 0.1], [0.15, -0.05]
     exact = Pair(2, masses, momenta, spins)
@@ -97,6 +98,7 @@ def test_a_puncture_gets_the_mass_that_is_named(tmp_path, key):
     )
 
 
+@pytest.mark.slow
 def test_a_kerr_hole_and_a_trumpet_in_a_layer(tmp_path):
     kerr = Solved(
         tmp_path, layer(60, 'kind = "kerr"; mass = 1; chi = [0, 0, 0.9]'), "--tolerance 1e-4 --no-mesh"

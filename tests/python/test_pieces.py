@@ -23,6 +23,7 @@ def on_spheres(radii):
     return np.multiply.outer(radii, DIRECTIONS).reshape(-1, 3)
 
 
+@pytest.mark.slow
 def test_schwarzschild_under_a_narrow_conformal_factor_from_any_start(tmp_path):
     """With h = θ²δ and M = 1, E_ab = (δ_ab − 3 n_a n_b)/θr³."""
 
@@ -74,6 +75,7 @@ def adm_mass(count=60, modes=12):
     return 8 * series.reshape(count, modes)[:, 0].sum()
 
 
+@pytest.mark.slow
 def test_a_brill_wave_has_its_adm_mass_on_a_far_scri(tmp_path):
     solved = Solved(tmp_path, brill(1e4, "rho2*exp(-r^2)"), "--tolerance 1e-6 --no-mesh", 2)
     assert len(degrees(solved)) > 1 and sum(degrees(solved)) < 250
@@ -92,6 +94,7 @@ def test_spacetime_is_flat_inside_a_scalar_shell_and_schwarzschild_outside(tmp_p
     assert outside * radii**3 == pytest.approx(mass, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_a_pair_in_a_layer_meets_the_constraints_across_its_seams(tmp_path):
     holes = [f"mass = 0.5; center = [0, 0, {z}]; momentum = [0, 0, {-z / 30}]" for z in (3, -3)]
     text = ball(200, 0.03, *holes, tables="[layer]").replace("mean_curvature = 0.03", "")

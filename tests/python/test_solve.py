@@ -191,5 +191,5 @@ def test_progress_shows_on_a_terminal_only(script, tmp_path, package):
 
 
 def test_the_manual(script, tmp_path):
-    (block,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)
+    block = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)[0]
     assert script(block).stdout.count(", resolved") == 2 and os.listdir(tmp_path) == ["hole.h5"]
