@@ -19,6 +19,8 @@ use crate::spectral::GridSize;
 const GOAL: f64 = 1e-4;
 /// How far the orbital angular momentum may be from post-Newtonian theory: with a seed, and in a thin sandwich.
 const ALLOWED: [f64; 2] = [0.01, 0.02];
+/// The error of E that gives the angular momentum in a layer, whose own large A buries it on coarser grids.
+const TRUSTED_IN_LAYER: f64 = 1e-3;
 
 /// Refuses a quasi-circular orbit whose angular momentum is not the post-Newtonian one.
 pub fn check_angular_momentum(data: &FreeData, bondi: Option<Bondi>) -> Result<()> {
@@ -65,7 +67,8 @@ impl Fit {
 
     /// Collective: refuses a spoilt orbit on the first grids that can tell. The survey's may be too coarse for a layer.
     pub fn judge_orbit(&mut self, derived: &Derived) -> Result<()> {
-        if self.is_judged || derived.relative_error() >= TRUSTED {
+        let trusted = if self.data.problem.layer().is_some() { TRUSTED_IN_LAYER } else { TRUSTED };
+        if self.is_judged || derived.relative_error() >= trusted {
             return Ok(());
         }
         self.is_judged = true;
