@@ -55,7 +55,8 @@ pub fn velocity(data: &FreeData, patches: &[PatchData], hole: usize) -> [f64; 3]
     sums.map(|sum| -sum / area)
 }
 
-/// Collective: the sum over the holes of (1/4π) ∮ (nᵃ∂_aN + k nᵃβ_a + Ω A_ab nᵃβᵇ) dA, with N = α/Ω, in the physical metric.
+/// Collective: the sum over the holes of (1/4π) ∮ (nᵃ∂_aN + k (N + ε) + Ω A_ab nᵃβᵇ) dA, with N = α/Ω, in the physical
+/// metric. N + ε is the normal shift as the hole sees it, and ε = 0 on a horizon.
 pub fn komar_mass(data: &FreeData, patches: &[PatchData]) -> f64 {
     let charts = charts(data, patches);
     let of_hole = |hole: usize| {
@@ -66,8 +67,10 @@ pub fn komar_mass(data: &FreeData, patches: &[PatchData]) -> f64 {
         let [slope, shift] = ["Omega", "shift"].map(|stem| known.vector(&mut formulas, stem));
         let (a, metric) = (known.tensor(&mut formulas, "A"), formulas.metric);
         let n = EndSphere::new(&metric).n;
-        let rise =
-            dot(n, metric.gradient(alpha)) + (formulas.k * dot(n, shift) - alpha * dot(n, slope)) / factor;
+        let inflow = data.holes[hole].inflow_and_lapse().map_or(0.0, |[inflow, _]| inflow);
+        let rise = dot(n, metric.gradient(alpha))
+            + alpha * (formulas.k - dot(n, slope)) / factor
+            + inflow * formulas.k;
         over_hole(&formulas, [rise / (factor * factor) + dot(a.apply(n), shift)])[0] / (4.0 * PI)
     };
     (0..data.ball.holes.len()).map(of_hole).sum()
