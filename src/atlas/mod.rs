@@ -14,4 +14,4 @@ pub use ball::{Ball, Boundary, Piece, Sphere};
 pub use empty::{EmptySlice, Series};
 pub use map::{Map, Radial};
 pub use oval::Oval;
-pub use patch::{End, Subdomain, holder, share_an_axis};
+pub use patch::{End, Overlaps, Subdomain, holder, share_an_axis};

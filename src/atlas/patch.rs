@@ -1,6 +1,7 @@
 //! An atlas is a list of patches. Each end of a patch is a boundary, or lies inside other patches.
 
 use super::map::{Map, Radial};
+use crate::real::Dd;
 use crate::spectral::Topology;
 use serde::{Deserialize, Serialize};
 
@@ -29,7 +30,18 @@ impl End {
     }
 }
 
-/// One patch, without a grid.
+/// What the solver needs to know of a list of patches.
+pub trait Overlaps {
+    fn ends(&self, patch: usize) -> [End; 2];
+    /// For a place on an end that overlaps: the patch that supplies its value, and the place in that one.
+    fn donor(&self, patch: usize, place: [Dd; 3]) -> (usize, [Dd; 3]);
+    /// Whether w is the same function of the position in all patches.
+    fn share_rings(&self) -> bool;
+    /// Whether the rows of two patches lie on the same lines.
+    fn share_rows(&self, patches: [usize; 2]) -> bool;
+}
+
+/// One patch of a ball, without a grid.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Subdomain {
     pub map: Map,
@@ -70,4 +82,24 @@ pub fn holder(patches: &[Subdomain], point: [f64; 3], except: Option<usize>) -> 
 /// Whether φ is the same function of the position in all patches.
 pub fn share_an_axis(patches: &[Subdomain]) -> bool {
     patches[1..].iter().all(|subdomain| subdomain.map.shares_axis_with(&patches[0].map))
+}
+
+impl Overlaps for Vec<Subdomain> {
+    fn ends(&self, patch: usize) -> [End; 2] {
+        self[patch].ends
+    }
+
+    fn donor(&self, patch: usize, place: [Dd; 3]) -> (usize, [Dd; 3]) {
+        let point = self[patch].map.exact_point(place);
+        let donor = holder(self, point.map(|x| x.hi), Some(patch));
+        (donor, self[donor].map.exact_place(point))
+    }
+
+    fn share_rings(&self) -> bool {
+        share_an_axis(self)
+    }
+
+    fn share_rows(&self, [one, other]: [usize; 2]) -> bool {
+        self[one].topology() == Topology::Shell && self[one].map.shares_rows_with(&self[other].map)
+    }
 }

@@ -46,22 +46,22 @@ struct Report {
     waves: Vec<Wave>,
 }
 
-fn of_slab(problem: &Problem, grid: Option<GridSize>, precision: Precision) -> Result<Report> {
+fn of_slab(problem: &Problem, grid: Option<GridSize>, input: &ProblemArguments) -> Result<Report> {
     let comm = Comm::alone();
-    let (data, axes, survey) = inspect(&comm, problem, grid)?;
+    let (data, axes, survey) = inspect(&comm, problem, grid, input.single_grid)?;
     if let Some(size) = grid.filter(|size| size.points() <= MOST_POINTS_CHECKED) {
         check_on_grid(&data, &Grid::new(size, &comm), false)?;
     }
-    let regions = survey.regions();
-    let needs = |size| Load::of_slab(problem, precision, Method::Newton).on_slab(size, regions);
+    let needs =
+        grid.map(|size| Load::of_slab(problem, input.precision, Method::Newton).on_slab(&survey, &[size]));
     Ok(Report {
         grid,
         depends_on: Axis::ALL.into_iter().filter(|&axis| axes[axis as usize]).map(Axis::name).collect(),
-        regions,
-        patches: regions,
+        regions: survey.regions(),
+        patches: survey.subdomains.len(),
         left_out: survey.obstacle(),
         scri: survey.scri,
-        needs: grid.map(needs),
+        needs,
         throats: None,
         waves: Vec::new(),
     })
@@ -126,6 +126,9 @@ impl Report {
         let grid = self.grid.map_or("auto".into(), |size| size.to_string());
         match &self.throats {
             Some(_) => writeln!(out, "grid         {grid}, patches: {}", self.patches)?,
+            None if self.patches > self.regions => {
+                writeln!(out, "grid         {grid}, regions: {}, patches: {}", self.regions, self.patches)?;
+            }
             None => writeln!(out, "grid         {grid}, regions: {}", self.regions)?,
         }
         write_scri(out, &self.scri, self.throats.is_some())?;
@@ -147,7 +150,7 @@ impl Check {
         let (grid, precision) = (self.input.grid.unwrap_or_default().fixed(&problem), self.input.precision);
         let report = match problem.ball() {
             Some(input) => of_ball(&problem, input, grid, precision)?,
-            None => of_slab(&problem, grid, precision)?,
+            None => of_slab(&problem, grid, &self.input)?,
         };
         report.left_out.iter().for_each(|reason| log::warn!("{reason}"));
         if self.json { report.print_json() } else { print(|out| report.write(out)) }

@@ -31,6 +31,10 @@ pub struct ProblemArguments {
     /// tolerance is met: up to 2048 a direction in 2D, 256 in 3D, and 384x512x256 in a ball
     #[arg(long, value_name = "NUxNV[xNW]|auto")]
     pub grid: Option<GridChoice>,
+    /// Let one grid run across a closed scri of a slab, as the published method does, in place of patches
+    /// that are fitted to it. That gives only Omega, to a few digits
+    #[arg(long)]
+    pub single_grid: bool,
     /// Overrides a name in [define] or [data]; repeatable
     #[arg(long, value_name = "NAME=EXPR")]
     pub set: Vec<String>,
@@ -115,6 +119,7 @@ impl Solve {
         let defaults = Options::default();
         let options = Options {
             grid: self.input.grid.unwrap_or_default(),
+            single_grid: self.input.single_grid,
             precision: self.input.precision,
             method: self.method,
             relaxation: self.relaxation,

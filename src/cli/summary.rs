@@ -136,8 +136,12 @@ pub fn write_scri(out: &mut dyn Write, pieces: &[Scri], is_ball: bool) -> io::Re
         };
         let shear = if scri.umbilic { "umbilic".into() } else { format!("shear {:.3e}", scri.shear) };
         write!(out, "scri         {place}: {shear}")?;
-        for (side, range) in [("above", scri.mass_aspect_above), ("below", scri.mass_aspect_below)] {
-            let side = if scri.shape == Shape::Boundary { String::new() } else { format!(" {side}") };
+        let sides = match scri.shape {
+            Shape::Boundary => [""; 2],
+            Shape::Graph => [" above", " below"],
+            Shape::Closed => [" outside", " inside"],
+        };
+        for (side, range) in sides.into_iter().zip([scri.mass_aspect_above, scri.mass_aspect_below]) {
             range.iter().try_for_each(|[least, most]| match is_ball {
                 // It falls with the cube of the radius.
                 true => write!(out, ", mass aspect {least:.5e} to {most:.5e}"),
@@ -162,7 +166,8 @@ pub fn print_summary(summary: &Summary, as_json: bool) -> Result<()> {
         axes => format!("not resolved; refine along {}", axes.join(" and ")),
     };
     let is_ball = !summary.patches.is_empty();
-    let sizes = if is_ball { &summary.patches[..] } else { &[summary.grid] };
+    let patches = [&summary.patches[..], &summary.fitted_patches].concat();
+    let sizes = if patches.is_empty() { vec![summary.grid] } else { patches };
     let grid = sizes.iter().map(GridSize::to_string).collect::<Vec<_>>().join(" + ");
     let local = summary
         .relative_error

@@ -10,7 +10,7 @@ use crate::real::Real;
 use crate::runtime::Comm;
 use crate::schema::Summary;
 use crate::solve::journal::Journal;
-use crate::solve::{Options, Run, Unknowns, listed};
+use crate::solve::{Options, Run, listed};
 use std::path::Path;
 
 /// The finer grids that are tried after one on which the iteration fails. Each costs over three times the last.
@@ -55,7 +55,7 @@ fn drive<T: Real, S: Shape>(run: &Run<'_>) -> Result<Summary> {
                     _ => return Err(error),
                 }
                 journal.note(format_args!("{now}: {error}, so on to {}", listed(sizes.iter().copied())));
-                guess = Unknowns::none(run.problem, guess.state.len());
+                guess.state.fill(Default::default());
                 continue;
             }
             outcome => outcome?,

@@ -21,7 +21,7 @@ fn free_data(text: &str) -> FreeData {
 #[track_caller]
 fn assert_agrees(data: &FreeData, equation: impl Fn(&dyn Charted<f64>) -> Result<Equation<f64>>) {
     let patches = data.patches(&[GridSize { nu: 6, nv: 8, nw: 8 }]);
-    let mut system = System::new(&data.ball.patches, vec![equation(&patches[0]).unwrap()]);
+    let mut system = System::new(Some(&data.ball.patches), vec![equation(&patches[0]).unwrap()]);
     let x: Vec<f64> = (0..system.entries()).map(|n| 1.2 + 0.1 * (0.7 * n as f64).cos()).collect();
     let error = jacobian_error(&mut system, &x, 1e-6);
     assert!(error < 1e-7, "{error:e}");

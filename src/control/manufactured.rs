@@ -1,7 +1,7 @@
 //! The general solver on a system with no physics in it, whose solution is chosen beforehand.
 
 use crate::atlas::vector::difference;
-use crate::atlas::{End, Subdomain};
+use crate::atlas::{End, Overlaps};
 use crate::control::{ball, slab};
 use crate::elliptic;
 use crate::elliptic::{Equation, Plan, Sign, Step, System, Unknown, Watcher, jacobian_error};
@@ -82,8 +82,8 @@ fn equation<T: Real>(patch: &dyn Charted<T>) -> Equation<T> {
 }
 
 /// The largest error of the solution.
-fn error<T: Real>(patches: &[&dyn Charted<T>], subdomains: &[Subdomain]) -> f64 {
-    let mut system = System::new(subdomains, patches.iter().map(|&patch| equation(patch)).collect());
+fn error<T: Real>(patches: &[&dyn Charted<T>], atlas: Option<&dyn Overlaps>) -> f64 {
+    let mut system = System::new(atlas, patches.iter().map(|&patch| equation(patch)).collect());
     let mut x = vec![T::of(1.0); system.entries()];
     let plan = Plan { method: Method::Newton, relaxation: None, target: 1e4 * T::EPSILON, most_steps: 30 };
     elliptic::solve(&system, &mut x, &plan, &mut Silent).unwrap();
@@ -102,13 +102,16 @@ fn error<T: Real>(patches: &[&dyn Charted<T>], subdomains: &[Subdomain]) -> f64 
 fn error_on<T: Real>(comm: &Comm, text: &str, size: GridSize) -> f64 {
     let problem = Problem::parse(text).unwrap();
     let Some(input) = problem.ball() else {
-        let (data, _, survey) = slab::inspect(comm, &problem, None).unwrap();
-        return error::<T>(&[&crate::layout::slab::Patch::<T>::new(&data, &survey, 0, size).unwrap()], &[]);
+        let (data, _, survey) = slab::inspect(comm, &problem, None, false).unwrap();
+        return error::<T>(&[&crate::layout::slab::Patch::<T>::new(&data, &survey, 0, size).unwrap()], None);
     };
     let data = ball::inspect(comm, &problem, input, None).unwrap().data;
     let own = |patch: usize| GridSize { nw: size.nw + 2 * (patch % 2), ..size };
     let patches = data.patches(&(0..data.ball.patches.len()).map(own).collect::<Vec<_>>());
-    error::<T>(&patches.iter().map(|patch| patch as &dyn Charted<T>).collect::<Vec<_>>(), &data.ball.patches)
+    error::<T>(
+        &patches.iter().map(|patch| patch as &dyn Charted<T>).collect::<Vec<_>>(),
+        Some(&data.ball.patches),
+    )
 }
 
 #[test]

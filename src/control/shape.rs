@@ -1,4 +1,4 @@
-//! What the loop over grids asks of a shape. Sizes come as a list: one for each patch of a ball, and one for a whole slab.
+//! What the loop over grids asks of a shape. Sizes come as a list: one for each patch, or one for all regions of a slab.
 
 use crate::error::{Error, Result};
 use crate::measure::accuracy::Trace;

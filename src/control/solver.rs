@@ -63,8 +63,8 @@ impl Solver {
 
 /// Seconds for one product with the Jacobian on one process, and for its bare transforms.
 pub fn time_jacobian(problem: &Problem, size: GridSize) -> Result<[f64; 2]> {
-    let (data, _, survey) = inspect(&Comm::alone(), problem, Some(size))?;
+    let (data, _, survey) = inspect(&Comm::alone(), problem, Some(size), false)?;
     let patch = Patch::<f64>::new(&data, &survey, 0, size)?;
-    let system = System::new(&[], vec![hamiltonian::equation(&patch, &Default::default())?]);
+    let system = System::new(None, vec![hamiltonian::equation(&patch, &Default::default())?]);
     Ok(elliptic::time_jacobian(&system, &hamiltonian::guess(&patch)))
 }

@@ -34,6 +34,7 @@ impl Run<'_> {
             resolved: findings.relative_error <= options.tolerance,
             grid: findings.grid,
             patches: Vec::new(),
+            fitted_patches: Vec::new(),
             mean_curvature: self.problem.mean_curvature().hi,
             cosmological_constant: self.problem.cosmological_constant().hi,
             relative_error: Some(findings.relative_error),

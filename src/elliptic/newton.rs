@@ -63,7 +63,7 @@ impl<'a, T: Real> Newton<'a, T> {
     ) -> Result<Self> {
         // On the slab the method is flexible, because a float32 cycle is not quite linear. Where rows
         // differ by many orders, only the residual that is preconditioned from the left means anything.
-        let is_even = system.equations[0].grid.topology == Topology::Slab
+        let is_even = matches!(&system.equations[..], [only] if only.grid.topology == Topology::Slab)
             && matches!(system.unknowns(), [only] if only.is_positive());
         let method = if is_even { (c"fgmres", restart) } else { (c"gmres", restart.max(LONG_RESTART)) };
         let (sizes, jacobian) = ([system.entries(), system.all_entries()], Jacobian::new(system));

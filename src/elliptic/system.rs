@@ -4,7 +4,7 @@
 
 use super::equation::{Equation, Linearised};
 use super::unknown::{Sign, Unknown};
-use crate::atlas::Subdomain;
+use crate::atlas::Overlaps;
 use crate::grid::{Edge, Grid, edges_of};
 use crate::real::{Buffer, Real, larger, max_abs};
 use crate::runtime::Comm;
@@ -21,9 +21,10 @@ pub struct System<T: Real> {
 
 impl<T: Real> System<T> {
     /// With an equation for each of the `patches`. One whose ends are both boundaries needs no list.
-    pub fn new(patches: &[Subdomain], equations: Vec<Equation<T>>) -> Self {
+    pub fn new(patches: Option<&dyn Overlaps>, equations: Vec<Equation<T>>) -> Self {
         let grids: Vec<Grid> = equations.iter().map(|equation| equation.grid.clone()).collect();
-        Self { edges: (0..grids.len()).map(|patch| edges_of(patches, &grids, patch)).collect(), equations }
+        let edges = |patch: usize| patches.map_or(Vec::new(), |patches| edges_of(patches, &grids, patch));
+        Self { edges: (0..grids.len()).map(edges).collect(), equations }
     }
 
     pub fn grids(&self) -> impl Iterator<Item = &Grid> {

@@ -169,6 +169,16 @@ impl<'g> Term<'g> {
     pub fn substitute(self, axis: Axis, replacement: Self) -> Self {
         self.graph.rewrite(&[self], |leaf| (leaf == Node::Coordinate(axis)).then_some(replacement))[0]
     }
+
+    /// The same for u and v at once.
+    pub fn in_plane(self, [u, v]: [Self; 2]) -> Self {
+        let replacement = |leaf| match leaf {
+            Node::Coordinate(Axis::U) => Some(u),
+            Node::Coordinate(Axis::V) => Some(v),
+            _ => None,
+        };
+        self.graph.rewrite(&[self], replacement)[0]
+    }
 }
 
 /// f′(x), given x and f(x).

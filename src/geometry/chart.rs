@@ -12,12 +12,24 @@ pub enum Chart<'g> {
     /// The grid's Chebyshev coordinate y ∈ [−1, 1] covers one region, v = middle + y·half, where
     /// middle and half depend on u and w. With no inner scri, y is v and the chain rule folds away.
     Slab { height: Term<'g> },
+    /// A patch of a slab at a closed scri. These are ∂_u and ∂_v of the grid's angle and of its y.
+    Polar { gradients: [[Term<'g>; 2]; 2] },
     /// The free data are terms in the position, and fields depend on the grid's coordinates qⁱ, which are
     /// orthogonal. These are ∇qⁱ, |∇qⁱ|² and Δqⁱ in flat space.
     Ball { gradients: [Vector<'g>; 3], squares: Vector<'g>, laplacians: Vector<'g> },
 }
 
 impl<'g> Chart<'g> {
+    /// From u and v in the grid's coordinates.
+    pub fn polar(point: [Term<'g>; 2]) -> Self {
+        let [[u_angle, u_y], [v_angle, v_y]] =
+            point.map(|x| [Axis::U, Axis::V].map(|axis| x.derivative(axis)));
+        let inverse = 1.0 / (u_angle * v_y - u_y * v_angle);
+        Self::Polar {
+            gradients: [[v_y, -u_y], [-v_angle, u_angle]].map(|row| row.map(|entry| entry * inverse)),
+        }
+    }
+
     /// Of a ball, from ∇qⁱ in the grid's coordinates, whose squares are `factor`² times the `reduced` ones. With
     /// L_ij = ∂_j log |∇qⁱ| and the unit vectors e_j,
     ///
@@ -72,6 +84,10 @@ impl<'g> Chart<'g> {
     pub fn partial(self, f: Term<'g>, a: usize) -> Term<'g> {
         let height = match self {
             Self::Slab { height } => height,
+            Self::Polar { .. } if a == 2 => return f.derivative(Axis::W),
+            Self::Polar { gradients: [angle, y] } => {
+                return angle[a] * f.derivative(Axis::U) + y[a] * f.derivative(Axis::V);
+            }
             Self::Ball { gradients, .. } => return f.along(a, gradients.map(|gradient| gradient[a])),
         };
         let along_v = f.derivative(Axis::V) * (1.0 / height.derivative(Axis::V));

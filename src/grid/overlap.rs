@@ -7,7 +7,7 @@
 //! - If a donor shell has the same rows, only the sum over k is left, and there are no messages.
 
 use super::block::Grid;
-use crate::atlas::{End, Subdomain, holder, share_an_axis};
+use crate::atlas::{End, Overlaps};
 use crate::real::threads::share;
 use crate::real::{Dd, LANES, Number, Real, vectorised};
 use crate::runtime::block;
@@ -62,9 +62,8 @@ fn weights<T: Real>(line: &Cardinals, x: Dd) -> Vec<T> {
 }
 
 /// All edges of one patch, in the working precision and in float64.
-pub fn edges_of<T: Real>(patches: &[Subdomain], grids: &[Grid], patch: usize) -> Vec<(Edge<T>, Edge<f64>)> {
-    let ends =
-        patches.get(patch).into_iter().flat_map(|subdomain| subdomain.ends).zip([0, grids[patch].size.nv]);
+pub fn edges_of<T: Real>(patches: &dyn Overlaps, grids: &[Grid], patch: usize) -> Vec<(Edge<T>, Edge<f64>)> {
+    let ends = patches.ends(patch).into_iter().zip([0, grids[patch].size.nv]);
     let edge = |(_, index): (End, usize)| {
         let edge = Edge::<T>::new(patches, grids, patch, index);
         let rounded = edge.rounded();
@@ -74,22 +73,20 @@ pub fn edges_of<T: Real>(patches: &[Subdomain], grids: &[Grid], patch: usize) ->
 }
 
 impl<T: Real> Edge<T> {
-    fn new(patches: &[Subdomain], grids: &[Grid], patch: usize, index: usize) -> Self {
-        let (map, grid, has_rings) = (&patches[patch].map, &grids[patch], share_an_axis(patches));
+    fn new(patches: &dyn Overlaps, grids: &[Grid], patch: usize, index: usize) -> Self {
+        let (grid, has_rings) = (&grids[patch], patches.share_rings());
         let (nu, nw, v) = (grid.size.nu, grid.size.nw, grid.node(Axis::V, index));
         // For each donor, its targets with their places in it.
-        let mut held: Vec<Vec<(usize, [Dd; 3])>> = vec![Vec::new(); patches.len()];
+        let mut held: Vec<Vec<(usize, [Dd; 3])>> = vec![Vec::new(); grids.len()];
         for row in (0..nu * nw).step_by(if has_rings { nw } else { 1 }) {
-            let point = map.exact_point([grid.node(Axis::U, row / nw), v, grid.node(Axis::W, row % nw)]);
-            let donor = holder(patches, point.map(|x| x.hi), Some(patch));
-            held[donor].push((row, patches[donor].map.exact_place(point)));
+            let own = [grid.node(Axis::U, row / nw), v, grid.node(Axis::W, row % nw)];
+            let (donor, place) = patches.donor(patch, own);
+            held[donor].push((row, place));
         }
-        let donors: Vec<usize> = (0..patches.len()).filter(|&donor| !held[donor].is_empty()).collect();
+        let donors: Vec<usize> = (0..grids.len()).filter(|&donor| !held[donor].is_empty()).collect();
         let has_same_rows = |donor: usize| {
-            let Grid { size, topology, .. } = grids[donor];
-            topology == Topology::Shell
-                && (size.nu, size.nw) == (nu, nw)
-                && patches[donor].map.shares_rows_with(map)
+            let size = grids[donor].size;
+            (size.nu, size.nw) == (nu, nw) && patches.share_rows([donor, patch])
         };
         let source = match donors[..] {
             [only] if has_same_rows(only) => {
@@ -178,7 +175,12 @@ impl<T: Real> Donor<T> {
             let lanes = |line: usize, node: usize| {
                 std::array::from_fn(|lane| points.get(lane).map_or(T::default(), |point| point[line][node]))
             };
-            let polar = grid.own.clone().map(|i| [lanes(1, i), lanes(1, 2 * grid.size.nu - 1 - i)]);
+            // Only on a sphere does a line along u go on over the pole.
+            let opposite = |i: usize| match grid.topology {
+                Topology::Slab => [T::default(); LANES],
+                _ => lanes(1, 2 * grid.size.nu - 1 - i),
+            };
+            let polar = grid.own.clone().map(|i| [lanes(1, i), opposite(i)]);
             ((0..grid.size.row()).map(|k| lanes(0, k)).collect(), polar.collect())
         };
         Self {
@@ -207,7 +209,7 @@ impl<T: Real> Donor<T> {
 
     /// Adds this rank's share of the interpolant to its targets among all `rows` of the edge.
     fn supply(&self, field: &[T], rows: &mut [T]) {
-        let (count, half) = (self.groups.len(), self.nw / 2);
+        let (count, half) = (self.groups.len(), self.nw.div_ceil(2));
         // Plane after plane, so that a plane's rows stay in the cache for all groups.
         let mut sums = vec![[[T::default(); LANES]; 2]; half * count];
         share(count * field.len(), sums.iter_mut().enumerate(), |(index, sums)| {
@@ -255,14 +257,14 @@ fn contract<T: Real>(
     [j, nw]: [usize; 2],
     sums: &mut [[T; LANES]; 2],
 ) {
-    let len = radial.len();
+    let (len, meridians) = (radial.len(), [j, (j + nw.div_ceil(2)) % nw]);
     vectorised!(simd => {
         let zero = T::default().splat(simd);
         let (mut here, mut there) = (zero, zero);
         for (first, polar) in (0..).step_by(LATITUDES).zip(polar.chunks(LATITUDES)) {
             let rows: [&[T]; 2 * LATITUDES] = std::array::from_fn(|n| {
                 let i = first + (n / 2).min(polar.len() - 1);
-                &field[(i * nw + j + n % 2 * (nw / 2)) * len..][..len]
+                &field[(i * nw + meridians[n % 2]) * len..][..len]
             });
             let mut along = [zero; 2 * LATITUDES];
             for (k, weight) in radial.iter().enumerate() {

@@ -17,6 +17,8 @@ pub const EXAMPLES: &[(&str, &str)] = &examples![
     "ripples-3d",
     "flat-split",
     "inner-scri",
+    "solid-torus",
+    "soliton",
     "sheared-scri",
     "flat-moving",
     "minkowski",

@@ -36,6 +36,7 @@ enum Source {
 struct Choices {
     set: Vec<String>,
     grid: Option<String>,
+    single_grid: bool,
     tolerance: Option<f64>,
     allow_unresolved: bool,
     precision: Precision,
@@ -82,10 +83,12 @@ impl Arguments {
     }
 
     fn options(&self) -> Result<Options> {
-        let &Choices { tolerance, precision, method, max_iterations, force, mesh, .. } = &self.choices;
+        let &Choices { single_grid, tolerance, precision, method, max_iterations, force, mesh, .. } =
+            &self.choices;
         let defaults = Options::default();
         Ok(Options {
             grid: self.choices.grid.as_deref().map_or(Ok(GridChoice::FromProblem), str::parse)?,
+            single_grid,
             tolerance: tolerance.unwrap_or(defaults.tolerance),
             precision,
             method,

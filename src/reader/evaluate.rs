@@ -88,8 +88,8 @@ impl<'a> Evaluation<'a> {
     fn lacking(&self, points: &[[f64; 3]]) -> Result<Vec<bool>> {
         let (result, mut lacking) = (self.result, vec![false; points.len()]);
         if self.fields.iter().any(|column| result.is_partial(column.field.quantity)) {
-            for ((region, _), samples) in result.locate(points)? {
-                samples.iter().for_each(|sample| lacking[sample.point] = !result.has_weyl(region));
+            for ((patch, _), samples) in result.locate(points)? {
+                samples.iter().for_each(|sample| lacking[sample.point] = !result.has_weyl(patch));
             }
         }
         Ok(lacking)

@@ -1,7 +1,7 @@
 //! Opens stored files, and refuses those that are damaged, foreign or too new.
 
 use super::dataset;
-use crate::atlas::Ball;
+use crate::atlas::{Ball, slab};
 use crate::error::{Error, Result};
 use crate::real::Buffer;
 use crate::schema::layout::FORMAT_VERSION;
@@ -83,6 +83,18 @@ impl Stored {
             return Err(self.unreadable("its patches do not fit its domain"));
         }
         Ok(Some(ball))
+    }
+
+    /// The patches of a slab, if they are fitted to a closed scri.
+    pub fn fitted(&self) -> Result<Option<Vec<slab::Subdomain>>> {
+        if self.text("patches").is_err() {
+            return Ok(None);
+        }
+        let patches: Vec<slab::Subdomain> = self.json("patches")?;
+        if patches.len() != self.regions {
+            return Err(self.unreadable("its patches do not fit its domain"));
+        }
+        Ok(Some(patches))
     }
 
     pub fn unreadable(&self, cause: impl std::fmt::Display) -> Error {

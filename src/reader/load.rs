@@ -27,7 +27,8 @@ impl ResultFile {
         let subdomain = self.ball().map(|ball| &ball.patches[patch]);
         let topology = subdomain.map_or(Topology::Slab, Subdomain::topology);
         let (size, mut values) = self.whole(patch, field)?;
-        let has_gap = field.quantity == Quantity::SharpOmega && part == 0;
+        let in_slab = self.subdomain(patch);
+        let has_gap = field.quantity == Quantity::SharpOmega && part == 0 && in_slab.scri != [None; 2];
         if !has_gap && values.iter().all(|&value| value == values[0]) {
             return Ok(Source::constant(if part == 0 { values[0] + 0.0 } else { 0.0 }));
         }
@@ -40,15 +41,18 @@ impl ResultFile {
             }
         }
         if has_gap {
-            let gaps: Vec<f64> =
-                topology.nodes::<Dd>(size, Axis::V).into_iter().map(|y| (Dd::new(1.0) - y * y).hi).collect();
+            let gaps: Vec<f64> = topology
+                .nodes::<Dd>(size, Axis::V)
+                .into_iter()
+                .map(|y| in_slab.gap(y, Dd::new(1.0)).hi)
+                .collect();
             values.iter_mut().zip(gaps.iter().cycle()).for_each(|(value, gap)| *value /= gap);
         }
         let mut nodal = Nodal { topology, size, values, falloff, scale: 0.0 };
         for &axis in axes_of(part) {
             nodal = match subdomain {
                 Some(subdomain) => nodal.slope_in_ball(&subdomain.map, axis),
-                None => nodal.slope_in_slab(self.edges(patch, &(0..size.nu))?.as_ref(), axis),
+                None => nodal.slope_in_slab(in_slab.lines, self.edges(patch, &(0..size.nu))?.as_ref(), axis),
             };
             // A derivative has nv² times the rounding errors, which a further one must not carry past scri.
             if is_series && axes_of(part).len() > 1 {

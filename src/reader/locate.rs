@@ -5,16 +5,19 @@ use super::jet::Jet;
 use super::result::ResultFile;
 use super::source::{Profile, sum_group};
 use super::zone::Zone;
-use crate::atlas::slab::{is_above, within};
+use crate::atlas::slab::{Atlas, Found, is_above, within};
 use crate::atlas::vector::{difference, length};
-use crate::atlas::{Ball, Map, Subdomain};
+use crate::atlas::{Ball, Map};
 use crate::error::Result;
 use crate::real::Dd;
 use crate::schema::field::Quantity;
 use std::collections::BTreeMap;
 
-/// Two patches are blended where their depths differ by less than this, in log ρ.
+/// Two patches are blended where their depths differ by less than this, in log ρ or in y.
 const BLEND_WIDTH: f64 = 0.15;
+
+/// So near to a fitted scri, in y, a point is on it but for the rounding of its place.
+const ROUNDED_GAP: f64 = 64.0 * f64::EPSILON;
 
 /// How the rows of a patch are used.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,10 +47,10 @@ fn step(x: f64) -> f64 {
 
 /// A smooth partition of unity, so that the small difference of two patches leaves no step. The
 /// deepest patch has it all, except near a tie; a patch has none outside itself.
-fn fill_shares(patches: &[Subdomain], point: [f64; 3], depths: &mut Vec<f64>, shares: &mut [f64]) {
+fn fill_shares(given: impl Iterator<Item = f64>, depths: &mut Vec<f64>, shares: &mut [f64]) {
     depths.clear();
     // The maximum also takes a depth that is not a number to 0.
-    depths.extend(patches.iter().map(|subdomain| subdomain.depth(point).max(0.0)));
+    depths.extend(given.map(|depth| depth.max(0.0)));
     let lead = |own: f64, other: f64| step((own - other) * (1.0 / BLEND_WIDTH + 1.0 / (own + other)));
     for (patch, (&own, share)) in depths.iter().zip(shares.iter_mut()).enumerate() {
         let others = (0..depths.len()).filter(|&other| other != patch);
@@ -72,10 +75,47 @@ fn sample_in_ball(map: &Map, point: [f64; 3], zone: Zone) -> ([f64; 3], Profile)
 impl ResultFile {
     /// Points in holes get no samples.
     pub(super) fn locate(&self, points: &[[f64; 3]]) -> Result<Samples> {
-        match self.ball() {
-            Some(ball) => Ok(self.locate_in_ball(ball, points)),
-            None => self.locate_in_slab(points),
+        match (self.ball(), &self.fitted) {
+            (Some(ball), _) => Ok(self.locate_in_ball(ball, points)),
+            (_, Some(atlas)) => Ok(self.locate_in_fitted(atlas, points)),
+            _ => self.locate_in_slab(points),
         }
+    }
+
+    fn locate_in_fitted(&self, atlas: &Atlas<f64>, points: &[[f64; 3]]) -> Samples {
+        let (mut samples, mut depths, last) = (Samples::new(), Vec::new(), self.summary().scri.len() - 1);
+        for (index, &point) in points.iter().enumerate() {
+            let (mut found, mode) = match self.zone(point) {
+                Zone::BeyondScri(_) => {
+                    let piece = Some(if point[1] > 0.0 { 0 } else { last });
+                    let patch =
+                        atlas.0.iter().position(|map| map.subdomain.scri.contains(&piece)).unwrap_or(0);
+                    (vec![Found { patch, place: atlas.0[patch].place(point), depth: 1.0 }], Mode::Continued)
+                }
+                _ => (atlas.locate(point), Mode::Interpolated),
+            };
+            found.retain(|found| found.depth > 0.0);
+            // A coarse grid may leave a gap.
+            if found.is_empty() {
+                found.push(Found { depth: 1.0, ..atlas.holder(point) });
+            }
+            let mut shares = vec![0.0; found.len()];
+            fill_shares(found.iter().map(|found| found.depth), &mut depths, &mut shares);
+            for (Found { patch, place: [angle, y, w], .. }, share) in found.into_iter().zip(shares) {
+                let y = if mode == Mode::Continued { y } else { y.clamp(-1.0, 1.0) };
+                let gap = atlas.0[patch].subdomain.gap(y, 1.0);
+                let profile = Profile { distance: 1.0, gap: if gap.abs() < ROUNDED_GAP { 0.0 } else { gap } };
+                if share != 0.0 {
+                    samples.entry((patch, mode)).or_default().push(Sample {
+                        point: index,
+                        place: [angle, y, w],
+                        profile,
+                        share,
+                    });
+                }
+            }
+        }
+        samples
     }
 
     fn locate_in_ball(&self, ball: &Ball, points: &[[f64; 3]]) -> Samples {
@@ -84,7 +124,9 @@ impl ResultFile {
         for (index, &point) in points.iter().enumerate() {
             let zone = self.zone(point);
             match zone {
-                Zone::Inside => fill_shares(&ball.patches, point, &mut depths, &mut shares),
+                Zone::Inside => {
+                    fill_shares(ball.patches.iter().map(|patch| patch.depth(point)), &mut depths, &mut shares)
+                }
                 Zone::OnScri(hole) | Zone::BeyondScri(hole) => {
                     shares.fill(0.0);
                     shares[hole.map_or(0, |hole| ball.patch_of_hole(hole))] = 1.0;

@@ -59,12 +59,17 @@ impl ResultFile {
         self.lack_of(quantity).is_some()
             && !quantity.is_for_evolution()
             && self.ball().is_none()
-            && (0..self.stored.regions).any(|region| self.has_weyl(region))
+            && (0..self.stored.regions).any(|patch| self.has_weyl(patch))
     }
 
-    /// Whether a region of a slab has Φ and E, as its mass aspect shows.
-    pub(super) fn has_weyl(&self, region: usize) -> bool {
-        self.summary().scri.get(region).is_some_and(|scri| scri.mass_aspect_below.is_some())
+    /// Whether a patch of a slab has Φ and E, as the mass aspect on the upper scri of its region shows.
+    pub(super) fn has_weyl(&self, patch: usize) -> bool {
+        let region = self.subdomain(patch).region;
+        let own = (0..self.stored.regions)
+            .map(|other| self.subdomain(other))
+            .filter(|other| other.region == region);
+        own.filter_map(|other| self.summary().scri.get(other.scri[0]?))
+            .any(|scri| scri.mass_aspect_below.is_some())
     }
 
     fn help_with(&self, name: &str) -> String {

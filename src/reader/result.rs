@@ -4,6 +4,7 @@ use super::cache::Cache;
 use super::file::Stored;
 use super::local::Setting;
 use crate::atlas::Ball;
+use crate::atlas::slab::{Atlas, Map, Subdomain};
 use crate::error::Result;
 use crate::real::Buffer;
 use crate::schema::Summary;
@@ -20,6 +21,8 @@ pub struct ResultFile {
     pub(crate) stored: Stored,
     summary: Summary,
     pub(crate) setting: Setting,
+    /// The patches of a slab, if they are fitted to a closed scri.
+    pub(crate) fitted: Option<Atlas<f64>>,
     pub(super) cache: Cache,
     /// What the filling of each field fades into, by hole.
     pub(super) central_values: Mutex<HashMap<(usize, Field), f64>>,
@@ -46,12 +49,42 @@ impl ResultFile {
         let kappa = ((mean_curvature / 3.0).powi(2) - summary.cosmological_constant / 3.0).sqrt();
         let setting =
             Setting { ball, mean_curvature, kappa, absent: Vec::new(), has_unit_chi: OnceLock::new() };
-        let mut result =
-            Self { stored, summary, setting, cache: Cache::new(), central_values: Mutex::default() };
+        let mut result = Self {
+            stored,
+            summary,
+            setting,
+            fitted: None,
+            cache: Cache::new(),
+            central_values: Mutex::default(),
+        };
+        result.fitted = result.stored.fitted()?.map(|patches| result.atlas(&patches)).transpose()?;
         let is_absent =
             |one: &Quantity| !one.components().any(|field| result.stored.has(&result.path_of(0, field)));
         result.setting.absent = Quantity::OPTIONAL.into_iter().filter(is_absent).collect();
         Ok(result)
+    }
+
+    fn atlas(&self, patches: &[Subdomain]) -> Result<Atlas<f64>> {
+        let sizes = &self.summary.fitted_patches;
+        let has_scri =
+            |patch: &Subdomain| patch.scri.iter().flatten().all(|&piece| piece < self.summary.scri.len());
+        if sizes.len() != patches.len()
+            || !sizes.iter().all(|size| size.checked().is_ok())
+            || !patches.iter().all(has_scri)
+        {
+            return Err(self.stored.unreadable("its patches do not fit its domain"));
+        }
+        let map = |patch: usize| {
+            Ok(Map::new(patches[patch], sizes[patch], self.edges(patch, &(0..sizes[patch].nu))?))
+        };
+        (0..patches.len()).map(map).collect::<Result<_>>().map(Atlas)
+    }
+
+    /// Of a slab.
+    pub(super) fn subdomain(&self, patch: usize) -> Subdomain {
+        self.fitted
+            .as_ref()
+            .map_or(Subdomain::between(patch, [patch, patch + 1]), |atlas| atlas.0[patch].subdomain)
     }
 
     /// The summary of the run.
@@ -74,15 +107,25 @@ impl ResultFile {
         self.cache.limit = self.cache.limit.min(bytes);
     }
 
-    /// The grid of a patch of a ball, or of a region of a slab.
+    /// Unless they are the regions of a slab, which share one grid, each patch has its own.
+    fn own_sizes(&self) -> &[GridSize] {
+        if self.ball().is_some() { &self.summary.patches } else { &self.summary.fitted_patches }
+    }
+
     pub(crate) fn patch_size(&self, patch: usize) -> GridSize {
-        if self.ball().is_some() { self.summary.patches[patch] } else { self.summary.grid }
+        self.own_sizes().get(patch).copied().unwrap_or(self.summary.grid)
+    }
+
+    fn group(&self, patch: usize) -> String {
+        if self.own_sizes().is_empty() {
+            region_group(patch, self.stored.regions)
+        } else {
+            patch_group(patch)
+        }
     }
 
     fn path_of(&self, patch: usize, field: Field) -> String {
-        let group =
-            if self.ball().is_some() { patch_group(patch) } else { region_group(patch, self.stored.regions) };
-        format!("{group}/{}", field.name(self.axes()))
+        format!("{}/{}", self.group(patch), field.name(self.axes()))
     }
 
     /// A stored field of one patch or region, at a range of the nodes of u.
@@ -94,18 +137,17 @@ impl ResultFile {
         self.stored.planes(&path, own.clone())
     }
 
-    /// v on the upper and the lower edge of a region, at a range of the nodes of u.
-    pub(crate) fn edges(&self, region: usize, own: &Range<usize>) -> Result<Option<[Vec<f64>; 2]>> {
+    /// The heights of the upper and the lower edge of a patch of a slab, at a range of the nodes of u.
+    pub(crate) fn edges(&self, patch: usize, own: &Range<usize>) -> Result<Option<[Vec<f64>; 2]>> {
         if self.stored.regions == 1 {
             return Ok(None);
         }
-        let size = self.summary.grid;
+        let (size, group) = (self.patch_size(patch), self.group(patch));
         let [upper, lower] = EDGES.map(|name| {
-            let all = self.stored.list(&format!("/regions/{region}/{name}"));
+            let all = self.stored.list(&format!("{group}/{name}"));
             let all = all.filter(|all| all.len() == size.nu * size.nw && all.iter().all(|v| v.is_finite()));
-            let all = all.ok_or_else(|| {
-                self.stored.unreadable(format!("the {name} edge of region {region} is damaged"))
-            })?;
+            let all =
+                all.ok_or_else(|| self.stored.unreadable(format!("the {name} edge of {group} is damaged")))?;
             Ok(all[own.start * size.nw..own.end * size.nw].to_vec())
         });
         Ok(Some([upper?, lower?]))

@@ -5,6 +5,7 @@
 
 use super::jet::Jet;
 use crate::atlas::Map;
+use crate::atlas::slab;
 use crate::atlas::vector::{difference, length, scaled, solve};
 use crate::real::{Buffer, max_abs};
 use crate::spectral::chebyshev::{Chebyshev, differentiate};
@@ -149,8 +150,8 @@ impl Nodal {
         self.component(fine, axis, offsets(map, self.topology, fine).enumerate().map(gradient))
     }
 
-    /// Along u, v or w. A region has v on its upper and its lower edge for each row.
-    pub fn slope_in_slab(&self, edges: Option<&[Vec<f64>; 2]>, axis: usize) -> Self {
+    /// Along u, v or w. A patch has the heights of its upper and its lower edge for each row.
+    pub fn slope_in_slab(&self, lines: slab::Lines, edges: Option<&[Vec<f64>; 2]>, axis: usize) -> Self {
         let size = self.size;
         let heights = edges.map(|[upper, lower]| {
             let nodes = self.topology.nodes::<f64>(size, Axis::V);
@@ -160,12 +161,17 @@ impl Nodal {
             let values = upper.iter().zip(lower).flat_map(row).collect::<Vec<_>>().into();
             Self { values, scale: 1.0, ..*self }.along_grid(size)
         });
-        let slopes = self.along_grid(size);
+        let (slopes, angles) = (self.along_grid(size), self.topology.nodes::<f64>(size, Axis::U));
         let gradient = |node: usize| {
-            let at_node = |parts: &[Buffer<f64>; 4]| [1, 2, 3].map(|part| parts[part][node]);
-            let ([f_u, f_y, f_w], [v_u, v_y, v_w]) =
-                (at_node(&slopes), heights.as_ref().map_or([0.0, 1.0, 0.0], at_node));
-            [f_u - v_u * f_y / v_y, f_y / v_y, f_w - v_w * f_y / v_y]
+            let [_, f_u, f_y, f_w] = slopes.each_ref().map(|part| part[node]);
+            let Some(heights) = &heights else { return [f_u, f_y, f_w] };
+            let own = [
+                Jet([angles[node / size.plane()], 1.0, 0.0, 0.0]),
+                Jet(heights.each_ref().map(|part| part[node])),
+            ];
+            let [u, v] = lines.point(own, Jet::constant, (Jet::exp, Jet::sin_cos));
+            let tangents = [1, 2, 3].map(|part| [u.0[part], v.0[part], if part == 3 { 1.0 } else { 0.0 }]);
+            solve(tangents, [f_u, f_y, f_w])
         };
         self.component(size, axis, (0..size.points()).map(gradient))
     }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub struct Profile {
     /// From the pole of a shell.
     pub distance: f64,
-    /// 1 − y² in a region of a slab.
+    /// In a slab, the factors of 1 − y² that vanish on scri.
     pub gap: f64,
 }
 

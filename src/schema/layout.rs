@@ -8,10 +8,10 @@ pub fn region_group(region: usize, regions: usize) -> String {
     if regions == 1 { "/fields".into() } else { format!("/regions/{region}") }
 }
 
-/// Where the fields of a patch of a ball are.
+/// Where the fields of a patch are, in a ball or at a closed scri.
 pub fn patch_group(patch: usize) -> String {
     format!("/patches/{patch}")
 }
 
-/// The datasets with v on the two edges of a region.
+/// The datasets with the heights of the two edges of a patch of a slab.
 pub const EDGES: [&str; 2] = ["upper", "lower"];

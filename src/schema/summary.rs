@@ -62,10 +62,10 @@ pub struct Scri {
     pub shear: f64,
     /// (u, v, w), or (x, y, z) in a ball, where the shear is largest.
     pub shear_at: [f64; 3],
-    /// The least and the greatest mass aspect, from the side of smaller v.
+    /// The least and the greatest mass aspect, from the side of smaller v, or from inside a closed piece.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mass_aspect_below: Option<[f64; 2]>,
-    /// The least and the greatest mass aspect, from the side of larger v.
+    /// The least and the greatest mass aspect, from the side of larger v, or from outside a closed piece.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mass_aspect_above: Option<[f64; 2]>,
 }
@@ -93,6 +93,9 @@ pub struct Summary {
     /// The grid of each patch of a ball; empty for a slab.
     #[serde(default)]
     pub patches: Vec<GridSize>,
+    /// The grid of each patch of a slab, if those are fitted to a closed scri.
+    #[serde(default)]
+    pub fitted_patches: Vec<GridSize>,
     /// The mean curvature K of the slice; if it varies, on the outer scri, or a slab's at v = 1.
     #[serde(default = "unit_hyperboloid")]
     pub mean_curvature: f64,

@@ -65,7 +65,7 @@ pub fn solve<'d, T: Real>(
     unknowns.provenance.ball =
         Some((data.ball.clone(), data.holes.iter().map(|hole| hole.parameters).collect()));
     let all = charts.iter().map(|patch| patch as &dyn Charted<T>).collect();
-    let mut patches = Patches { run, all, ball: Some(&data.ball), first: 0, unknowns };
+    let mut patches = Patches { run, all, atlas: Some(&data.ball.patches), first: 0, region: None, unknowns };
     let (parts, outcome) = if data.is_sandwich() {
         patches.unknowns.provenance.unknowns = sandwich::NAMES.map(String::from).into();
         patches.solve_sandwich(data, effort)?

@@ -10,7 +10,7 @@ use crate::geometry::Charted;
 use crate::layout::ball::{FreeData, Patch};
 use crate::physics::{Known, over_hole, stationary};
 use crate::real::{Buffer, larger};
-use crate::store::ball::PatchData;
+use crate::store::result::PatchData;
 use std::f64::consts::PI;
 
 pub const NAMES: [&str; 4] = ["alpha", "shift_x", "shift_y", "shift_z"];
@@ -44,7 +44,14 @@ pub fn add_stationary(
     let _phase = run.journal.phase("gauge")?;
     let charts = data.patches(&fields.iter().map(|patch| patch.grid.size).collect::<Vec<_>>());
     let all = charts.iter().map(|chart| chart as &dyn Charted<f64>).collect();
-    let mut patches = Patches { run, all, ball: Some(&data.ball), first: 0, unknowns: guess.clone() };
+    let mut patches = Patches {
+        run,
+        all,
+        atlas: Some(&data.ball.patches),
+        first: 0,
+        region: None,
+        unknowns: guess.clone(),
+    };
 
     let radii: Vec<_> = charts
         .iter()

@@ -2,7 +2,7 @@
 
 use super::run::Run;
 use super::unknowns::Unknowns;
-use crate::atlas::Ball;
+use crate::atlas::Overlaps;
 use crate::elliptic::{self, Equation, Outcome, Plan, Step, System, Watcher};
 use crate::error::Result;
 use crate::geometry::Charted;
@@ -37,9 +37,12 @@ pub fn listed(sizes: impl IntoIterator<Item = GridSize>) -> String {
 pub struct Patches<'p, T> {
     pub run: &'p Run<'p>,
     pub all: Vec<&'p dyn Charted<T>>,
-    pub ball: Option<&'p Ball>,
+    /// How they overlap, unless there is only one.
+    pub atlas: Option<&'p dyn Overlaps>,
     /// The number of the first.
     pub first: usize,
+    /// That of their region, if a slab has several.
+    pub region: Option<usize>,
     pub unknowns: Unknowns,
 }
 
@@ -51,7 +54,7 @@ impl<T: Real> Patches<'_, T> {
     ) -> Result<System<T>> {
         let _phase = self.run.journal.phase("geometry")?;
         let equations = self.all.iter().enumerate().map(|(number, &patch)| equation(number, patch));
-        Ok(System::new(self.ball.map_or(&[], |ball| &ball.patches), equations.collect::<Result<_>>()?))
+        Ok(System::new(self.atlas, equations.collect::<Result<_>>()?))
     }
 
     /// The steps of a linear system count towards no limit.
@@ -110,8 +113,8 @@ impl<U> Watcher for Patches<'_, U> {
             place = format!("{place} {}", system.unknowns()[0].name.split('_').next().unwrap_or_default());
         } else {
             run.steps_in_all.set(run.steps_in_all.get() + 1);
-            if self.unknowns.state.len() > self.all.len() {
-                place = format!("{place} region {}", self.first);
+            if let Some(region) = self.region {
+                place = format!("{place} region {region}");
             }
         }
         let work =

@@ -2,6 +2,7 @@
 
 use crate::expr::Graph;
 use crate::layout::ball::FreeData;
+use crate::layout::slab::Survey;
 use crate::problem::Problem;
 use crate::schema::{Method, Precision};
 use crate::spectral::{Axis, GridSize};
@@ -102,7 +103,9 @@ impl Load {
         26 + optional.iter().filter(|(is_stored, _)| *is_stored).map(|(_, count)| count).sum::<u64>()
     }
 
-    pub fn on_slab(self, size: GridSize, regions: usize) -> Needs {
+    /// The regions are solved one after another, and the fields of all are kept.
+    pub fn on_slab(self, survey: &Survey, sizes: &[GridSize]) -> Needs {
+        let (size, sizes) = (GridSize::largest(sizes), survey.sizes(sizes));
         let per_point = match (self.has_curvature, size.nw > 1) {
             (_, false) if self.is_coupled => self.of_precision(4400, 2500),
             (_, true) if self.is_coupled => self.of_precision(6000, 3200),
@@ -111,15 +114,18 @@ impl Load {
             (true, false) => self.of_precision(2400, 1500),
             (true, true) => self.of_precision(3400, 1900),
         };
-        let (points, earlier_regions) = (size.points() as u64, regions as u64 - 1);
-        let copies = if regions == 1 { 1 } else { regions as u64 + 1 };
+        let points_of = |patches: &[GridSize]| patches.iter().map(|size| size.points() as u64).sum::<u64>();
+        let regions = (0..survey.regions()).map(|region| points_of(&sizes[survey.patches_of(region)]));
+        let (points, all, count) = (size.points() as u64, points_of(&sizes), sizes.len() as u64);
+        let largest = regions.max().unwrap_or(0);
+        let (copies, stored) = if count == 1 { (1, points) } else { (count + 1, all + points) };
         let lattice = if size.nw > 1 { 3 } else { 2 };
-        let surfaces = 4 * regions as u64 * (size.nu * size.nw) as u64;
+        let surfaces = 4 * count * (size.nu * size.nw) as u64;
         let coordinates = (size.nu + size.nw + size.row()) as u64;
         Needs {
             unknowns: self.unknowns(),
-            memory: points * (per_point + earlier_regions * (8 * self.fields() + 16)),
-            disk: 8 * ((copies * self.fields() + lattice) * points + surfaces + copies * coordinates)
+            memory: largest * per_point + (all - largest) * (8 * self.fields() + 16),
+            disk: 8 * (self.fields() * stored + lattice * points + surfaces + copies * coordinates)
                 + copies * METADATA_BYTES,
         }
     }

@@ -49,6 +49,8 @@ impl std::str::FromStr for GridChoice {
 pub struct Options {
     /// The grid.
     pub grid: GridChoice,
+    /// Whether one grid runs across a closed scri of a slab, as in the published method, in place of fitted patches.
+    pub single_grid: bool,
     /// The working precision.
     pub precision: Precision,
     /// The outer iteration.
@@ -84,6 +86,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             grid: GridChoice::default(),
+            single_grid: false,
             precision: Precision::default(),
             method: Method::default(),
             relaxation: None,

@@ -48,6 +48,11 @@ impl GridSize {
         [self.nu, self.nv, self.nw][axis as usize]
     }
 
+    /// The largest of some sizes along each axis.
+    pub(crate) fn largest(sizes: &[Self]) -> Self {
+        Self::from_array(Axis::ALL.map(|axis| sizes.iter().map(|size| size.along(axis)).max().unwrap_or(1)))
+    }
+
     /// With another size along one axis.
     pub(crate) fn with(self, axis: Axis, size: usize) -> Self {
         Self::from_array(Axis::ALL.map(|other| if other == axis { size } else { self.along(other) }))

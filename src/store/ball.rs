@@ -2,24 +2,15 @@
 
 use super::layout::{Layout, List, Table};
 use super::mesh::View;
-use super::result::history;
+use super::result::{PatchData, history};
 use super::writer::Writer;
 use super::{Destination, Provenance, xdmf};
 use crate::elliptic::Step;
 use crate::error::Result;
-use crate::grid::{Grid, resample};
-use crate::physics::NamedField;
+use crate::grid::resample;
 use crate::real::{Buffer, release_spare_memory};
 use crate::schema::Summary;
 use crate::spectral::FULL_BAND;
-
-/// This rank's part of one solved patch.
-pub struct PatchData {
-    pub grid: Grid,
-    pub fields: Vec<NamedField>,
-    /// At the outer and the inner end of each row.
-    pub mass_aspect: Option<[Vec<f64>; 2]>,
-}
 
 /// The points of a horizon, by θ and φ.
 pub struct Outline {
@@ -45,8 +36,7 @@ pub fn write(
 ) -> Result<Summary> {
     let (patches, mut lists) = (contents.patches, history(contents.history));
     let table = |(index, patch): (usize, &PatchData)| {
-        let names = patch.fields.iter().map(|(name, _)| name.clone()).collect();
-        Table::new(provenance.group(index, patches.len()), &patch.grid, names)
+        Table::new(provenance.group(index, patches.len()), &patch.grid, patch.names())
     };
     let (mut tables, mut datasets): (Vec<Table>, _) =
         (patches.iter().enumerate().map(table).collect(), Vec::new());

@@ -1,11 +1,12 @@
-//! A field that is held region by region, on nodes v that ignore the regions.
+//! A field that is held patch by patch, on nodes that ignore the patches.
 
-use crate::atlas::slab::{is_above, within};
+use crate::atlas::slab::{Atlas, Map, Subdomain, is_above, within};
 use crate::grid::Grid;
 use crate::real::Buffer;
 use crate::spectral::chebyshev::{series_of, sum_series};
+use crate::spectral::{Axis, Table, sum_tables};
 
-/// One region's part of a field.
+/// One patch's part of a field.
 pub struct Part<'a> {
     pub grid: &'a Grid,
     pub edges: Option<&'a [Vec<f64>; 2]>,
@@ -37,4 +38,51 @@ pub fn at_heights(parts: &[Part<'_>], heights: &[f64]) -> Buffer<f64> {
         }
     }
     field
+}
+
+/// This rank's nodes of a plain grid, in patches whose rows are not its own.
+pub struct Scattered {
+    points: usize,
+    /// For each patch, the nodes that it holds, and their places in it.
+    held: Vec<(Vec<usize>, Vec<[f64; 3]>)>,
+}
+
+impl Scattered {
+    /// Collective: from the grid and the edges of each patch.
+    pub fn new<'p>(
+        subdomains: &[Subdomain],
+        outlines: impl Iterator<Item = (&'p Grid, Option<&'p [Vec<f64>; 2]>)>,
+        plain: &Grid,
+    ) -> Self {
+        let map = |(&subdomain, (grid, edges)): (&Subdomain, (&Grid, Option<&[Vec<f64>; 2]>))| {
+            Map::new(
+                subdomain,
+                grid.size,
+                edges.map(|edges| edges.each_ref().map(|edge| grid.comm.all_gather(edge))),
+            )
+        };
+        let atlas = Atlas(subdomains.iter().zip(outlines).map(map).collect());
+        let ([u, w], v) = (plain.row_coordinates::<f64>(), plain.nodes::<f64>(Axis::V));
+        let mut held = vec![(Vec::new(), Vec::new()); subdomains.len()];
+        for node in 0..plain.points() {
+            let found = atlas.holder([u[node / v.len()], v[node % v.len()], w[node / v.len()]]);
+            held[found.patch].0.push(node);
+            held[found.patch].1.push(found.place);
+        }
+        Self { points: plain.points(), held }
+    }
+
+    /// Collective. Each rank holds one part whole at a time.
+    pub fn values(&self, parts: &[Part<'_>]) -> Buffer<f64> {
+        let mut field = Buffer::zeros(self.points);
+        for (Part { grid, values, .. }, (nodes, places)) in parts.iter().zip(&self.held) {
+            let mut table = Table::new(grid.topology, grid.size, &grid.comm.all_gather(values));
+            if table.form.repays_refining(places.len()) {
+                table = table.refined();
+            }
+            let sums = sum_tables(&[&table], places).remove(0);
+            nodes.iter().zip(sums).for_each(|(&node, sum)| field[node] = sum);
+        }
+        field
+    }
 }

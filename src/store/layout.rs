@@ -3,7 +3,7 @@
 use crate::grid::Grid;
 use crate::problem::samples::shape_of;
 use crate::schema::layout::FORMAT_VERSION;
-use crate::spectral::{Axis, GridSize};
+use crate::spectral::{Axis, GridSize, Topology};
 use hdf5::dataset::{AllocTime, FillTime};
 use hdf5::types::VarLenUnicode;
 use hdf5::{Dataset, File};
@@ -31,10 +31,11 @@ pub struct Table {
 }
 
 impl Table {
-    /// On collocation points. In a region the Chebyshev coordinate is y, not v.
+    /// On collocation points. Where a slab has several patches, their Chebyshev coordinate is y, not v.
     pub fn new(group: String, grid: &Grid, fields: Vec<String>) -> Self {
-        let name =
-            |axis: Axis| if axis == Axis::V && group.starts_with("/regions") { "y" } else { axis.name() };
+        let has_own = grid.topology == Topology::Slab
+            && ["/regions", "/patches"].iter().any(|stem| group.starts_with(stem));
+        let name = |axis: Axis| if axis == Axis::V && has_own { "y" } else { axis.name() };
         Self {
             coordinates: Axis::ALL.map(|axis| (name(axis), grid.nodes(axis))),
             group,

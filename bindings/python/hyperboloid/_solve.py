@@ -168,6 +168,7 @@ def solve(
     mesh: bool = True,
     progress: bool = True,
     allow_unresolved: bool = False,
+    single_grid: bool = False,
 ) -> Result:
     """Solves a problem file, or a dict with its tables. The arguments are the options of the command.
 
@@ -185,6 +186,7 @@ def solve(
             choices = {
                 "set": overrides(set),
                 "grid": grid_text(grid),
+                "single_grid": bool(single_grid),
                 "tolerance": None if tolerance is None else positive(tolerance, "tolerance"),
                 "allow_unresolved": bool(allow_unresolved),
                 "precision": precision,

@@ -100,7 +100,7 @@ impl Fit {
         if let Outcome::Failed(n, _) = outcome
             && self.data.holes[n].has_free_throat()
             && self.data.holes[n].input.c.is_some()
-            && let Some(radius) = radius_for_given_c(run, &self.data, grids::largest(sizes), n)?
+            && let Some(radius) = radius_for_given_c(run, &self.data, GridSize::largest(sizes), n)?
         {
             let mut hole = self.data.holes[n].clone();
             hole.parameters.radius = radius;

@@ -1,9 +1,9 @@
 //! From a ball's last solution to its file: solve for the gauge, then measure, then write.
 
 use super::fit::Fit;
+use super::gauge;
 use super::survey::check_angular_momentum;
 use super::targets::{Measured, orbital_angular_momentum};
-use super::{gauge, grids};
 use crate::atlas::vector::length;
 use crate::control::summary::{Findings, unresolved};
 use crate::error::Result;
@@ -15,6 +15,7 @@ use crate::physics::holes::Horizon;
 use crate::real::larger;
 use crate::schema::{self, Gauge, Orbit, Scri, Summary};
 use crate::solve::Run;
+use crate::spectral::GridSize;
 use crate::store::ball::{self, Contents};
 
 /// A given `spin` looks like a χ if it is of the size of one, while spin/mass² is less than this.
@@ -150,7 +151,7 @@ pub fn finish(run: &Run<'_>, fit: &Fit, mut derived: Derived) -> Result<Summary>
     // A fit moves an inner scri, and so may change its shear.
     let scri = with_mass_aspects(data, data.survey(), &derived);
     let findings = Findings {
-        grid: grids::largest(&sizes),
+        grid: GridSize::largest(&sizes),
         regions: 1,
         whole: derived.whole,
         relative_error: errors.into_iter().fold(relative.total(), larger),

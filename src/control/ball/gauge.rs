@@ -13,7 +13,7 @@ use crate::solve::ball::target;
 use crate::solve::gauge::{NAMES, add_stationary};
 use crate::solve::{Run, Unknowns};
 use crate::spectral::{Axis, FULL_BAND};
-use crate::store::ball::PatchData;
+use crate::store::result::PatchData;
 
 /// Coarser grids may cost the gauge this part of the tolerance, up to this tolerance.
 const SHARE: f64 = 0.1;

@@ -7,7 +7,7 @@ use crate::layout::ball::FreeData;
 use crate::physics::{FRIEDRICH_POWER, Known, NamedField, WEYL_POWER};
 use crate::real::Buffer;
 use crate::spectral::{Axis, FULL_BAND, GridSize, Topology};
-use crate::store::ball::PatchData;
+use crate::store::result::PatchData;
 
 /// Along u, v and w, the estimate of the gauge's error is about so many times the last mode of φ.
 const TAIL: [f64; 3] = [5000.0, 300.0, 300.0];
@@ -60,7 +60,12 @@ pub fn resampled(data: &FreeData, patches: &[PatchData], sizes: &[GridSize]) -> 
             );
             Some((name.clone(), Some(weighted(&field, subdomain, &grid, -power))))
         };
-        PatchData { fields: patch.fields.iter().filter_map(moved).collect(), grid, mass_aspect: None }
+        PatchData {
+            fields: patch.fields.iter().filter_map(moved).collect(),
+            grid,
+            edges: None,
+            mass_aspect: None,
+        }
     };
     data.ball.patches.iter().zip(patches).zip(sizes).map(of_patch).collect()
 }

@@ -156,8 +156,3 @@ pub fn grown(
 pub fn points(sizes: &[GridSize]) -> usize {
     sizes.iter().map(|size| size.points()).sum()
 }
-
-/// Along each axis.
-pub fn largest(sizes: &[GridSize]) -> GridSize {
-    GridSize::from_array(Axis::ALL.map(|axis| sizes.iter().map(|size| size.along(axis)).max().unwrap_or(0)))
-}

@@ -1,6 +1,6 @@
 //! Moves the unknowns of `--start` onto radial pieces that are not those of its file.
 
-use super::grids::{first_degree, largest};
+use super::grids::first_degree;
 use crate::atlas::{Ball, Radial, Subdomain};
 use crate::grid::{Grid, resample};
 use crate::real::{Buffer, Dd};
@@ -45,7 +45,7 @@ fn lines((from, values): &Values, size: GridSize) -> Values {
 fn moved(stored: &[Subdomain], values: &[&Values], ball: &Ball) -> Vec<Values> {
     let (own, old) = (&ball.patches[..ball.outer_pieces()], depths(stored));
     let sizes: Vec<GridSize> = values.iter().map(|(grid, _)| grid.size).collect();
-    let donors: Vec<Values> = values.iter().map(|values| lines(values, largest(&sizes))).collect();
+    let donors: Vec<Values> = values.iter().map(|values| lines(values, GridSize::largest(&sizes))).collect();
     let ratio = Some(old[old.len() - 1][1] / depths(own)[own.len() - 1][1]).filter(|ratio| ratio.is_finite());
     let onto = |(number, subdomain): (usize, &Subdomain)| {
         let nv = match own.len() {
@@ -53,8 +53,11 @@ fn moved(stored: &[Subdomain], values: &[&Values], ball: &Ball) -> Vec<Values> {
             count if count == sizes.len() => sizes[number].nv,
             _ => first_degree(ball, subdomain),
         };
-        let grid =
-            Grid::with_topology(GridSize { nv, ..largest(&sizes) }, subdomain.topology(), &donors[0].0.comm);
+        let grid = Grid::with_topology(
+            GridSize { nv, ..GridSize::largest(&sizes) },
+            subdomain.topology(),
+            &donors[0].0.comm,
+        );
         let mut field = Buffer::zeros(grid.points());
         for (k, v) in grid.nodes::<f64>(Axis::V).into_iter().enumerate() {
             let radius = subdomain.map.radius(v, |value| value.hi, f64::exp);

@@ -117,7 +117,7 @@ impl Shape for BallShape {
         let (guess, is_resumed) = fit.start(run, symmetry)?;
         if run.fixed_grid().is_none() {
             for (patch, size) in later.iter_mut().enumerate() {
-                *size = grids::largest(&[*size, guess.grid(patch).map_or(*size, |grid| grid.size)]);
+                *size = GridSize::largest(&[*size, guess.grid(patch).map_or(*size, |grid| grid.size)]);
             }
             // Another pair is best fitted on the first grids, and then goes on to those of the start.
             if is_resumed || fit.data.holes.len() < 2 {
@@ -215,7 +215,7 @@ impl Shape for BallShape {
             return Some(Ok(grown
                 .iter()
                 .zip(&self.later)
-                .map(|(&own, &least)| grids::largest(&[own, least]))
+                .map(|(&own, &least)| GridSize::largest(&[own, least]))
                 .collect()));
         }
         Some(Err(Error::input(if next(true) != sizes {

@@ -21,18 +21,19 @@ pub fn is_degenerate(data: &FreeData, size: GridSize) -> bool {
 }
 
 /// Collective: the error, with its cause if it is a failure to converge and one can be found.
-pub fn explained(error: Error, data: &FreeData, survey: &Survey, size: GridSize) -> Error {
+pub fn explained(error: Error, data: &FreeData, survey: &Survey, sizes: &[GridSize]) -> Error {
     if error.kind() != ErrorKind::NotConverged {
         return error;
     }
-    let blind = Hidden::before_solving(data, survey, size)
-        .ok()
-        .filter(|hidden| hidden.in_values.iter().any(|&missed| missed > BLIND));
+    let groups = survey.groups().into_iter().zip(sizes);
+    let blind = (groups
+        .filter_map(|(patches, &size)| Hidden::before_solving(data, survey, patches, size).ok()))
+    .find(|hidden| hidden.in_values.iter().any(|&missed| missed > BLIND));
     let unseen = blind.map(|hidden| {
         let place = hidden.feature.map(|(place, _)| format!(" near {}", describe(place))).unwrap_or_default();
         format!("the free data are not resolved on this grid{place}")
     });
-    let causes = [unseen, speck(survey), too_skew(data, size)];
+    let causes = [unseen, speck(survey), too_skew(data, sizes[0])];
     let message =
         causes.into_iter().flatten().fold(error.to_string(), |message, cause| format!("{message}; {cause}"));
     Error::new(ErrorKind::NotConverged, message)

@@ -15,7 +15,7 @@ use crate::atlas::slab::describe;
 use crate::error::{Error, Result};
 use crate::expr::Witnesses;
 use crate::layout::slab::{FreeData, Patch, Survey, check_axes};
-use crate::measure::accuracy::slab::is_wild;
+use crate::measure::accuracy::slab::{Hidden, is_wild};
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::runtime::Comm;
@@ -25,16 +25,22 @@ use crate::solve::{Run, Unknowns};
 use crate::spectral::{Axes, Axis, GridSize, fast_size};
 use crate::store::checkpoint;
 use crate::store::result;
-use crate::store::result::Region;
 use attempt::Attempt;
 use refinement::auto_cap;
+use region::Piece;
+use std::ops::Range;
 
 /// Collective: checks the free data, and finds the axes that they depend on, and scri.
-pub fn inspect(comm: &Comm, problem: &Problem, size: Option<GridSize>) -> Result<(FreeData, Axes, Survey)> {
+pub fn inspect(
+    comm: &Comm,
+    problem: &Problem,
+    size: Option<GridSize>,
+    wants_single_grid: bool,
+) -> Result<(FreeData, Axes, Survey)> {
     size.map(resources::check_indices).transpose()?;
     let data = FreeData::load(problem, comm)?;
     let axes = comm.all_agree(check_axes(&data, size))?;
-    let mut survey = Survey::new(&data, axes)?;
+    let mut survey = Survey::new(&data, axes, wants_single_grid)?;
     survey.has_plain_omega = is_wild(&data, &survey, axes)?;
     Ok((data, axes, survey))
 }
@@ -55,68 +61,93 @@ impl Shape for SlabShape {
     fn lay_out(run: &Run<'_>) -> Result<(Self, Vec<GridSize>, Unknowns)> {
         let (journal, fixed) = (run.journal, run.fixed_grid());
         let _checks = journal.phase("checks")?;
-        let (data, axes, survey) = inspect(run.comm, run.problem, fixed)?;
+        let (data, axes, survey) = inspect(run.comm, run.problem, fixed, run.options.single_grid)?;
         journal.keep(&data.warnings);
         let guess = starting_guess(run, &data, &survey, axes)?;
-        let earlier = (0..survey.regions()).find_map(|region| guess.grid(region)).map(|grid| grid.size);
-        let least = fixed.unwrap_or_else(|| refinement::first_grid(axes, earlier));
-        automatic::check_room(run, &survey, least)?;
+        let least = |patches: Range<usize>| {
+            let earlier = patches.clone().find_map(|patch| guess.grid(patch)).map(|grid| grid.size);
+            let size = refinement::first_grid(axes, earlier, survey.is_fitted());
+            fixed.unwrap_or(GridSize { nu: size.nu.max(fast_size(survey.least_rows(patches.start))), ..size })
+        };
+        let (mut sizes, mut has_hope): (Vec<GridSize>, _) =
+            (survey.groups().into_iter().map(least).collect(), true);
+        automatic::check_room(run, &survey, &sizes)?;
         survey.obstacle().into_iter().chain(remarks(&data, &survey)).for_each(|reason| journal.warn(reason));
-        let (size, has_hope) =
-            if fixed.is_some() { (least, true) } else { automatic::first_grid(run, &data, &survey, least)? };
-        Ok((Self { data, survey, has_hope }, vec![size], guess))
+        if fixed.is_none() {
+            for (patches, size) in survey.groups().into_iter().zip(&mut sizes) {
+                let (first, may_resolve) = automatic::first_grid(run, &data, &survey, patches, *size)?;
+                (*size, has_hope) = (first, has_hope && may_resolve);
+            }
+        }
+        Ok((Self { data, survey, has_hope }, sizes, guess))
     }
 
     fn attempt<T: Real>(&mut self, run: &Run<'_>, sizes: &[GridSize], guess: &Unknowns) -> Result<Attempt> {
-        Attempt::solve::<T>(run, &self.data, &self.survey, sizes[0], guess)
+        Attempt::solve::<T>(run, &self.data, &self.survey, sizes, guess)
     }
 
     fn companion<T: Real>(&mut self, run: &Run<'_>, sizes: &[GridSize], guess: &Unknowns) -> Result<Attempt> {
-        let size =
-            GridSize::from_array(Axis::ALL.map(|axis| fast_size((2 * sizes[0].along(axis)).div_ceil(3))));
-        self.attempt::<T>(run, &[size], guess)
+        let coarser = |size: &GridSize| {
+            GridSize::from_array(Axis::ALL.map(|axis| fast_size((2 * size.along(axis)).div_ceil(3))))
+        };
+        self.attempt::<T>(run, &sizes.iter().map(coarser).collect::<Vec<_>>(), guess)
     }
 
     fn check_room(&self, run: &Run<'_>, sizes: &[GridSize]) -> Result<()> {
-        automatic::check_room(run, &self.survey, sizes[0])
+        automatic::check_room(run, &self.survey, sizes)
     }
 
     fn grown(&self, attempt: &Attempt, tolerance: f64, gain: f64) -> Option<Result<Vec<GridSize>>> {
-        let (size, axes) = (attempt.grid.size, attempt.open_axes(tolerance));
-        let cap =
-            if (FAST_GAIN..f64::INFINITY).contains(&gain) { GridSize::LIMITS[1].1 } else { auto_cap(size) };
+        if attempt.open_axes(0..attempt.pieces.len(), tolerance).is_empty() {
+            return None;
+        }
+        let size_of = |patches: &Range<usize>| attempt.pieces[patches.start].data.grid.size;
+        let (groups, is_fast) = (self.survey.groups(), (FAST_GAIN..f64::INFINITY).contains(&gain));
+        let cap = if is_fast { GridSize::LIMITS[1].1 } else { auto_cap(size_of(&groups[0])) };
+        let grown = |patches: &Range<usize>| {
+            let axes = attempt.open_axes(patches.clone(), tolerance);
+            refinement::grown(size_of(patches), &axes, attempt.relative_parts(patches.clone()), cap)
+        };
         let limit = |limit: &str| Err(Error::input(format!("{limit} {cap} in each direction")));
-        (!axes.is_empty()).then(|| match refinement::grown(size, &axes, attempt.relative_parts(), cap) {
-            _ if !self.has_hope => limit("the data are too fine even for the cap of"),
-            next if next == size => limit("the error falls slowly, and then the cap is"),
-            next => Ok(vec![next]),
+        let worst = groups.iter().find(|patches| patches.contains(&attempt.worst_patch()))?;
+        Some(if !self.has_hope {
+            limit("the data are too fine even for the cap of")
+        } else if grown(worst) == size_of(worst) {
+            limit("the error falls slowly, and then the cap is")
+        } else {
+            Ok(groups.iter().map(grown).collect())
         })
     }
 
     fn enlarged(&self, sizes: &[GridSize], _: usize) -> Option<Vec<GridSize>> {
-        let next = refinement::grown_along(sizes[0], sizes[0].axes(), auto_cap(sizes[0]));
-        (!failure::is_degenerate(&self.data, sizes[0])).then(|| vec![next])
+        let next = sizes.iter().map(|&size| refinement::grown_along(size, size.axes(), auto_cap(size)));
+        (!failure::is_degenerate(&self.data, sizes[0])).then(|| next.collect())
     }
 
     fn explained(&self, _: &Run<'_>, error: Error, sizes: &[GridSize]) -> Error {
-        failure::explained(error, &self.data, &self.survey, sizes[0])
+        failure::explained(error, &self.data, &self.survey, sizes)
     }
 
     fn finish(self, run: &Run<'_>, mut attempt: Attempt) -> Result<Summary> {
         attempt.unknowns.state.clear();
         let findings = judge(run, &self.data, &self.survey, &mut attempt);
         let (writing, steps) = (run.journal.phase("output")?, &findings.whole.steps);
-        result::write(
-            &run.destination,
-            &attempt.unknowns.provenance,
-            &attempt.grid,
-            &attempt.regions,
-            steps,
-            || {
-                drop(writing);
-                run.summary(&findings)
-            },
-        )
+        let patches: Vec<_> = attempt.pieces.into_iter().map(|piece| piece.data).collect();
+        let sizes = if self.survey.is_fitted() {
+            patches.iter().map(|patch| patch.grid.size).collect()
+        } else {
+            Vec::new()
+        };
+        let contents = result::Contents {
+            grid: findings.grid,
+            subdomains: &self.survey.subdomains,
+            patches: &patches,
+            history: steps,
+        };
+        result::write(&run.destination, &attempt.unknowns.provenance, &contents, || {
+            drop(writing);
+            Summary { fitted_patches: sizes, ..run.summary(&findings) }
+        })
     }
 }
 
@@ -131,52 +162,61 @@ fn remarks(data: &FreeData, survey: &Survey) -> impl Iterator<Item = String> {
 }
 
 fn starting_guess(run: &Run<'_>, data: &FreeData, survey: &Survey, axes: Axes) -> Result<Unknowns> {
-    let fresh = || Unknowns::none(run.problem, survey.regions());
-    let Some(path) = &run.options.start else { return Ok(fresh()) };
+    let count = survey.subdomains.len();
+    let mut none = Unknowns::none(run.problem, count);
+    none.provenance.fitted = survey.is_fitted().then(|| survey.subdomains.clone());
+    let Some(path) = &run.options.start else { return Ok(none) };
     let (state, provenance) = checkpoint::read(run.comm, path)?;
-    let is_plausible = |region: usize| {
-        let Some(phi @ (grid, _)) = state[region].get(checkpoint::PHI) else { return Ok(true) };
+    let is_plausible = |patch: usize| {
+        let Some(phi @ (grid, _)) = state[patch].get(checkpoint::PHI) else { return Ok(true) };
         let size = Axis::ALL.map(|axis| if axes[axis as usize] { grid.size.along(axis).max(8) } else { 1 });
-        Patch::<f64>::new(data, survey, region, GridSize::from_array(size))
+        Patch::<f64>::new(data, survey, patch, survey.subdomains[patch].admitted(GridSize::from_array(size)))
             .map(|patch| start::is_plausible(&patch, phi))
     };
     let mismatch = match provenance.ball {
-        None if state.len() == survey.regions() => {
+        None if provenance.fitted.is_some() != survey.is_fitted() => match provenance.fitted {
+            Some(_) => "has patches that are fitted to a closed scri, and this solve has none".to_owned(),
+            None => "has no patches that are fitted to a closed scri, as with --single-grid".to_owned(),
+        },
+        None if state.len() == count => {
             if !(0..state.len()).map(is_plausible).collect::<Result<Vec<bool>>>()?.contains(&false) {
-                return Ok(Unknowns { state, ..fresh() });
+                return Ok(Unknowns { state, ..none });
             }
             start::TOO_FAR.to_owned()
         }
-        None => format!("has {} regions and this problem {}", state.len(), survey.regions()),
+        None if survey.is_fitted() => format!("has {} patches and this problem {count}", state.len()),
+        None => format!("has {} regions and this problem {count}", state.len()),
         Some(_) => "holds a ball and this problem is a slab".to_owned(),
     };
     run.journal.warn(format!("{} {mismatch}, so it is not used", path.display()));
-    Ok(fresh())
+    Ok(none)
 }
 
 /// Collective: warns of what is not resolved.
 fn judge(run: &Run<'_>, data: &FreeData, survey: &Survey, attempt: &mut Attempt) -> Findings {
-    let (tolerance, grid, worst) = (run.options.tolerance, attempt.grid.size, attempt.worst_region());
+    let (tolerance, worst) = (run.options.tolerance, attempt.worst_patch());
+    let grid =
+        GridSize::largest(&attempt.pieces.iter().map(|piece| piece.data.grid.size).collect::<Vec<_>>());
     let findings = Findings {
         grid,
-        regions: attempt.regions.len(),
+        regions: survey.regions(),
         relative_error: attempt.relative_error(),
-        refine: attempt.open_axes(tolerance),
-        scri: with_mass_aspects(run.comm, survey, &attempt.regions),
+        refine: attempt.open_axes(0..attempt.pieces.len(), tolerance),
+        scri: with_mass_aspects(run.comm, survey, &attempt.pieces),
         left_out: survey.obstacle(),
         whole: std::mem::take(&mut attempt.whole),
     };
-    if survey.has_closed_piece() {
+    if survey.single_grid.is_some() {
         run.journal.warn("the grid runs across a closed scri, so convergence is only algebraic".into());
     }
     if findings.relative_error > tolerance {
-        let judged = if survey.has_weyl(worst) { "E" } else { "Omega" };
-        let mut parts = vec![unresolved(attempt.estimates[worst], judged, &findings.refine, run.options)];
-        parts.extend((findings.regions > 1).then(|| format!("these figures are those of region {worst}")));
-        let feature = attempt
-            .hidden
-            .feature
-            .filter(|(_, errors)| errors[usize::from(survey.has_weyl(worst))] > tolerance);
+        let (Piece { data: patch, estimate, .. }, region) =
+            (&attempt.pieces[worst], survey.subdomains[worst].region);
+        let judged = if patch.has_weyl() { "E" } else { "Omega" };
+        let mut parts = vec![unresolved(*estimate, judged, &findings.refine, run.options)];
+        parts.extend((findings.regions > 1).then(|| format!("these figures are those of region {region}")));
+        let hidden = attempt.pieces.iter().map(|piece| piece.hidden).fold(Hidden::default(), Hidden::worst);
+        let feature = hidden.feature.filter(|(_, errors)| errors[usize::from(patch.has_weyl())] > tolerance);
         parts.extend(
             feature.map(|(place, _)| format!("the grid misses the free data near {}", describe(place))),
         );
@@ -187,16 +227,20 @@ fn judge(run: &Run<'_>, data: &FreeData, survey: &Survey, attempt: &mut Attempt)
 }
 
 /// Collective.
-fn with_mass_aspects(comm: &Comm, survey: &Survey, regions: &[Region]) -> Vec<Scri> {
+fn with_mass_aspects(comm: &Comm, survey: &Survey, pieces: &[Piece]) -> Vec<Scri> {
     let range = |values: &Vec<f64>| {
         [-1.0, 1.0]
             .map(|sign| sign * comm.all_max(values.iter().fold(f64::MIN, |most, x| most.max(sign * x))))
     };
     let mut scri = survey.scri.clone();
-    for (index, region) in regions.iter().enumerate() {
-        let Some([upper, lower]) = &region.mass_aspect else { continue };
-        scri[index].mass_aspect_below = Some(range(upper));
-        scri[index + 1].mass_aspect_above = Some(range(lower));
+    for (subdomain, piece) in survey.subdomains.iter().zip(pieces) {
+        let Some([upper, lower]) = &piece.data.mass_aspect else { continue };
+        if let Some(number) = subdomain.scri[0] {
+            scri[number].mass_aspect_below = Some(range(upper));
+        }
+        if let Some(number) = subdomain.scri[1] {
+            scri[number].mass_aspect_above = Some(range(lower));
+        }
     }
     scri
 }

@@ -9,21 +9,27 @@ const SMALL: usize = 8000;
 /// The largest size along any axis that `--grid auto` tries, in 2D and in 3D, unless the error falls fast.
 const AUTO_CAP: [usize; 2] = [2048, 256];
 
-/// The grids whose solutions lead up to `size`, coarsest first.
-pub fn coarse_grids(mut size: GridSize) -> Vec<GridSize> {
-    let mut grids = Vec::new();
-    while size.points() > SMALL {
-        size = GridSize::from_array(
-            Axis::ALL.map(|axis| size.along(axis)).map(|n| if n > 16 { fast_size(n.div_ceil(2)) } else { n }),
-        );
-        grids.insert(0, size);
+/// The grids whose solutions lead up to those of some patches, coarsest first.
+pub fn coarse_grids(sizes: &[GridSize]) -> Vec<Vec<GridSize>> {
+    let halved = |n: usize| if n > 16 { fast_size(n.div_ceil(2)) } else { n };
+    let (mut sizes, mut levels) = (sizes.to_vec(), Vec::new());
+    while sizes.iter().any(|size| size.points() > SMALL) {
+        sizes
+            .iter_mut()
+            .for_each(|size| *size = GridSize::from_array(Axis::ALL.map(|axis| halved(size.along(axis)))));
+        levels.insert(0, sizes.clone());
     }
-    grids
+    levels
 }
 
-/// Where `--grid auto` begins for data that vary along `axes`, or resumes from `earlier`.
-pub fn first_grid(axes: Axes, earlier: Option<GridSize>) -> GridSize {
-    let least = |axis: Axis| if axis == Axis::V { 32 } else { 18 };
+/// Where `--grid auto` begins for data that vary along `axes`, or resumes from `earlier`. A fitted patch holds
+/// only a part of its region.
+pub fn first_grid(axes: Axes, earlier: Option<GridSize>, is_fitted: bool) -> GridSize {
+    let least = |axis: Axis| match axis {
+        Axis::V if is_fitted => 24,
+        Axis::V => 32,
+        _ => 18,
+    };
     GridSize::from_array(Axis::ALL.map(|axis| match axes[axis as usize] {
         true => earlier.map_or(0, |size| size.along(axis)).max(least(axis)),
         false => 1,

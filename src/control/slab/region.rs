@@ -1,11 +1,13 @@
-//! One region on one grid: A, a starting value, φ, and the data that follow from them.
+//! One region on its grids: A, a starting value, φ, and the data that follow from them.
 
 use super::refinement::coarse_grids;
+use crate::atlas::Overlaps;
+use crate::atlas::slab::{Atlas, Lines};
 use crate::elliptic::{Outcome, target_for};
 use crate::error::Result;
 use crate::layout::slab::{FreeData, Patch, Survey};
-use crate::measure::accuracy::Solved;
-use crate::measure::accuracy::slab::{Hidden, estimate, unseen, weyl_blend};
+use crate::measure::accuracy::slab::{Hidden, estimate, judged_size, unseen, weyl_blend};
+use crate::measure::accuracy::{Estimate, Solved};
 use crate::physics::{Fields, Spectra};
 use crate::real::Real;
 use crate::schema::{Constraints, Method};
@@ -13,101 +15,150 @@ use crate::solve::Effort;
 use crate::solve::constraints::Part;
 use crate::solve::{Patches, Run, Unknowns};
 use crate::spectral::GridSize;
-use crate::store::result::Region;
+use crate::store::result::PatchData;
 
 /// A coarse grid that takes more steps than this is of no use as a start.
 const COARSE_STEPS: usize = 20;
 /// The relative error of φ on the grids before the last coarse one, which they cannot beat anyway.
 const COARSE_TARGET: f64 = 1e-6;
 
-/// Collective.
-pub fn solve_region<T: Real>(
-    run: &Run<'_>,
-    data: &FreeData,
-    survey: &Survey,
-    region: usize,
-    size: GridSize,
-    mut guess: Unknowns,
-) -> Result<(Region, Solved, Hidden, Unknowns)> {
-    let (journal, options) = (run.journal, run.options);
-    if options.method == Method::Newton {
-        let _phase = journal.phase("coarse_grids")?;
-        guess = coarse_guess(run, data, survey, region, size, guess)?;
-    }
-    let patch = journal.phase("geometry").and_then(|_phase| Patch::<T>::new(data, survey, region, size))?;
-    let (Part { curvature: a, phi, .. }, outcome, unknowns) =
-        solve(run, &patch, region, guess, Effort::to(target_for::<T>(size.nv)))?;
-
-    let phase = journal.phase("fields")?;
-    let spectra = Spectra::new(&patch.grid, &phi, outcome.error);
-    let fields =
-        Fields::derive(&patch, &phi, a, &spectra, survey.has_weyl(region).then_some(options.division));
-    drop(phase);
-    run.safe_point(&unknowns)?;
-    let phase = journal.phase("constraints")?;
-    let exact = (!fields.is_far_from_rounding(&patch)).then(|| Constraints::measure(&patch, &fields));
-    let (blend, rounded) = (weyl_blend(&patch, &fields), fields.round(&patch));
-    let (constraints, divergence) = match exact {
-        Some(measured) => measured,
-        None => Constraints::measure(&Patch::<f64>::new(data, survey, region, size)?, &rounded.fields),
-    };
-    let hidden = Hidden::on(data, survey, &patch.grid, patch.edges.as_ref());
-    let estimate = estimate(
-        &patch,
-        &spectra,
-        (&rounded.fields, blend),
-        divergence,
-        unseen::<T>(data, survey, region, size)?,
-        &hidden,
-    );
-    drop(phase);
-    run.safe_point(&unknowns)?;
-
-    let _phase = journal.phase("fields")?;
-    let (fields, mass_aspect) = rounded.finish(&patch, &phi);
-    let edges = patch.edges.map(|edges| edges.map(|edge| edge.iter().map(|v| v.hi).collect()));
-    Ok((
-        Region { fields, edges, mass_aspect },
-        Solved { steps: outcome.steps, residual: outcome.residual, constraints, estimate },
-        hidden,
-        unknowns,
-    ))
+/// The solution on one patch, and how good it is.
+pub struct Piece {
+    pub data: PatchData,
+    pub estimate: Estimate,
+    pub hidden: Hidden,
 }
 
-fn solve<T: Real>(
-    run: &Run<'_>,
-    patch: &Patch<'_, T>,
-    region: usize,
-    guess: Unknowns,
-    effort: Effort,
-) -> Result<(Part<T>, Outcome, Unknowns)> {
-    let mut patches = Patches { run, all: vec![patch], ball: None, first: region, unknowns: guess };
-    let (mut parts, outcome) = patches.solve_constraints(false, effort)?;
-    Ok((parts.remove(0), outcome, patches.unknowns))
+/// What all solves of a region have in common.
+pub struct Region<'r> {
+    pub run: &'r Run<'r>,
+    pub data: &'r FreeData,
+    pub survey: &'r Survey,
+    pub number: usize,
 }
 
-/// A float64 solution on a grid of half the size, unless the `guess` is finer already.
-fn coarse_guess(
-    run: &Run<'_>,
-    data: &FreeData,
-    survey: &Survey,
-    region: usize,
-    size: GridSize,
-    mut guess: Unknowns,
-) -> Result<Unknowns> {
-    let mut grids = coarse_grids(size);
-    if let Some(earlier) = guess.grid(region) {
-        grids.retain(|coarse| coarse.points() >= 3 * earlier.size.points());
+impl<'r> Region<'r> {
+    /// Collective: with a size for each of its patches.
+    fn patches<T: Real>(&self, sizes: &[GridSize]) -> Result<Vec<Patch<'r, T>>> {
+        let patch = |(patch, &size): (usize, &GridSize)| {
+            Patch::new(self.data, self.survey, patch, self.survey.subdomains[patch].admitted(size))
+        };
+        self.survey.patches_of(self.number).zip(sizes).map(patch).collect()
     }
-    for (index, &coarse) in grids.iter().enumerate() {
-        let target = if index + 1 == grids.len() { target_for::<f64>(coarse.nv) } else { COARSE_TARGET };
-        let effort = Effort { most_steps: COARSE_STEPS, ..Effort::to(target) };
-        let patch = Patch::<f64>::new(data, survey, region, coarse);
-        match patch.and_then(|patch| solve(run, &patch, region, guess.clone(), effort)) {
-            // A grid that is too coarse for the data may fail; the next begins afresh.
-            Err(error) if run.may_retry(&error) => guess.state[region].clear(),
-            solved => guess = solved?.2,
+
+    /// Collective.
+    pub fn solve<T: Real>(
+        &self,
+        sizes: &[GridSize],
+        mut guess: Unknowns,
+    ) -> Result<(Vec<Piece>, Solved, Unknowns)> {
+        let Self { run, data, survey, number } = *self;
+        let (journal, options) = (run.journal, run.options);
+        if options.method == Method::Newton {
+            let _phase = journal.phase("coarse_grids")?;
+            guess = self.coarse_guess(sizes, guess)?;
         }
+        let patches = journal.phase("geometry").and_then(|_phase| self.patches::<T>(sizes))?;
+        let (parts, outcome, unknowns) = self.constraints(&patches, guess, Effort::to(target::<T>(sizes)))?;
+
+        let mut solved = Solved { steps: outcome.steps, residual: outcome.residual, ..Solved::default() };
+        let mut derived = Vec::new();
+        for ((index, patch), Part { curvature, phi, .. }) in
+            survey.patches_of(number).zip(&patches).zip(parts)
+        {
+            let phase = journal.phase("fields")?;
+            let spectra = Spectra::new(&patch.grid, &phi, outcome.error);
+            let division = survey.has_weyl(number).then_some(options.division);
+            let fields = Fields::derive(patch, &phi, curvature, &spectra, division);
+            drop(phase);
+            run.safe_point(&unknowns)?;
+            let _phase = journal.phase("constraints")?;
+            let exact = (!fields.is_far_from_rounding(patch)).then(|| Constraints::measure(patch, &fields));
+            let (blend, rounded) = (weyl_blend(patch, &fields), fields.round(patch));
+            let (constraints, divergence) = match exact {
+                Some(measured) => measured,
+                None => Constraints::measure(
+                    &Patch::<f64>::new(data, survey, index, patch.grid.size)?,
+                    &rounded.fields,
+                ),
+            };
+            solved.constraints = solved.constraints.worst(constraints);
+            derived.push((rounded, phi, spectra, blend, divergence));
+        }
+
+        let is_solid_torus =
+            patches.iter().any(|patch| matches!(patch.map.subdomain.lines, Lines::Diameters(_)));
+        let size = judged_size(
+            &patches,
+            &derived.iter().map(|own| &own.0.fields).collect::<Vec<_>>(),
+            is_solid_torus,
+        );
+        let mut pieces = Vec::new();
+        for ((index, patch), (rounded, phi, spectra, blend, divergence)) in
+            survey.patches_of(number).zip(patches).zip(derived)
+        {
+            let phase = journal.phase("constraints")?;
+            let hidden = Hidden::on(data, survey, &patch.grid, &patch.map);
+            let unseen = unseen::<T>(data, survey, index, patch.grid.size)?;
+            let estimate =
+                estimate(&patch, &spectra, (&rounded.fields, blend, size), divergence, unseen, &hidden);
+            solved.estimate = solved.estimate.worst(estimate);
+            drop(phase);
+            run.safe_point(&unknowns)?;
+            let _phase = journal.phase("fields")?;
+            let (fields, mass_aspect) = rounded.finish(&patch, &phi);
+            let edges = patch.edges.map(|edges| edges.map(|edge| edge.iter().map(|v| v.hi).collect()));
+            pieces.push(Piece {
+                data: PatchData { grid: patch.grid, fields, edges, mass_aspect },
+                estimate,
+                hidden,
+            });
+        }
+        Ok((pieces, solved, unknowns))
     }
-    Ok(guess)
+
+    fn constraints<T: Real>(
+        &self,
+        patches: &[Patch<'_, T>],
+        unknowns: Unknowns,
+        effort: Effort,
+    ) -> Result<(Vec<Part<T>>, Outcome, Unknowns)> {
+        let atlas =
+            (patches.len() > 1).then(|| Atlas(patches.iter().map(|patch| patch.map.clone()).collect()));
+        let mut patches = Patches {
+            run: self.run,
+            all: patches.iter().map(|patch| patch as _).collect(),
+            atlas: atlas.as_ref().map(|atlas| atlas as &dyn Overlaps),
+            first: self.survey.patches_of(self.number).start,
+            region: (self.survey.regions() > 1).then_some(self.number),
+            unknowns,
+        };
+        let (parts, outcome) = patches.solve_constraints(false, effort)?;
+        Ok((parts, outcome, patches.unknowns))
+    }
+
+    /// A float64 solution on grids of half the size, unless the `guess` is finer already.
+    fn coarse_guess(&self, sizes: &[GridSize], mut guess: Unknowns) -> Result<Unknowns> {
+        let (own, mut levels) = (self.survey.patches_of(self.number), coarse_grids(sizes));
+        let earlier: usize =
+            own.clone().filter_map(|patch| guess.grid(patch)).map(|grid| grid.size.points()).sum();
+        levels.retain(|coarse| coarse.iter().map(|size| size.points()).sum::<usize>() >= 3 * earlier);
+        for (index, coarse) in levels.iter().enumerate() {
+            let target = if index + 1 == levels.len() { target::<f64>(coarse) } else { COARSE_TARGET };
+            let effort = Effort { most_steps: COARSE_STEPS, ..Effort::to(target) };
+            match self
+                .patches::<f64>(coarse)
+                .and_then(|patches| self.constraints(&patches, guess.clone(), effort))
+            {
+                // A grid that is too coarse for the data may fail; the next begins afresh.
+                Err(error) if self.run.may_retry(&error) => guess.state[own.clone()].fill(Default::default()),
+                solved => guess = solved?.2,
+            }
+        }
+        Ok(guess)
+    }
+}
+
+fn target<T: Real>(sizes: &[GridSize]) -> f64 {
+    sizes.iter().map(|size| target_for::<T>(size.nv)).fold(f64::INFINITY, f64::min)
 }

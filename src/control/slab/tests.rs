@@ -15,9 +15,13 @@ type Pick = fn(&mut Fields<Dd>) -> &mut Field<Dd>;
 fn each_constraint_is_small_for_exact_data_and_large_when_a_field_in_it_is_perturbed() {
     let problem = Problem::parse(include_str!("../../../examples/exact-3d.toml")).unwrap();
     let data = FreeData::load(&problem, &Comm::alone()).unwrap();
-    let patch =
-        Patch::<Dd>::new(&data, &Survey::new(&data, [true; 3]).unwrap(), 0, "24x48x24".parse().unwrap())
-            .unwrap();
+    let patch = Patch::<Dd>::new(
+        &data,
+        &Survey::new(&data, [true; 3], false).unwrap(),
+        0,
+        "24x48x24".parse().unwrap(),
+    )
+    .unwrap();
     let sample = |text: &str| -> Buffer<Dd> {
         let graph = Graph::default();
         let coordinate =

@@ -2,7 +2,6 @@
 
 use super::free_data::FreeData;
 use super::heights::Probe;
-use super::patch::find_edges;
 use super::scri::{Survey, survey_size};
 use super::validate::scattered;
 use crate::atlas::slab::describe;
@@ -39,11 +38,8 @@ impl Survey {
         let mut probe = Probe::<Dd>::new(data, &grid, &coefficients(sources, |f| f.derivative(Axis::V)));
         let [u, w] = grid.row_coordinates::<f64>().map(|along| comm.all_gather(&along));
         for region in 0..self.regions() {
-            let edges = match self.regions() {
-                1 => [1.0, -1.0].map(|v| vec![Dd::new(v); grid.rows()]),
-                _ => find_edges(data, self, region, grid.size)?,
-            };
-            for edge in edges {
+            let whole = || [1.0, -1.0].map(|v| vec![Dd::new(v); grid.rows()]);
+            for edge in self.edges(data, region, &grid)?.unwrap_or_else(whole) {
                 let values: Vec<Vec<Dd>> =
                     probe.at(&edge, 1).iter().map(|own| comm.all_gather(own)).collect();
                 let v = comm.all_gather(&edge);

@@ -1,36 +1,19 @@
 //! A problem together with its samples, on a communicator of ranks.
 
+use super::samples::Samples;
 use crate::error::Result;
 use crate::expr::{Graph, Node, Term, Witnesses};
 use crate::geometry::Metric;
 use crate::geometry::Symmetric;
 use crate::geometry::chart::Chart;
-use crate::grid::{Grid, resample};
 use crate::problem::Problem;
 use crate::problem::samples::Sampled;
-use crate::real::{Buffer, Dd, max_abs};
 use crate::runtime::Comm;
-use crate::spectral::{Axes, Axis, Band};
+use crate::spectral::Axis;
 use std::f64::consts::TAU;
 
 /// The ranges of u, v and w.
 const SLAB: [[f64; 2]; 3] = [[0.0, TAU], [-1.0, 1.0], [0.0, TAU]];
-
-/// One sampled name, with the noisy tail of its series cut off.
-pub struct Samples {
-    pub grid: Grid,
-    pub values: Buffer<Dd>,
-    pub band: Band,
-    /// The size of what the samples do not determine, relative to their largest mode.
-    pub uncertainty: f64,
-    pub largest: f64,
-}
-
-impl Samples {
-    pub fn axes(&self) -> Axes {
-        self.band.map(|band| band > 0)
-    }
-}
 
 pub struct FreeData {
     pub problem: Problem,
@@ -58,19 +41,7 @@ impl FreeData {
                     )
                 }))?;
             warnings.extend(doubts);
-            let values = Buffer::mapped(&values, Dd::new);
-            let (mut band, mut uncertainty) = ([0; 3], 0.0_f64);
-            for axis in Axis::ALL.into_iter().filter(|&axis| grid.size.along(axis) > 1) {
-                let envelope = grid.envelope(&values, axis);
-                let (last, noise) = envelope.cut(epsilon);
-                band[axis as usize] = last;
-                // A series of a few modes is taken as exact; a longer one may have been cut short.
-                let tail = if envelope.0.len() > 4 { envelope.before(usize::MAX, 2) } else { 0.0 };
-                uncertainty = uncertainty.max(noise.max(tail) / envelope.peak());
-            }
-            let values = resample(&values, &grid, grid.size, band);
-            let largest = comm.all_max(max_abs(&values));
-            samples.push(Samples { grid, values, band, uncertainty, largest });
+            samples.push(Samples::new(grid, &values, epsilon));
         }
         let (problem, comm) = (problem.clone(), comm.clone());
         let mut data = Self {
@@ -125,9 +96,24 @@ impl FreeData {
         self.problem.terms(graph, |number| graph.input(number, self.samples[number].axes()))
     }
 
+    /// ω alone, with the series of any samples in it.
+    pub(super) fn omega<'g>(&self, graph: &'g Graph) -> Term<'g> {
+        pinned(self.problem.terms(graph, |number| self.samples[number].series(graph))[0])
+    }
+
     /// ω and h, in the coordinates (u, v, w).
     pub(super) fn geometry<'g>(&self, graph: &'g Graph) -> (Term<'g>, Metric<'g>) {
         let [omega, h @ ..] = self.terms(graph);
         (omega, Metric::new(Symmetric(h), Chart::Slab { height: graph.coordinate(Axis::V) }))
     }
+}
+
+/// The equation needs ω = 0 at v = ±1 exactly, and a typed constant may miss it by rounding.
+pub(super) fn pinned(omega: Term<'_>) -> Term<'_> {
+    if omega.has_input() {
+        return omega;
+    }
+    let (graph, v) = (omega.graph, omega.graph.coordinate(Axis::V));
+    let [upper, lower] = [1.0, -1.0].map(|end| omega.substitute(Axis::V, graph.number(end)));
+    omega - (upper * (1.0 + v) + lower * (1.0 - v)) / 2.0
 }

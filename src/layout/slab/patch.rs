@@ -1,13 +1,14 @@
-//! One region of the slice on one grid, and formulas evaluated there.
+//! One patch of a slab on its grid, and formulas evaluated there.
 
-use super::free_data::FreeData;
+use super::closed::along;
+use super::edges::Edges;
+use super::free_data::{FreeData, pinned};
 use super::heights::Probe;
 use super::scri::Survey;
-use super::zeros;
 use crate::atlas::End;
-use crate::atlas::slab::describe;
+use crate::atlas::slab::{Lines, Map, describe};
 use crate::error::Result;
-use crate::expr::{Graph, Node, Term};
+use crate::expr::{Graph, Node, Term, at_points};
 use crate::geometry::Metric;
 use crate::geometry::Symmetric;
 use crate::geometry::chart::Chart;
@@ -20,10 +21,12 @@ use crate::spectral::{Axes, Axis, Band, GridSize};
 pub struct Patch<'d, T> {
     pub data: &'d FreeData,
     pub grid: Grid,
+    pub map: Map,
+    pub edges: Edges,
     /// Whether ω has zeros between the two edges.
-    pub has_closed_scri: bool,
-    /// v on the upper and on the lower edge of each row, if there is more than one region.
-    pub edges: Option<[Vec<Dd>; 2]>,
+    pub crosses_scri: bool,
+    /// Half the height of the region, if scri has a closed piece.
+    half_height: Option<f64>,
     /// The sign of ω, if a plain one stands in for the user's.
     plain_sign: Option<f64>,
     /// The samples at the grid's points, then the middle and the half-width of a region.
@@ -32,9 +35,9 @@ pub struct Patch<'d, T> {
 
 impl<'d, T: Real> Patch<'d, T> {
     /// Collective.
-    pub fn new(data: &'d FreeData, survey: &Survey, region: usize, size: GridSize) -> Result<Self> {
+    pub fn new(data: &'d FreeData, survey: &Survey, patch: usize, size: GridSize) -> Result<Self> {
         let grid = Grid::new(size, &data.comm);
-        let edges = (survey.regions() > 1).then(|| find_edges(data, survey, region, size)).transpose()?;
+        let edges = survey.edges(data, patch, &grid)?;
         let (graph, mut inputs) = (Graph::default(), Vec::new());
         let mut add = |values: &[Dd], band: Band, axes: Axes| {
             inputs.push((
@@ -51,10 +54,12 @@ impl<'d, T: Real> Patch<'d, T> {
         });
         let nodes = grid.nodes::<Dd>(Axis::V);
         for (number, samples) in data.samples.iter().enumerate() {
+            let is_omega =
+                matches!(data.terms(&graph)[0].node(), Node::Input { field, .. } if field == number);
             let Some([middle, half]) = &spread else {
                 let mut values = resample(&samples.values, &samples.grid, size, samples.band);
                 let mut band = samples.band;
-                if matches!(data.terms(&graph)[0].node(), Node::Input { field, .. } if field == number) {
+                if is_omega {
                     values.chunks_mut(size.row()).for_each(|row| pin_ends(row, &nodes));
                     band[1] = band[1].max(1);
                 }
@@ -63,9 +68,18 @@ impl<'d, T: Real> Patch<'d, T> {
             };
             let heights: Vec<Dd> =
                 middle.iter().zip(half).zip(nodes.iter().cycle()).map(|((&m, &h), &y)| m + h * y).collect();
-            let values = Probe::<Dd>::new(data, &grid, &[graph.input(number, samples.axes())])
-                .at(&heights, size.row())
-                .remove(0);
+            let values = if survey.is_fitted() {
+                let series = if is_omega { data.omega(&graph) } else { samples.series(&graph) };
+                let [angles, _] = grid.row_coordinates::<Dd>();
+                let place =
+                    |(point, &height): (usize, &Dd)| [angles[point / size.row()], height, Dd::default()];
+                let places: Vec<[Dd; 3]> = heights.iter().enumerate().map(place).collect();
+                at_points(&[along(series, survey.subdomains[patch].lines)], &places).remove(0).into()
+            } else {
+                Probe::<Dd>::new(data, &grid, &[graph.input(number, samples.axes())])
+                    .at(&heights, size.row())
+                    .remove(0)
+            };
             add(&values, grid.band_of(&values, T::EPSILON), [true; 3]);
         }
         for values in spread.iter().flatten() {
@@ -74,15 +88,17 @@ impl<'d, T: Real> Patch<'d, T> {
         }
         Ok(Self {
             data,
+            map: survey.map_between(patch, &grid, &edges),
             grid,
-            has_closed_scri: survey.has_closed_piece(),
             edges,
-            plain_sign: survey.plain_sign(region),
+            crosses_scri: survey.single_grid.is_some(),
+            half_height: survey.has_closed_piece().then(|| survey.half_height(patch)),
+            plain_sign: survey.plain_sign(patch),
             inputs,
         })
     }
 
-    /// v in the grid's coordinates.
+    /// The height along a row, in the grid's coordinates.
     pub fn height<'a>(&self, graph: &'a Graph) -> Term<'a> {
         let input = |number: usize| graph.input(number, self.inputs[number].2);
         let (y, count) = (graph.coordinate(Axis::V), self.data.samples.len());
@@ -93,19 +109,18 @@ impl<'d, T: Real> Patch<'d, T> {
         let input = |number: usize| graph.input(number, self.inputs[number].2);
         let (y, height) = (graph.coordinate(Axis::V), self.height(graph));
         let mut terms = self.data.problem.terms(graph, input);
-        if !terms[0].has_input() {
-            // The equation needs ω = 0 at v = ±1 exactly, and a typed constant may miss it by rounding.
-            let [upper, lower] = [1.0, -1.0].map(|end| terms[0].substitute(Axis::V, graph.number(end)));
-            terms[0] = terms[0] - (upper * (1.0 + y) + lower * (1.0 - y)) / 2.0;
-        }
-        let placed = |term: Term<'a>| if height.id == y.id { term } else { term.substitute(Axis::V, height) };
+        terms[0] = pinned(terms[0]);
+        let (lines, own) = (self.map.subdomain.lines, [graph.coordinate(Axis::U), height]);
+        let point = lines.point(own, |value| graph.number(value), (Term::exp, Term::sin_cos));
+        let chart = if lines == Lines::Rows { Chart::Slab { height } } else { Chart::polar(point) };
+        let placed = |term: Term<'a>| if height.id == y.id { term } else { term.in_plane(point) };
         let [omega, h @ ..] = terms.map(placed);
         let [curvature, scalar, momentum] = self.data.problem.sources(graph, input).map(placed);
         Formulas {
             omega: self
                 .plain_sign
                 .map_or(omega, |sign| height.derivative(Axis::V) * (1.0 - y * y) * (sign / 2.0)),
-            metric: Metric::new(Symmetric(h), Chart::Slab { height }),
+            metric: Metric::new(Symmetric(h), chart),
             seed: Symmetric(self.data.problem.seed(graph, input).map(placed)),
             k: curvature / 3.0,
             sources: Sources::new(&self.data.problem, scalar, momentum),
@@ -128,26 +143,6 @@ fn pin_ends(row: &mut [Dd], nodes: &[Dd]) {
         .for_each(|(value, &v)| *value = *value - (upper + lower + (upper - lower) * v) * half);
 }
 
-/// Collective: the pieces `region` and `region + 1` of scri, on the rows of a grid of this size.
-pub fn find_edges(data: &FreeData, survey: &Survey, region: usize, size: GridSize) -> Result<[Vec<Dd>; 2]> {
-    let (grid, count) = (Grid::new(GridSize { nv: survey.degree, ..size }, &data.comm), survey.regions() - 1);
-    let rows = zeros::on_rows(data, &grid, &survey.heights);
-    let odd_row = rows.iter().position(|row| row.len() != count);
-    data.comm.all_agree(odd_row.map_or(Ok(()), |row| {
-        let [u, _, w] = grid.place(row * grid.size.row());
-        let message =
-            format!("the zeros of `omega` near u = {u:.4}, w = {w:.4} are too fine to be told apart");
-        Err(data.problem.place("omega").error(message, None))
-    }))?;
-    let zeros = zeros::polished(data, &grid, &rows, count);
-    Ok([region, region + 1].map(|piece| {
-        let height = |row: &[Dd]| {
-            if piece == 0 { Dd::new(1.0) } else { row.get(piece - 1).copied().unwrap_or(Dd::new(-1.0)) }
-        };
-        zeros.chunks(count).map(height).collect()
-    }))
-}
-
 impl<T: Real> Charted<T> for Patch<'_, T> {
     fn domain(&self) -> Domain {
         Domain::Slab
@@ -158,7 +153,7 @@ impl<T: Real> Charted<T> for Patch<'_, T> {
     }
 
     fn ends(&self) -> [End; 2] {
-        [End::Scri; 2]
+        self.map.subdomain.ends()
     }
 
     fn formulas<'a>(&'a self, graph: &'a Graph) -> Formulas<'a, T> {
@@ -169,13 +164,13 @@ impl<T: Real> Charted<T> for Patch<'_, T> {
     /// ∂_y ω alone will do, and then a factor f(u, w) of ω passes into φ² exactly.
     fn guess<'a>(&self, Formulas { omega, metric, .. }: &Formulas<'a, T>) -> Term<'a> {
         let square = |f: Term<'a>| metric.inner(metric.gradient(f), metric.gradient(f));
-        let across = square(omega.graph.coordinate(Axis::V));
-        let on_scri =
-            if self.has_closed_scri { square(*omega) } else { omega.derivative(Axis::V).powi(2) * across };
-        on_scri + 2.0 * omega.powi(2) * across
+        if let Some(half_height) = self.half_height {
+            return square(*omega) + 2.0 * (*omega / half_height).powi(2) * metric.inverse[(1, 1)];
+        }
+        (omega.derivative(Axis::V).powi(2) + 2.0 * omega.powi(2)) * square(omega.graph.coordinate(Axis::V))
     }
 
     fn describe(&self, point: usize) -> String {
-        describe(self.grid.place(point))
+        describe(self.map.point(self.grid.place(point).map(Dd::new)).map(|x| x.hi))
     }
 }

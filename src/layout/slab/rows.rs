@@ -46,6 +46,19 @@ impl Rows {
         Self { brackets, labels: pieces::label(size, factor) }
     }
 
+    /// Where a piece of scri crosses each row at w = 0, of `nw` values of w.
+    pub fn crossings(&self, piece: usize, nw: usize) -> Vec<Vec<Bracket>> {
+        let on_row = |(brackets, labels): (&Vec<Bracket>, &Vec<usize>)| {
+            brackets
+                .iter()
+                .zip(labels)
+                .filter(|(_, label)| **label + 1 == piece)
+                .map(|(bracket, _)| *bracket)
+                .collect()
+        };
+        self.brackets.iter().zip(&self.labels).step_by(nw).map(on_row).collect()
+    }
+
     /// Collective: [piece, shear, scale, u, v, w] at each zero on each row of `grid`, whose rows
     /// are those that were searched, unless that was a single one.
     fn shears(&self, data: &FreeData, grid: &Grid, inner: usize) -> Vec<[f64; 6]> {

@@ -1,20 +1,29 @@
 //! Finds each connected piece of scri, the zero set of ω, and measures its shear.
 
+use super::closed::{self, Fitted};
 use super::free_data::FreeData;
 use super::rows::Rows;
+use super::samples::Samples;
 use super::validate::{check_on_grid, check_scattered};
 use super::{critical, specks, zeros};
-use crate::atlas::slab::describe;
+use crate::atlas::slab::{Subdomain, describe};
 use crate::error::Result;
 use crate::expr::Graph;
 use crate::grid::Grid;
 use crate::runtime::Comm;
 use crate::schema::{Scri, Shape};
 use crate::spectral::{Axes, GridSize};
+use std::ops::Range;
 
 /// All of scri, from v = 1 down to v = −1.
 pub struct Survey {
     pub scri: Vec<Scri>,
+    /// All patches, region after region.
+    pub subdomains: Vec<Subdomain>,
+    /// The same with their outlines, if they are fitted to closed pieces.
+    pub(super) fitted: Vec<Fitted>,
+    /// Why one grid runs across the closed pieces, if it does.
+    pub single_grid: Option<&'static str>,
     /// The Chebyshev degree at which rows were searched.
     pub degree: usize,
     /// The heights at which ω comes close to zero or has a narrow feature. Rows are searched there too.
@@ -35,8 +44,8 @@ pub(super) fn survey_size(axes: Axes) -> GridSize {
 }
 
 impl Survey {
-    /// Collective. The data vary along `axes`.
-    pub fn new(data: &FreeData, axes: Axes) -> Result<Self> {
+    /// Collective. The data vary along `axes`. If the user `wants_single_grid`, no patches are fitted.
+    pub fn new(data: &FreeData, axes: Axes, wants_single_grid: bool) -> Result<Self> {
         let (comm, graph, size) = (&data.comm, Graph::default(), survey_size(axes));
         check_on_grid(data, &Grid::new(GridSize { nv: 127, ..size }, comm), true)?;
         check_scattered(data)?;
@@ -66,8 +75,31 @@ impl Survey {
         let specks = specks::find(data, &whole, &counts, &extrema);
         let speck = specks.first().map(|speck| speck.shear_at);
         scri.splice(scri.len() - 1..scri.len() - 1, specks);
+        let fitted = if scri.iter().all(|piece| piece.shape != Shape::Closed) {
+            Ok(Vec::new())
+        } else if wants_single_grid {
+            Err("--single-grid asks for that")
+        } else if speck.is_some() {
+            Err("it is too small for patches")
+        } else if axes[2] && omega.axes()[2] {
+            Err("patches are fitted only where `omega` does not depend on w")
+        } else if !data.samples.iter().all(Samples::has_series) {
+            Err("patches are not fitted to samples that depend on w or have a very long series")
+        } else {
+            closed::fit(data, &scri, |piece| rows.crossings(piece, searched.size.nw))
+        };
+        let subdomains = match &fitted {
+            Err(_) => vec![Subdomain::between(0, [0, scri.len() - 1])],
+            Ok(none) if none.is_empty() => {
+                (1..scri.len()).map(|n| Subdomain::between(n - 1, [n - 1, n])).collect()
+            }
+            Ok(fitted) => fitted.iter().map(|patch| patch.subdomain).collect(),
+        };
         let survey = Self {
             scri,
+            subdomains,
+            single_grid: fitted.as_ref().err().copied(),
+            fitted: fitted.unwrap_or_default(),
             degree: searched.size.nv,
             heights,
             speck,
@@ -82,19 +114,59 @@ impl Survey {
         self.has_plain_omega.then(|| if region.is_multiple_of(2) { self.top_sign } else { -self.top_sign })
     }
 
-    /// Whether some piece runs through the grid without being the edge of a region.
+    /// Whether some piece is not a graph v = f(u, w).
     pub fn has_closed_piece(&self) -> bool {
         self.scri.iter().any(|scri| scri.shape == Shape::Closed)
     }
 
-    /// The number of regions that are solved one by one. Region r lies between the pieces r and r + 1.
-    pub fn regions(&self) -> usize {
-        if self.has_closed_piece() { 1 } else { self.scri.len() - 1 }
+    pub fn is_fitted(&self) -> bool {
+        !self.fitted.is_empty()
     }
 
-    /// Whether Φ, L and E have a limit on both edges of a region.
+    /// The number of regions, which are solved one by one.
+    pub fn regions(&self) -> usize {
+        self.subdomains.last().map_or(0, |last| last.region + 1)
+    }
+
+    pub fn patches_of(&self, region: usize) -> Range<usize> {
+        let before = |region: usize| self.subdomains.partition_point(|patch| patch.region < region);
+        before(region)..before(region + 1)
+    }
+
+    /// The patches that have the same grid: each fitted one by itself, and otherwise all together.
+    pub fn groups(&self) -> Vec<Range<usize>> {
+        let (count, each) = (self.subdomains.len(), if self.is_fitted() { 1 } else { self.subdomains.len() });
+        (0..count).step_by(each).map(|first| first..first + each).collect()
+    }
+
+    /// The grid of each patch, from that of each of the [`Self::groups`] or from one for all.
+    pub fn sizes(&self, sizes: &[GridSize]) -> Vec<GridSize> {
+        self.subdomains.iter().zip(sizes.iter().cycle()).map(|(patch, &size)| patch.admitted(size)).collect()
+    }
+
+    /// The fewest rows that hold the shape of a patch.
+    pub fn least_rows(&self, patch: usize) -> usize {
+        self.fitted.get(patch).map_or(1, Fitted::least_rows)
+    }
+
+    /// The pieces of scri that bound a region.
+    fn pieces_of(&self, region: usize) -> impl Iterator<Item = &Scri> {
+        self.subdomains[self.patches_of(region)]
+            .iter()
+            .flat_map(|patch| patch.scri)
+            .flatten()
+            .map(|piece| &self.scri[piece])
+    }
+
+    /// Half the range of v in the region of a patch.
+    pub(super) fn half_height(&self, patch: usize) -> f64 {
+        let heights = || self.pieces_of(self.subdomains[patch].region).flat_map(|piece| piece.v_range);
+        (heights().fold(-1.0, f64::max) - heights().fold(1.0, f64::min)) / 2.0
+    }
+
+    /// Whether Φ, L and E have a limit on all the scri of a region.
     pub fn has_weyl(&self, region: usize) -> bool {
-        !self.has_closed_piece() && self.scri[region..region + 2].iter().all(|scri| scri.umbilic)
+        self.single_grid.is_none() && self.pieces_of(region).all(|scri| scri.umbilic)
     }
 
     pub fn has_any_weyl(&self) -> bool {
@@ -115,8 +187,8 @@ impl Survey {
                 describe(scri.shear_at)
             )
         });
-        let closed = self.has_closed_piece().then(|| {
-            "a piece of scri is closed, not a graph v = f(u, w), and phi is not smooth across it".to_owned()
+        let closed = self.single_grid.map(|reason| {
+            format!("one grid runs across a closed piece of scri, where phi is not smooth, since {reason}")
         });
         let reasons: Vec<String> = closed.into_iter().chain(shear).collect();
         let lacking: Vec<String> = (0..self.regions())

@@ -1,6 +1,7 @@
 //! Refuses free data that are not finite, periodic, Riemannian, or zero on the boundary.
 
-use super::free_data::{FreeData, Samples};
+use super::free_data::FreeData;
+use super::samples::Samples;
 use crate::atlas::slab::describe;
 use crate::error::Result;
 use crate::expr::{Graph, Term, at_points};

@@ -16,7 +16,7 @@ use crate::solve::ball::Solution;
 use crate::solve::constraints::Part;
 use crate::solve::{Run, Unknowns};
 use crate::spectral::GridSize;
-use crate::store::ball::PatchData;
+use crate::store::result::PatchData;
 
 pub struct Derived {
     /// Empty if only the slice was derived, as are the judgements and the rates.
@@ -226,7 +226,7 @@ impl Derived {
         self.whole.include(Solved { constraints, estimate, ..Solved::default() });
         self.rates.push(rates(&patch.grid, &spectra));
         self.judgements.push(judgement);
-        self.patches.push(PatchData { grid: patch.grid, fields, mass_aspect });
+        self.patches.push(PatchData { grid: patch.grid, fields, edges: None, mass_aspect });
         Ok(())
     }
 

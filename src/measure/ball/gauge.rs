@@ -8,7 +8,7 @@ use crate::measure::accuracy::ball::of_conformal_factor;
 use crate::physics::{EndSphere, Known, Spectra, over_hole};
 use crate::real::{larger, max_abs};
 use crate::solve::gauge::NAMES;
-use crate::store::ball::PatchData;
+use crate::store::result::PatchData;
 use std::f64::consts::PI;
 use std::ops::Range;
 

@@ -26,7 +26,8 @@ use crate::layout::ball::FreeData;
 use crate::real::larger;
 use crate::schema::{Bondi, CommonHorizon, Hole};
 use crate::solve::Run;
-use crate::store::ball::{Outline, PatchData};
+use crate::store::ball::Outline;
+use crate::store::result::PatchData;
 
 /// The accuracy of the horizons of the worst fields.
 const COARSEST: f64 = 1e-6;

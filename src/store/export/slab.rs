@@ -17,9 +17,9 @@ use crate::store::layout::Table;
 /// v on the upper and the lower edge of a region, unless it is the only one.
 type Edges = Option<[Vec<f64>; 2]>;
 
-/// Whether a field is found point by point: a derivative, or one that some regions lack.
+/// Whether a field is found point by point: a derivative, one that some regions lack, or any on fitted patches.
 fn is_evaluated(result: &ResultFile, column: Column) -> bool {
-    column.along.is_some() || result.is_partial(column.field.quantity)
+    column.along.is_some() || result.fitted.is_some() || result.is_partial(column.field.quantity)
 }
 
 pub struct Uniform<'a> {
@@ -70,7 +70,8 @@ impl<'a> Uniform<'a> {
         // u and w are uniform already, so they only change their number of points.
         let rows = Grid::new(GridSize { nv: source.size.nv, ..self.size }, comm);
         let mut edges = Vec::new();
-        for region in 0..result.stored.regions {
+        let regions = if result.fitted.is_some() { 0 } else { result.stored.regions };
+        for region in 0..regions {
             let (from, to) = (source.with_row(1), rows.with_row(1).size);
             let pair = comm.all_agree(result.edges(region, &source.own))?;
             edges.push(pair.map(|pair| pair.map(|edge| resample(&edge, &from, to, FULL_BAND).to_vec())));

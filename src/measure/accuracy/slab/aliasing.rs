@@ -16,7 +16,7 @@ use crate::spectral::{Axis, FULL_BAND, GridSize};
 const PROBE_POINTS: usize = 251;
 
 /// Collective: for each axis, the largest error of the interpolated data, relative to their size.
-pub fn unseen<T: Real>(data: &FreeData, survey: &Survey, region: usize, size: GridSize) -> Result<[f64; 3]> {
+pub fn unseen<T: Real>(data: &FreeData, survey: &Survey, patch: usize, size: GridSize) -> Result<[f64; 3]> {
     // Prime numbers of lines across the axis, few enough to cost little.
     let across = if size.nu > 1 && size.nw > 1 { [7, 13, 7] } else { [31; 3] };
     let mut errors = [0.0; 3];
@@ -31,11 +31,11 @@ pub fn unseen<T: Real>(data: &FreeData, survey: &Survey, region: usize, size: Gr
         let probe = with(next_prime(PROBE_POINTS.max(size.along(axis) + 1)));
         let nodes = Grid::new(with(size.along(axis)), &data.comm);
         let (seen, exact) =
-            (sample::<T>(data, survey, region, nodes.size)?, sample::<T>(data, survey, region, probe)?);
+            (sample::<T>(data, survey, patch, nodes.size)?, sample::<T>(data, survey, patch, probe)?);
         let [omega, uu, _, _, vv, _, ww] =
             [0, 1, 2, 3, 4, 5, 6].map(|n| data.comm.all_max(max_abs(&exact[n])));
         let seed = exact[9..].iter().fold(1.0, |most, field| larger(most, data.comm.all_max(max_abs(field))));
-        // One blend of all seven, the shape of the region, the sources and the seed. The uneven weights keep them from cancelling.
+        // One blend of all seven, the shape of the patch, the sources and the seed. The uneven weights keep them from cancelling.
         let weights = [
             1.0 / omega,
             0.9 / uu,
@@ -85,13 +85,8 @@ fn next_prime(mut n: usize) -> usize {
     n
 }
 
-fn sample<T: Real>(
-    data: &FreeData,
-    survey: &Survey,
-    region: usize,
-    size: GridSize,
-) -> Result<Vec<Buffer<T>>> {
-    let (patch, graph) = (Patch::<T>::new(data, survey, region, size)?, Graph::default());
+fn sample<T: Real>(data: &FreeData, survey: &Survey, patch: usize, size: GridSize) -> Result<Vec<Buffer<T>>> {
+    let (patch, graph) = (Patch::<T>::new(data, survey, patch, size)?, Graph::default());
     let formulas = patch.formulas(&graph);
     let bulge = patch.height(&graph) - graph.coordinate(Axis::V);
     let seed = if formulas.seed.is_zero() { &[][..] } else { &formulas.seed.0 };

@@ -27,7 +27,7 @@ pub fn is_wild(data: &FreeData, survey: &Survey, axes: Axes) -> Result<bool> {
     for region in 0..survey.regions() {
         let patch = Patch::<f64>::new(data, survey, region, GridSize { nu, nv: 64, nw })?;
         if is_rough(&patch)
-            || Hidden::of_data(data, &patch.grid, patch.edges.as_ref(), [true, false])
+            || Hidden::of_data(data, &patch.grid, &patch.map, [true, false])
                 .in_values
                 .iter()
                 .any(|&error| error > TAIL)

@@ -1,11 +1,16 @@
 //! The error of E, from its spectra and its divergence; or that of Ω, where E is left out.
 
 use super::hidden::Hidden;
+use crate::expr::Graph;
+use crate::geometry::sum;
 use crate::layout::slab::{Patch, Samples};
 use crate::measure::accuracy::{Estimate, next_harmonic, slow_tail};
 use crate::physics::{Field, Fields, Spectra, blend};
 use crate::real::{Real, larger, max_abs};
 use crate::spectral::Axis;
+
+/// A Weyl tensor below this fraction of its terms counts as that large.
+const FLAT: f64 = 1e-3;
 
 /// Collective: one field with the spectrum of E and B, unless these are left out.
 pub fn weyl_blend<T: Real>(patch: &Patch<'_, T>, fields: &Fields<T>) -> Field<T> {
@@ -18,12 +23,37 @@ pub fn weyl_blend<T: Real>(patch: &Patch<'_, T>, fields: &Fields<T>) -> Field<T>
     Some(both)
 }
 
+/// Collective: the size against which the error in a region is measured. That is the largest component
+/// of E and B, or else of Ω. A solid torus may be flat, so there it is at least a fraction of the terms that cancel in E.
+pub fn judged_size<T: Real>(patches: &[Patch<'_, T>], fields: &[&Fields<f64>], is_solid_torus: bool) -> f64 {
+    let comm = &patches[0].grid.comm;
+    let largest = |pick: fn(&Fields<f64>) -> Vec<&Field<f64>>| {
+        comm.all_max(
+            fields.iter().flat_map(|own| pick(own)).flatten().map(|field| max_abs(field)).fold(0.0, larger),
+        )
+    };
+    let factor = || largest(|own| vec![&own.conformal_factor]);
+    if fields[0].tensors.is_none() {
+        return factor();
+    }
+    let weyl = largest(|own| own.tensors.iter().flat_map(|[_, weyl]| weyl).chain(&own.magnetic).collect());
+    if !is_solid_torus {
+        return weyl;
+    }
+    // Curvatures are of the order of h k²/Ω², and E holds them over Ω.
+    let graph = Graph::default();
+    let formulas = patches[0].formulas(&graph);
+    let unit =
+        formulas.peaks(&[sum(|a| formulas.metric.h[(a, a)]) / 3.0 * formulas.sources.effective_k.powi(2)])[0];
+    weyl.max(FLAT * unit / factor().powi(3))
+}
+
 /// Collective. `divergence` is the error of E that its divergence stands for, times the degree;
 /// `unseen` is the relative part of the free data that the nodes of each axis miss.
 pub fn estimate<T: Real>(
     patch: &Patch<'_, T>,
     spectra: &Spectra,
-    (fields, both): (&Fields<f64>, Field<T>),
+    (fields, both, size): (&Fields<f64>, Field<T>, f64),
     divergence: f64,
     unseen: [f64; 3],
     hidden: &Hidden,
@@ -32,12 +62,8 @@ pub fn estimate<T: Real>(
         let grown = |samples: &Samples| samples.uncertainty * (samples.band[1] as f64 + 2.0).powi(power);
         patch.data.samples.iter().map(grown).fold(0.0, larger)
     };
-    let largest = |fields: &[Field<f64>]| {
-        patch.grid.comm.all_max(fields.iter().flatten().map(|field| max_abs(field)).fold(0.0, larger))
-    };
-    match fields.tensors.as_ref().zip(both) {
-        Some(([_, weyl], both)) => {
-            let size = largest(weyl).max(largest(&fields.magnetic));
+    match both {
+        Some(both) => {
             let start = Estimate {
                 size,
                 rounding: 2.0 * f64::EPSILON * size,
@@ -54,12 +80,12 @@ pub fn estimate<T: Real>(
             of_weyl(patch, spectra, &both, fields.band, divergence, start)
         }
         None => {
-            let size = largest(std::slice::from_ref(&fields.conformal_factor));
             let truncation = Axis::ALL.map(|axis| {
-                size * relative_tail(spectra, axis)
-                    .max(unseen[axis as usize])
-                    .max(hidden.in_values[axis as usize])
-                    .max(4.0 * lacking_harmonic(spectra, axis).1)
+                tail_of_factor(patch, fields, axis)
+                    .min(size * relative_tail(spectra, axis))
+                    .max(size * unseen[axis as usize])
+                    .max(size * hidden.in_values[axis as usize])
+                    .max(size * 4.0 * lacking_harmonic(spectra, axis).1)
             });
             Estimate {
                 truncation,
@@ -84,6 +110,17 @@ fn relative_tail(spectra: &Spectra, axis: Axis) -> f64 {
     let (envelope, band) = (&spectra.envelopes[axis as usize], spectra.band[axis as usize]);
     let first = (envelope.0.len() - (envelope.0.len() / 8).max(2).min(envelope.0.len())).max(1);
     envelope.0.iter().take(band + 1).skip(first).sum::<f64>() * 4.0 / envelope.peak()
+}
+
+/// Collective: the error of Ω from its own spectrum. On a scri with shear, ω damps what is rough in φ, and that
+/// error is nv² times less than φ's. It tells nothing where the grid runs across scri.
+fn tail_of_factor<T: Real>(patch: &Patch<'_, T>, fields: &Fields<f64>, axis: Axis) -> f64 {
+    let Some(factor) = &fields.conformal_factor else { return f64::INFINITY };
+    if patch.crosses_scri || patch.grid.size.along(axis) < 16 {
+        return f64::INFINITY;
+    }
+    let envelope = patch.grid.envelope(factor, axis);
+    16.0 * envelope.before(usize::MAX, 3) + 4.0 * slow_tail(&envelope, axis)
 }
 
 /// The factors are set so that the exact solutions get some 2 to 30 times their true error.

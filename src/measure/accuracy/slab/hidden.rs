@@ -1,17 +1,16 @@
 //! Judges a grid by the expressions themselves: on lines through their narrow features, and through
 //! a few points that lie on no grid, where any wave shows.
 
-use super::edges::Edges;
-use super::scales::Scales;
-use crate::atlas::slab::within;
+use super::scales::{Scales, row_at};
+use crate::atlas::slab::{Lines, Map};
 use crate::error::Result;
-use crate::expr::{Graph, Term, evaluate};
+use crate::expr::{Graph, Term, at_points};
 use crate::grid::Grid;
-use crate::layout::slab::find_edges;
 use crate::layout::slab::{FreeData, Survey};
 use crate::measure::accuracy::{Miss, Subject, misses};
 use crate::real::Dd;
 use crate::spectral::{Axis, GridSize};
+use std::ops::Range;
 
 /// Those few points, in (u, y, w). Two are on scri, where E feels the most derivatives.
 const ANYWHERE: [[f64; 3]; 6] = [
@@ -23,7 +22,7 @@ const ANYWHERE: [[f64; 3]; 6] = [
     [4.6157, -0.1733, 1.9139],
 ];
 
-/// What a grid misses in one region. All errors are relative.
+/// What a grid misses in one patch. All errors are relative.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Hidden {
     /// Of the data themselves, along u, v and w.
@@ -46,18 +45,27 @@ struct Site {
 }
 
 impl Hidden {
-    /// Collective. `edges` are those of this rank's rows.
-    pub fn on(data: &FreeData, survey: &Survey, grid: &Grid, edges: Option<&[Vec<Dd>; 2]>) -> Self {
-        let hidden = Self::of_data(data, grid, edges, [!survey.has_plain_omega, true]);
+    /// Collective.
+    pub fn on(data: &FreeData, survey: &Survey, grid: &Grid, map: &Map) -> Self {
+        let hidden = Self::of_data(data, grid, map, [!survey.has_plain_omega, true]);
         let blind = grid.size.axes().map(|is_used| if is_used && survey.speck.is_some() { 1.0 } else { 0.0 });
         hidden.worst(Self { in_values: blind, in_weyl: blind, ..Self::default() })
     }
 
-    /// Collective: in all regions, before any is solved.
-    pub fn before_solving(data: &FreeData, survey: &Survey, size: GridSize) -> Result<Self> {
-        (0..survey.regions()).try_fold(Self::default(), |worst, region| {
-            let edges = (survey.regions() > 1).then(|| find_edges(data, survey, region, size)).transpose()?;
-            Ok(worst.worst(Self::on(data, survey, &Grid::new(size, &data.comm), edges.as_ref())))
+    /// Collective: in some patches that have one grid, before any is solved.
+    pub fn before_solving(
+        data: &FreeData,
+        survey: &Survey,
+        mut patches: Range<usize>,
+        size: GridSize,
+    ) -> Result<Self> {
+        patches.try_fold(Self::default(), |worst, patch| {
+            Ok(worst.worst(Self::on(
+                data,
+                survey,
+                &Grid::new(size, &data.comm),
+                &survey.map(data, patch, size)?,
+            )))
         })
     }
 
@@ -73,37 +81,33 @@ impl Hidden {
     }
 
     /// Collective: of ω, of all other free data, or of both.
-    pub(super) fn of_data(
-        data: &FreeData,
-        grid: &Grid,
-        edges: Option<&[Vec<Dd>; 2]>,
-        [omega, rest]: [bool; 2],
-    ) -> Self {
-        let (graph, comm, has_edges) = (Graph::default(), &grid.comm, edges.is_some());
-        let (edges, terms) = (Edges::gather(grid, edges), data.frozen(&data.all_terms(&graph)));
-        let sites = own_sites(data, &edges);
+    pub(super) fn of_data(data: &FreeData, grid: &Grid, map: &Map, [omega, rest]: [bool; 2]) -> Self {
+        let (graph, comm, has_edges) = (Graph::default(), &grid.comm, !map.is_whole_slab());
+        let (terms, is_polar) = (data.frozen(&data.all_terms(&graph)), map.subdomain.lines != Lines::Rows);
+        let sites = own_sites(data, map);
         let points: Vec<[f64; 3]> = sites.iter().map(|site| site.in_grid).collect();
         let widest = comm.all_max(sites.iter().fold(0.0, |most, site| site.half_width.max(most)));
         let scales = Scales::new(&terms, widest, data.problem.effective_k().hi);
         let geometry =
             &scales.geometry[if omega { 0 } else { 1 }..if rest { scales.geometry.len() } else { 1 }];
-        let lengths = scales.largest_lengths(&edges, &ANYWHERE);
+        let lengths = scales.largest_lengths(map, &ANYWHERE);
         let mut errors = [[0.0_f64; 3]; 2];
         // For each witness and axis, its place and then its two errors.
         let mut features: Vec<[f64; 5]> = Vec::new();
         for axis in Axis::ALL {
             let a = axis as usize;
             let compare = |terms: &[[Term<'_>; 2]]| {
-                if !terms.iter().any(|[term, _]| term.axes()[a] || (has_edges && term.axes()[1])) {
+                let varies = |axes: [bool; 3]| axes[a] || (has_edges && axes[1]) || (is_polar && axes[0]);
+                if !terms.iter().any(|[term, _]| varies(term.axes())) {
                     return vec![Miss::default(); points.len()];
                 }
                 let subject = Subject { terms, length: scales.lengths[a] };
-                misses(&subject, &points, grid, axis, |_, line| edges.bend(line))
+                misses(&subject, &points, grid, axis, |_, line| bend(map, line))
             };
             let of_seed = compare(if rest { &scales.seed } else { &[] });
             for ((site, of_geometry), of_seed) in sites.iter().zip(compare(geometry)).zip(of_seed) {
                 let edges_vary = has_edges && axis != Axis::V && grid.size.along(axis) > 1;
-                let shift = if edges_vary { site.shift_of_edges(terms[0], &edges, data) } else { 0.0 };
+                let shift = if edges_vary { site.shift_of_edges(terms[0], map, data) } else { 0.0 };
                 let grown = shift * (grid.size.along(axis) as f64 / 4.0).max(1.0).powi(2);
                 let [in_values, in_weyl] = site.errors(of_geometry, of_seed);
                 let [in_values, in_weyl] = [in_values + shift, in_weyl + grown];
@@ -118,20 +122,16 @@ impl Hidden {
     }
 }
 
-/// This rank's share of the sites. A witness of another region moves to the nearest edge.
-fn own_sites(data: &FreeData, edges: &Edges) -> Vec<Site> {
+/// This rank's share of the sites. A witness of another patch moves to the nearest edge.
+fn own_sites(data: &FreeData, map: &Map) -> Vec<Site> {
     let all = ANYWHERE
         .iter()
         .map(|&point| (point, false))
         .chain(data.witnesses.points.iter().map(|&point| (point, true)));
-    let site = |([u, v, w], is_witness): ([f64; 3], bool)| {
-        let [upper, lower] = edges.at([u, v, w]);
-        let y = if is_witness { within(v, [upper, lower]).clamp(-1.0, 1.0) } else { v };
-        Site {
-            in_grid: [u, y, w],
-            half_width: (upper - lower) / 2.0,
-            witness: is_witness.then_some([u, v, w]),
-        }
+    let site = |(point, is_witness): ([f64; 3], bool)| {
+        let [angle, y, w] = if is_witness { map.place(point.map(Dd::new)).map(|x| x.hi) } else { point };
+        let half_width = row_at(map, [angle, w]).1;
+        Site { in_grid: [angle, y.clamp(-1.0, 1.0), w], half_width, witness: is_witness.then_some(point) }
     };
     all.skip(data.comm.rank()).step_by(data.comm.size()).map(site).collect()
 }
@@ -147,15 +147,26 @@ impl Site {
     }
 
     /// How far the interpolated edges are from the zeros of ω, over the half-width.
-    fn shift_of_edges(&self, omega: Term<'_>, edges: &Edges, data: &FreeData) -> f64 {
+    fn shift_of_edges(&self, omega: Term<'_>, map: &Map, data: &FreeData) -> f64 {
         if data.terms(omega.graph)[0].has_input() {
             return 0.0;
         }
-        let [u, _, w] = self.in_grid.map(|x| [Dd::new(x); 2]);
-        let heights = edges.over(&u, &w)[0];
-        let steps =
-            evaluate(omega.graph, &[(omega / omega.derivative(Axis::V)).id], [&u, &heights, &w]).remove(0);
-        let inner = steps.iter().zip(heights).filter(|(_, v)| v.hi.abs() < 1.0 - 1e-12);
-        inner.fold(0.0, |most: f64, (step, _)| most.max(step.hi.abs() / self.half_width)).min(1.0)
+        let [angle, _, w] = self.in_grid.map(Dd::new);
+        let ends = [1.0, -1.0].map(|y| map.point([angle, Dd::new(y), w]));
+        let along = |a: usize| omega.derivative(Axis::ALL[a]) * ((ends[0][a] - ends[1][a]).hi / 2.0);
+        let steps = at_points(&[omega / (along(0) + along(1))], &ends).remove(0);
+        let is_inner_scri =
+            |&end: &usize| map.subdomain.scri[end].is_some() && ends[end][1].hi.abs() < 1.0 - 1e-12;
+        (0..2).filter(is_inner_scri).fold(0.0, |most: f64, end| most.max(steps[end].hi.abs())).min(1.0)
+    }
+}
+
+/// Turns a list of places into (u, v, w).
+fn bend(map: &Map, [angles, heights, w]: &mut [Vec<Dd>; 3]) {
+    let mut row = None;
+    for ((angle, y), &w) in angles.iter_mut().zip(heights).zip(&*w) {
+        row.take_if(|(own, _)| *own != [*angle, w]);
+        let (_, edges) = row.get_or_insert_with(|| ([*angle, w], map.edges(*angle, w)));
+        [*angle, *y, _] = map.point_between([*angle, *y, w], *edges);
     }
 }

@@ -2,12 +2,11 @@
 
 mod aliasing;
 mod boundary;
-mod edges;
 mod estimate;
 mod hidden;
 mod scales;
 
 pub use aliasing::unseen;
 pub use boundary::is_wild;
-pub use estimate::{estimate, weyl_blend};
+pub use estimate::{estimate, judged_size, weyl_blend};
 pub use hidden::Hidden;

@@ -1,8 +1,9 @@
 //! The sizes and lengths against which errors of the free data are measured.
 
-use super::edges::Edges;
+use crate::atlas::slab::Map;
 use crate::expr::{Term, at_points};
 use crate::geometry::{Symmetric, sum};
+use crate::real::Dd;
 use crate::spectral::Axis;
 
 /// Each of the data with what its error is measured against.
@@ -44,13 +45,20 @@ impl<'g> Scales<'g> {
     }
 
     /// On the rows through `points`, in the middle of the region and on its edges.
-    pub fn largest_lengths(&self, edges: &Edges, points: &[[f64; 3]]) -> [f64; 3] {
+    pub fn largest_lengths(&self, map: &Map, points: &[[f64; 3]]) -> [f64; 3] {
         let on_row = |&[u, _, w]: &[f64; 3]| {
-            let [upper, lower] = edges.at([u, 0.0, w]);
-            let lengths = at_points(&self.lengths, &[upper, (upper + lower) / 2.0, lower].map(|v| [u, v, w]));
-            [0, 1, 2]
-                .map(|a| lengths[a].iter().fold(0.0, |most: f64, &x| most.max(x)) * (upper - lower) / 2.0)
+            let (row, half_width) = row_at(map, [u, w]);
+            let lengths = at_points(&self.lengths, &row);
+            [0, 1, 2].map(|a| lengths[a].iter().fold(0.0, |most: f64, &x| most.max(x)) * half_width)
         };
         points.iter().map(on_row).fold([0.0; 3], |most, next| [0, 1, 2].map(|a| most[a].max(next[a])))
     }
+}
+
+/// (u, v, w) of the ends and the middle of a row, and half its length.
+pub fn row_at(map: &Map, [angle, w]: [f64; 2]) -> ([[f64; 3]; 3], f64) {
+    let edges = map.edges(Dd::new(angle), Dd::new(w));
+    let row @ [upper, _, lower] =
+        [1.0, 0.0, -1.0].map(|y| map.point_between([angle, y, w].map(Dd::new), edges).map(|x| x.hi));
+    (row, (upper[0] - lower[0]).hypot(upper[1] - lower[1]) / 2.0)
 }

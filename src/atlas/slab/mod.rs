@@ -1,4 +1,12 @@
 //! The slab T² × [−1, 1], which inner scris may cut into regions.
+//!
+//! A region between two graphs is one patch. One that a closed scri bounds is covered by several, which overlap.
+
+mod map;
+mod subdomain;
+
+pub use map::{Atlas, Found, Map};
+pub use subdomain::{Frame, Lines, Subdomain};
 
 /// y ∈ [−1, 1] of the height v between an upper and a lower edge.
 pub fn within(v: f64, [upper, lower]: [f64; 2]) -> f64 {
