@@ -13,32 +13,37 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import lsim
 
 CODE = Path(os.environ["NRPY_CODE"])
+EXAMPLE = Path(__file__).resolve().parents[2] / "bindings" / "examples" / "nrpy"
+NO_HORIZONS = {"bah_max_num_horizons": 0, "diagnostics_output_every": 1000}
 
 
-def solve(folder, radius, tables, options):
-    (folder / "data.toml").write_text(f'domain = {{shape = "ball", radius = {radius}}}\n[layer]\n{tables}')
+def layer(radius, tables=""):
+    return f'domain = {{shape = "ball", radius = {radius}}}\n[layer]\n{tables}'
+
+
+def solve(folder, problem, options=""):
+    (folder / "data.toml").write_text(problem)
     command = [os.environ["HYPERBOLOID"], "solve", "data.toml", "--force", "--no-mesh", *options.split()]
     subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=300)
     return hyperboloid.open(folder / "data.h5")
 
 
 class Run:
-    """Snapshots of an evolution of data.h5, with the indices [t, θ, r]."""
+    """Snapshots of an evolution of data.h5, with the indices [t, θ, r]. The defaults are the example's."""
 
-    def __init__(self, folder, grid, every, frozen=False, **parameters):
-        text = (CODE / "evolve.par").read_text()
-        for name, value in (
-            {"bah_max_num_horizons": 0, "diagnostics_output_every": 1000} | parameters
-        ).items():
-            text, count = re.subn(rf"(?m)^({name}(\[3\])? = ).*", rf"\g<1>{value}", text)
+    def __init__(self, folder, every, grid=None, frozen=False, **parameters):
+        text = (EXAMPLE / "evolve.par").read_text()
+        for name, value in parameters.items():
+            text, count = re.subn(rf"(?m)^({name} = ).*", rf"\g<1>{value}", text)
             assert count == 1, name
         (folder / "evolve.par").write_text(text)
-        variables = {"RESULT": "data.h5", "GRID": " ".join(map(str, grid)), "SNAPSHOTS": str(every)}
-        variables |= {"OMP_NUM_THREADS": "1"} | ({"FROZEN": "1"} if frozen else {})
+        variables = {"RESULT": "data.h5", "SNAPSHOTS": str(every), "OMP_NUM_THREADS": "1"}
+        variables |= {"GRID": " ".join(map(str, grid))} if grid else {}
+        variables |= {"FROZEN": "1"} if frozen else {}
         with open(folder / "evolve.log", "w") as log:
             options = {"cwd": folder, "env": os.environ | variables, "stdout": log, "stderr": log}
             subprocess.run([CODE / "evolve", "evolve.par"], check=True, timeout=600, **options)
-        nr, ntheta, extent, width = grid
+        nr, ntheta, extent, width = grid or (80, 20, 45, 0.22)
         self.r = extent * np.sinh((np.arange(nr) + 0.5) / nr / width) / np.sinh(1 / width)
         self.theta = np.pi * (np.arange(ntheta) + 0.5) / ntheta
         rows = np.fromfile(folder / "snapshots.bin").reshape(-1, 1 + 4 * ntheta * nr)
@@ -57,9 +62,11 @@ def test_a_stationary_trumpet_stays_put_and_another_gauge_does_not(tmp_path):
     drifts = {}
     for gauge in ("stationary", "precollapsed"):
         tables = f'[gauge]\nkind = "{gauge}"\n[[hole]]\nmass = 1\nradius = 1e-3'
-        solve(tmp_path, 200, tables, "--tolerance 1e-9")
+        solve(tmp_path, layer(200, tables), "--tolerance 1e-9")
         for nr in (64, 128, 256):
-            run = Run(tmp_path, (nr, 2, 20, 0.4), 0.5, frozen=True, t_final=5.1)
+            run = Run(
+                tmp_path, 0.5, (nr, 2, 20, 0.4), frozen=True, t_final=5.1, CFL_FACTOR=0.5, **NO_HORIZONS
+            )
             # Outside the horizon, and out of reach of the outer boundary.
             drift = np.abs(run.root_chi - run.root_chi[0])[..., (run.r > 1) & (run.r < 8)].max()
             drifts.setdefault(gauge, []).append(drift)
@@ -70,14 +77,10 @@ def test_a_stationary_trumpet_stays_put_and_another_gauge_does_not(tmp_path):
 
 
 def test_a_head_on_pair_merges_into_the_mass_that_was_not_radiated(tmp_path):
-    hole = '[[hole]]\nboundary = "puncture"\nbare_mass = 0.5\ncenter = [0, 0, {}]\n'
-    summary = solve(tmp_path, 1000, hole.format(0.85) + hole.format(-0.85), "--tolerance 1e-5").summary
+    """The first run of docs/evolution.md, with the example's files as they are."""
+    summary = solve(tmp_path, (EXAMPLE / "collision.toml").read_text(), "--tolerance 1e-5").summary
     assert summary["common_horizon"] is None
-    finder = {"bah_max_num_horizons": 1, "bah_enable_BBH_mode": 0, "diagnostics_output_every": 15}
-    finder |= {"bah_initial_grid_z_center": "{0, 0, 0}", "bah_max_search_radius": "{2.5, 0, 0}"}
-    finder |= {"bah_M_scale": "{1, 1, 1}", "bah_Ntheta_array_multigrid": "{8, 12, 16}"}
-    finder |= {"bah_Nphi_array_multigrid": "{8, 8, 8}"}
-    run = Run(tmp_path, (80, 20, 45, 0.22), 0.25, t_final=45.1, CFL_FACTOR=0.9, **finder)
+    run = Run(tmp_path, 0.25)
     times, masses = np.loadtxt(tmp_path / "BHaHAHA_diagnostics.ah1.gp", usecols=(1, 12), ndmin=2).T
     radiated = np.trapezoid(np.abs(run.news()[:, run.r.searchsorted(12)]) ** 2, run.t) / (16 * np.pi)
     bondi = summary["bondi"]["mass"]
@@ -90,7 +93,7 @@ def test_a_weak_wave_arrives_with_its_strain(tmp_path):
     radius, width, size = 120, 2, 1e-4
     # The middle of the slice is as late as light takes from there to scri, where u = 0.
     r = np.linspace(0, radius, 2001)
-    empty = solve(tmp_path, radius, "", "").evaluate(np.outer(r, [1, 0, 0]), ["z4c_lapse", "shift_x"])
+    empty = solve(tmp_path, layer(radius)).evaluate(np.outer(r, [1, 0, 0]), ["z4c_lapse", "shift_x"])
     late = np.trapezoid(1 / (empty["z4c_lapse"] - empty["shift_x"]), r)
 
     # Even and odd parity, both on their way in.
@@ -98,8 +101,8 @@ def test_a_weak_wave_arrives_with_its_strain(tmp_path):
     even, odd = (f"{size}*{factor}*exp(-{s}^2)" for factor in (f"(1 - 2*{s}^2)", f"{s}*(3 - 2*{s}^2)/2"))
     wave = f'[[wave]]\nmode = [2, 0]\nstrain = "{even}"\nstrain_imaginary = "{odd}"'
     # In this gauge the lapse is 1, so Ã holds the wave alone.
-    solve(tmp_path, radius, f'[gauge]\nkind = "stationary"\n{wave}', "--tolerance 1e-4")
-    run = Run(tmp_path, (160, 16, 32, 10), 0.1, frozen=True, t_final=23.5, CFL_FACTOR=0.6)
+    solve(tmp_path, layer(radius, f'[gauge]\nkind = "stationary"\n{wave}'), "--tolerance 1e-4")
+    run = Run(tmp_path, 0.1, (160, 16, 32, 10), frozen=True, t_final=23.5, CFL_FACTOR=0.6, **NO_HORIZONS)
 
     # Teukolsky's quadrupole has (1 + 2x + 3x² + 3x³ + 3x⁴) h at the radius r, with x = ∫du/r.
     # The odd one lacks the last term. A filter undoes that.

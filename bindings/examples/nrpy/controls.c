@@ -1,6 +1,7 @@
 /* What the parameter file of NRPy's example cannot set, by variables of the environment:
  *
- *   GRID="NR NTHETA EXTENT WIDTH"   cells in r and θ, with r = EXTENT sinh(x/WIDTH)/sinh(1/WIDTH) for 0 < x < 1
+ *   GRID="NR NTHETA EXTENT WIDTH"   cells in r and θ, with r = EXTENT sinh(x/WIDTH)/sinh(1/WIDTH) for 0 < x < 1;
+ *                                   by default "80 20 45 0.22", which suits collision.toml
  *   FROZEN=1                        keeps the lapse and the shift as they were read
  *   SNAPSHOTS=DT                    adds to snapshots.bin every DT: t, and then `SAVED` as doubles [field][θ][r] */
 
@@ -16,15 +17,19 @@ __typeof__(numerical_grid_params_Nxx_dxx_xx) __real_numerical_grid_params_Nxx_dx
 __typeof__(rhs_eval) __real_rhs_eval;
 __typeof__(diagnostics) __real_diagnostics;
 
+/* So that a log or a pipe shows each horizon as it is found, also from a run that is killed. */
+__attribute__((constructor)) static void print_by_lines(void) { setvbuf(stdout, NULL, _IOLBF, 0); }
+
 void __wrap_numerical_grid_params_Nxx_dxx_xx(const commondata_struct *common, params_struct *params,
                                              REAL *restrict xx[3], const int usual[3], const bool defaults) {
     int cells[3] = {-1, -1, 2};
     const char *grid = getenv("GRID");
-    if (grid && sscanf(grid, "%d %d %lf %lf", cells, cells + 1, &params->grid_physical_size, &params->SINHW) != 4) {
+    if (!grid) grid = "80 20 45 0.22";
+    if (sscanf(grid, "%d %d %lf %lf", cells, cells + 1, &params->grid_physical_size, &params->SINHW) != 4) {
         fprintf(stderr, "error: GRID is \"NR NTHETA EXTENT WIDTH\", not \"%s\"\n", grid);
         exit(2);
     }
-    __real_numerical_grid_params_Nxx_dxx_xx(common, params, xx, grid ? cells : usual, defaults);
+    __real_numerical_grid_params_Nxx_dxx_xx(common, params, xx, cells, defaults);
 }
 
 void __wrap_rhs_eval(const commondata_struct *common, const params_struct *params, const rfm_struct *reference,

@@ -15,6 +15,7 @@ __attribute__((constructor)) static void open_result(void) {
     const char *path = getenv("RESULT");
     if (!path) fail("set RESULT to a file of `hyperboloid solve`");
     if (!(result = hyperboloid_open(path))) fail(hyperboloid_error());
+    fprintf(stderr, "reading the initial data from %s\n", path);
 }
 
 /* NRPy calls it for each point, ghosts included, from many threads. */
