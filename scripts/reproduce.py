@@ -42,7 +42,7 @@ def iteration(result: Path) -> Figure:
 def contours(result: Path, panels: list[tuple[str, str, str]]) -> Figure:
     figure = Figure(figsize=(5.5 * len(panels), 3.6), layout="constrained")
     for panel, (problem, grid, field) in enumerate(panels, 1):
-        solve(example(problem), grid, result)
+        solve(example(problem), grid, result, "--single-grid")
         with h5py.File(result) as file:
             draw_contours(figure.add_subplot(1, len(panels), panel), Stored(file), field)
     return figure

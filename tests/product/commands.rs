@@ -17,10 +17,10 @@ fn every_example_is_built_in_and_solves_within_its_expected_error() {
         ("two-scri", 1e-2),
         ("waves-3d", 1e-12),
     ];
-    // The tests of balls, holes, binaries and moving slabs solve these.
+    // The tests of balls, holes, binaries, moving slabs and closed scris solve these.
     let others = "flat-moving minkowski wave-ball brill schwarzschild boosted two-sided twisted-hole \
         spinning-hole head-on binary merged inspiral wobbly scalar-pulse unit-binary kerr gw150914 \
-        equilibrium";
+        equilibrium solid-torus soliton";
     let files = std::fs::read_dir(project_file("examples")).unwrap().flatten();
     assert_eq!(
         files.filter(|file| file.file_name().to_string_lossy().ends_with(".toml")).count(),

@@ -97,11 +97,11 @@ fn any_number_of_inner_graphs_is_found() {
 }
 
 #[test]
-fn a_closed_scri_gives_omega_with_an_honest_estimate_for_either_sign() {
+fn one_grid_across_a_closed_scri_gives_omega_with_an_honest_estimate_for_either_sign() {
     let scratch = Scratch::new();
     let (points, expected) =
         ([[PI, 0.0, 0.0], [0.0; 3], [1.0, 0.25, 0.0]], [-0.5576066, 0.8295982, 0.5321146]);
-    let summary = scratch.solve(2, "inner-scri.toml --grid 256x256");
+    let summary = scratch.solve(2, "inner-scri.toml --grid 256x256 --single-grid");
     assert!(distance(&scratch.eval(&points, "")["Omega"], &expected) < 1e-6);
     let pieces: Vec<_> = summary["scri"]
         .as_array()
@@ -119,7 +119,7 @@ fn a_closed_scri_gives_omega_with_an_honest_estimate_for_either_sign() {
     let negative =
         example("inner-scri").replace("omega = \"", "omega = \"-").replace("\"2*omega", "\"-2*omega");
     scratch.write("negative.toml", negative);
-    let summary = scratch.solve(3, "negative.toml --grid 48x48");
+    let summary = scratch.solve(3, "negative.toml --grid 48x48 --single-grid");
     let error = distance(&scratch.eval(&points, "")["Omega"], &expected.map(|omega| -omega));
     assert!((error..1000.0 * error).contains(&number(&summary["error_estimate"])), "{error:e}: {summary}");
 }
@@ -127,17 +127,17 @@ fn a_closed_scri_gives_omega_with_an_honest_estimate_for_either_sign() {
 #[test]
 fn closed_pieces_are_counted_across_the_seam_and_in_3d() {
     let scratch = Scratch::new();
-    for (factor, pieces) in [
-        ("v^2+1-cos(u)-0.3", 3),
-        ("v^2+1-cos(3*u)-0.3", 5),
-        ("v^2+2-cos(u)-cos(2*w)-0.3", 4),
-        ("(v^2+1-cos(u)-0.2)*(v-0.8)", 4),
+    for (factor, pieces, regions) in [
+        ("v^2+1-cos(u)-0.3", 3, 2),
+        ("v^2+1-cos(3*u)-0.3", 5, 4),
+        ("v^2+2-cos(u)-cos(2*w)-0.3", 4, 1),
+        ("(v^2+1-cos(u)-0.2)*(v-0.8)", 4, 3),
     ] {
         let report =
             scratch.run(&format!("check flat.toml --grid auto --json --set omega=(1-v^2)*({factor})")).json();
         assert_eq!(
             (report["scri"].as_array().unwrap().len(), &report["regions"]),
-            (pieces, &1.into()),
+            (pieces, &regions.into()),
             "{factor}"
         );
     }

@@ -7,6 +7,7 @@ mod ball_hand_over;
 mod ball_safety;
 mod binary;
 mod close_scri;
+mod closed_scri;
 mod commands;
 mod evolution;
 mod exact;

@@ -32,6 +32,17 @@ def test_plots(run, script, tmp_path):
     assert "no field E_uu" in script("plot.py", "contours", "inner-scri.h5", "E_uu", status=2).stderr
 
 
+def test_a_solid_torus_shows_its_weyl_tensor_inside_its_scri_alone(run, package, tmp_path):
+    run(BINARY, "solve", example("soliton"), "--grid", "64x24", "--allow-unresolved")
+    with package.open(tmp_path / "soliton.h5") as result:
+        filled = result.plot("E_ww", output=tmp_path / "weyl.png").axes[0].collections[0]
+        corners = np.concatenate([path.vertices for path in filled.get_paths()])
+        depth = 2 * (1 + np.cos(corners[:, 0])) / 1.44 + corners[:, 1] ** 2 / 0.64
+        assert 0.9 < depth.max() <= 1
+        lines = result.plot("phi", kind="spectra", output=tmp_path / "spectra.png").axes[0].lines
+        assert [len(line.get_ydata()) for line in lines] == [33, 26]
+
+
 def test_spectra_and_convergence_show_the_stored_numbers(run, script, package, tmp_path):
     run(
         BINARY,

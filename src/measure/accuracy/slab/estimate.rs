@@ -23,9 +23,9 @@ pub fn weyl_blend<T: Real>(patch: &Patch<'_, T>, fields: &Fields<T>) -> Field<T>
     Some(both)
 }
 
-/// Collective: the size against which the error in a region is measured. That is the largest component
+/// Collective: the size against which the error in a region is measured, and that to which rounding is relative. The first is the largest component
 /// of E and B, or else of Ω. A solid torus may be flat, so there it is at least a fraction of the terms that cancel in E.
-pub fn judged_size<T: Real>(patches: &[Patch<'_, T>], fields: &[&Fields<f64>], is_solid_torus: bool) -> f64 {
+pub fn judged_size<T: Real>(patches: &[Patch<'_, T>], fields: &[&Fields<f64>], is_solid_torus: bool) -> [f64; 2] {
     let comm = &patches[0].grid.comm;
     let largest = |pick: fn(&Fields<f64>) -> Vec<&Field<f64>>| {
         comm.all_max(
@@ -34,18 +34,19 @@ pub fn judged_size<T: Real>(patches: &[Patch<'_, T>], fields: &[&Fields<f64>], i
     };
     let factor = || largest(|own| vec![&own.conformal_factor]);
     if fields[0].tensors.is_none() {
-        return factor();
+        return [factor(); 2];
     }
     let weyl = largest(|own| own.tensors.iter().flat_map(|[_, weyl]| weyl).chain(&own.magnetic).collect());
     if !is_solid_torus {
-        return weyl;
+        return [weyl; 2];
     }
     // Curvatures are of the order of h k²/Ω², and E holds them over Ω.
     let graph = Graph::default();
     let formulas = patches[0].formulas(&graph);
     let unit =
         formulas.peaks(&[sum(|a| formulas.metric.h[(a, a)]) / 3.0 * formulas.sources.effective_k.powi(2)])[0];
-    weyl.max(FLAT * unit / factor().powi(3))
+    let terms = unit / factor().powi(3);
+    [weyl.max(FLAT * terms), weyl.max(terms)]
 }
 
 /// Collective. `divergence` is the error of E that its divergence stands for, times the degree;
@@ -53,7 +54,7 @@ pub fn judged_size<T: Real>(patches: &[Patch<'_, T>], fields: &[&Fields<f64>], i
 pub fn estimate<T: Real>(
     patch: &Patch<'_, T>,
     spectra: &Spectra,
-    (fields, both, size): (&Fields<f64>, Field<T>, f64),
+    (fields, both, [size, terms]): (&Fields<f64>, Field<T>, [f64; 2]),
     divergence: f64,
     unseen: [f64; 3],
     hidden: &Hidden,
@@ -77,7 +78,7 @@ pub fn estimate<T: Real>(
                     size * grown.max(aliased).max(hidden.in_weyl[axis as usize])
                 }),
             };
-            of_weyl(patch, spectra, &both, fields.band, divergence, start)
+            of_weyl(patch, spectra, &both, fields.band, [divergence, terms], start)
         }
         None => {
             let truncation = Axis::ALL.map(|axis| {
@@ -129,12 +130,12 @@ fn of_weyl<T: Real>(
     spectra: &Spectra,
     weyl: &[T],
     band: usize,
-    divergence: f64,
+    [divergence, terms]: [f64; 2],
     mut estimate: Estimate,
 ) -> Estimate {
-    let (size, degree, largest) = (patch.grid.size, band.max(8) as f64, estimate.size);
+    let (size, degree) = (patch.grid.size, band.max(8) as f64);
     // What the cut tail of φ grows to on scri, if its series ends at this mode.
-    let cut_tail = |last: f64| spectra.noise[1] / spectra.envelopes[1].peak() * last.powi(5) * largest;
+    let cut_tail = |last: f64| spectra.noise[1] / spectra.envelopes[1].peak() * last.powi(5) * terms;
     let noise = 1e3 * cut_tail(degree);
     let is_rounding =
         |error: f64| spectra.band[1] + 2 <= size.nv && error < 100.0 * cut_tail(spectra.band[1] as f64);
