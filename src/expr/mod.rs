@@ -27,5 +27,5 @@ pub use search::Witnesses;
 pub use separate::separate;
 pub use tabulated::Tabulated;
 pub use tape::Tape;
-pub use tape_run::{at_points, evaluate};
+pub use tape_run::{Compiled, at_points, evaluate};
 pub use tokens::is_name;

@@ -17,18 +17,34 @@ pub fn at_points<T: Real>(terms: &[Term<'_>], points: &[[T; 3]]) -> Vec<Vec<T>> 
 
 /// The same from a list of each coordinate. One that the terms do not hold may be empty.
 pub fn evaluate<T: Real>(graph: &Graph, terms: &[Id], points: [&[T]; 3]) -> Vec<Vec<T>> {
-    let len = points.iter().map(|values| values.len()).max().unwrap_or(0);
-    let tape = Tape::compile(graph, terms, |_| false);
-    let axes: Vec<usize> = (tape.leaves.iter())
-        .map(|&id| match graph.term(id).node() {
+    Compiled::new(graph, terms).at(points)
+}
+
+/// Terms without inputs, for use at one list of points after another.
+pub struct Compiled<T: Real> {
+    tape: Tape<T>,
+    /// Of its leaves.
+    axes: Vec<usize>,
+    outputs: usize,
+}
+
+impl<T: Real> Compiled<T> {
+    pub fn new(graph: &Graph, terms: &[Id]) -> Self {
+        let tape = Tape::compile(graph, terms, |_| false);
+        let axis = |&id: &Id| match graph.term(id).node() {
             Node::Coordinate(axis) => axis as usize,
             _ => unreachable!("inputs have values on their grid only"),
-        })
-        .collect();
-    let mut values = vec![vec![T::default(); len]; terms.len()];
-    let sources: Vec<_> = axes.iter().map(|&axis| Source::Points(points[axis])).collect();
-    tape.run(1, len, &sources, &mut values.iter_mut().map(|row| &mut row[..]).collect::<Vec<_>>());
-    values
+        };
+        Self { axes: tape.leaves.iter().map(axis).collect(), tape, outputs: terms.len() }
+    }
+
+    pub fn at(&self, points: [&[T]; 3]) -> Vec<Vec<T>> {
+        let len = points.iter().map(|values| values.len()).max().unwrap_or(0);
+        let mut values = vec![vec![T::default(); len]; self.outputs];
+        let sources: Vec<_> = self.axes.iter().map(|&axis| Source::Points(points[axis])).collect();
+        self.tape.run(1, len, &sources, &mut values.iter_mut().map(|row| &mut row[..]).collect::<Vec<_>>());
+        values
+    }
 }
 
 impl<T: Real> Tape<T> {

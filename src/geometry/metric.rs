@@ -32,6 +32,11 @@ impl<'g> Metric<'g> {
         Self { h, inverse, chart, lowered, christoffel }
     }
 
+    /// Another one, in the same chart.
+    pub fn with(&self, h: Symmetric<'g>) -> Self {
+        Self::new(h, self.chart)
+    }
+
     pub fn raise(&self, covector: Vector<'g>) -> Vector<'g> {
         self.inverse.apply(covector)
     }

@@ -13,6 +13,8 @@ const LEAST_NU: usize = 3;
 const LEAST_NW: usize = 6;
 /// What a layer adds to the first rows that cross it, so that they tell its scale to four digits.
 const LAYER_DEGREE: usize = 32;
+/// The nu and nw of the piece that reaches scri, if there are holes in the others. From there they have few multipoles.
+const FAR_ANGLES: usize = 10;
 /// A piece begins with this part of the degree that its free data take.
 const OF_PIECE: f64 = 0.8;
 /// `--grid auto` passes these sizes only while the error falls fast, or a feature is still missed altogether.
@@ -53,7 +55,12 @@ pub fn first(ball: &Ball, symmetry: Symmetry) -> Vec<GridSize> {
     };
     // The poles of a pair's other shells lie near each shell, which takes more points in θ.
     let nu = if ball.holes.len() > 1 { nu + nu / 4 } else { nu };
-    ball.patches.iter().map(|subdomain| GridSize { nu, nv: first_degree(ball, subdomain), nw }).collect()
+    let mut sizes: Vec<GridSize> =
+        ball.patches.iter().map(|subdomain| GridSize { nu, nv: first_degree(ball, subdomain), nw }).collect();
+    if ball.outer_pieces() > 1 && !ball.holes.is_empty() {
+        (sizes[0].nu, sizes[0].nw) = (nu.min(FAR_ANGLES), nw.min(FAR_ANGLES));
+    }
+    sizes
 }
 
 pub fn first_degree(ball: &Ball, subdomain: &Subdomain) -> usize {
@@ -88,6 +95,13 @@ pub fn thinned(ball: &Ball, sizes: &[GridSize]) -> Vec<GridSize> {
         }))
     };
     ball.patches.iter().zip(sizes).map(thin).collect()
+}
+
+/// Those of an orbit's survey: thinner than the `first` ones, but for rows that reach scri, which give the charges.
+pub fn of_survey(ball: &Ball, first: &[GridSize]) -> Vec<GridSize> {
+    let mut sizes = thinned(ball, first);
+    sizes[0].nv = first[0].nv;
+    sizes
 }
 
 /// Half as many points again, along each axis that the symmetry leaves.

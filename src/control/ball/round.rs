@@ -21,6 +21,10 @@ pub const SHARPNESS: f64 = 1e-2;
 /// The horizons are known to this part of the error of Ω, and the charges to this part of that of E, as a rule.
 const OF_HORIZONS: f64 = 1e-3;
 const OF_CHARGES: f64 = 1e-4;
+/// Of the rounding errors of E, this part may be left in them.
+const OF_ROUNDING: f64 = 0.1;
+/// A step cuts a misfit by more than this factor, and one follows on the way to finer grids.
+const BEFORE_STEP: f64 = 15.0;
 /// A virial of this size moves the angular velocity by a few thousandths.
 const LOOSEST_VIRIAL: f64 = 5e-5;
 /// The charges of grids with a larger error of E are no guide.
@@ -67,7 +71,7 @@ pub fn effort<T: Real>(run: &Run<'_>, data: &FreeData, sizes: &[GridSize], toler
     // One patch costs little, and gets three more digits. W is not divided by ω, so it needs fewer.
     let tolerance = tolerance.min(1e-5);
     let target = target_within::<T>(data, sizes, if sizes.len() == 1 { 1e-3 * tolerance } else { tolerance });
-    Effort { linear_target: target.max(1e-6 * tolerance), ..Effort::to(target) }
+    Effort { linear_target: target.max(3e-5 * tolerance), ..Effort::to(target) }
 }
 
 /// Collective: the solution with all its fields.
@@ -163,8 +167,11 @@ impl Fit {
         goal: f64,
         is_resolved: bool,
     ) -> [Miss; 2] {
+        let goes_on = self.is_surveyed && !is_resolved && !derived.patches.is_empty();
+        let goal = if goes_on { BEFORE_STEP * goal } else { goal };
         let of_holes = if is_resolved { 10.0 * goal } else { goal.max(OF_HORIZONS * derived.slice_error) };
-        let of_charges = OF_CHARGES * derived.relative_error().min(TRUSTED);
+        let of_charges = (OF_CHARGES * derived.relative_error().min(TRUSTED))
+            .max(OF_ROUNDING * derived.relative().rounding.min(1e-2));
         let of_orbit = if self.is_surveyed { of_charges.max(10.0 * goal) } else { goal };
         let mut of_orbit = of_orbit.max(of_holes);
         if self.targets.contains(&Target::Virial) {

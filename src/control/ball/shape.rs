@@ -82,7 +82,7 @@ impl BallShape {
         let (ball, mut guess) = (self.fit.data.ball.clone(), start.clone());
         let least = grids::first(&ball, self.symmetry);
         if !self.fit.is_surveyed {
-            guess = self.fit.survey::<T>(run, &least, start)?.unwrap_or(guess);
+            guess = self.fit.survey::<T>(run, &grids::of_survey(&ball, &least), start)?.unwrap_or(guess);
         }
         let solved: usize = (0..sizes.len()).filter_map(|patch| Some(guess.grid(patch)?.size.points())).sum();
         let halve = |finer: &Vec<GridSize>| {
@@ -136,7 +136,9 @@ impl Shape for BallShape {
         let mut guess = if is_first { self.lead_in::<T>(run, sizes, guess)? } else { guess.clone() };
         // What the last grids left of the misfits.
         self.fit.advance(&self.fit.broyden.step())?;
+        // In a layer, the rounding of float64 would hide the estimate.
         let is_coarse = self.fit.data.holes.len() > 1
+            && run.problem.layer().is_none()
             && points(sizes) <= 2 * points(&grids::first(&self.fit.data.ball, self.symmetry));
         let mut estimate = None;
         if is_first && is_coarse && T::EXTENDED && run.fixed_grid().is_none() && run.options.tolerance < ROUGH

@@ -15,8 +15,8 @@ use crate::schema::Bondi;
 use crate::solve::{Run, Unknowns};
 use crate::spectral::GridSize;
 
-/// A few per cent of an inspiral's radial velocity. One more step follows, which leaves a tenth of that.
-const GOAL: f64 = 1e-4;
+/// A tenth of an inspiral's radial velocity. One more step follows, which leaves a hundredth of that.
+const GOAL: f64 = 3e-4;
 /// How far the orbital angular momentum may be from post-Newtonian theory: with a seed, and in a thin sandwich.
 const ALLOWED: [f64; 2] = [0.01, 0.02];
 /// The error of E that gives the angular momentum in a layer, whose own large A buries it on coarser grids.

@@ -98,9 +98,6 @@ impl Shape for SlabShape {
     }
 
     fn grown(&self, attempt: &Attempt, tolerance: f64, gain: f64) -> Option<Result<Vec<GridSize>>> {
-        if attempt.open_axes(0..attempt.pieces.len(), tolerance).is_empty() {
-            return None;
-        }
         let size_of = |patches: &Range<usize>| attempt.pieces[patches.start].data.grid.size;
         let (groups, is_fast) = (self.survey.groups(), (FAST_GAIN..f64::INFINITY).contains(&gain));
         let cap = if is_fast { GridSize::LIMITS[1].1 } else { auto_cap(size_of(&groups[0])) };
@@ -109,7 +106,9 @@ impl Shape for SlabShape {
             refinement::grown(size_of(patches), &axes, attempt.relative_parts(patches.clone()), cap)
         };
         let limit = |limit: &str| Err(Error::input(format!("{limit} {cap} in each direction")));
-        let worst = groups.iter().find(|patches| patches.contains(&attempt.worst_patch()))?;
+        let error = |patches: &Range<usize>| attempt.relative_parts(patches.clone()).total();
+        let open = groups.iter().filter(|&patches| !attempt.open_axes(patches.clone(), tolerance).is_empty());
+        let worst = open.max_by(|a, b| error(a).total_cmp(&error(b)))?;
         Some(if !self.has_hope {
             limit("the data are too fine even for the cap of")
         } else if grown(worst) == size_of(worst) {

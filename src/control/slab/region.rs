@@ -62,7 +62,7 @@ impl<'r> Region<'r> {
         let (parts, outcome, unknowns) = self.constraints(&patches, guess, Effort::to(target::<T>(sizes)))?;
 
         let mut solved = Solved { steps: outcome.steps, residual: outcome.residual, ..Solved::default() };
-        
+
         let mut derived = Vec::new();
         for ((index, patch), Part { curvature, phi, .. }) in
             survey.patches_of(number).zip(&patches).zip(parts)

@@ -7,7 +7,7 @@ use crate::atlas::puncture::Puncture;
 use crate::atlas::vector::{difference, dot};
 use crate::atlas::{Ball, Boundary};
 use crate::error::Result;
-use crate::expr::{Graph, Id, Node, Term, Witnesses, evaluate};
+use crate::expr::{Compiled, Graph, Id, Node, Term, Witnesses, evaluate};
 use crate::geometry::chart::Chart;
 use crate::geometry::{Metric, Symmetric, Vector};
 use crate::physics::holes::Hole;
@@ -16,7 +16,11 @@ use crate::problem::{BallInput, Domain, Problem};
 use crate::real::{Dd, Real};
 use crate::runtime::Comm;
 use crate::spectral::Axis;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+/// Holes whose formulas have more nodes than this are differentiated spectrally. The exact second derivatives
+/// of a moving Kerr hole would take longer than the solve.
+const LONGEST_FORMULA: usize = 600;
 
 #[derive(Clone)]
 pub struct FreeData {
@@ -28,6 +32,9 @@ pub struct FreeData {
     pub waves: Arc<Waves>,
     /// Cartesian points on the narrow features of h and the seed.
     pub witnesses: Witnesses,
+    pub(super) has_long_formulas: bool,
+    /// Compiled when it is first needed.
+    pub(super) ambient: Arc<OnceLock<Compiled<f64>>>,
 }
 
 impl FreeData {
@@ -45,6 +52,8 @@ impl FreeData {
             ball,
             waves,
             witnesses: Witnesses::default(),
+            has_long_formulas: false,
+            ambient: Arc::default(),
         })
     }
 
@@ -67,7 +76,10 @@ impl FreeData {
             punctures: punctures.collect(),
             ..arrange(self.ball.radius, &holes, like)?.split(&self.ball.pieces)
         };
-        Ok(Self { ball, holes, orbit, ..self.clone() })
+        let (data, graph) =
+            (Self { ball, holes, orbit, ambient: Arc::default(), ..self.clone() }, Graph::default());
+        let is_curved = !data.of_holes(&graph)[0].is_zero();
+        Ok(Self { has_long_formulas: is_curved && graph.size() > LONGEST_FORMULA, ..data })
     }
 
     pub fn input(&self) -> &BallInput {
@@ -116,7 +128,13 @@ impl FreeData {
 
     /// h and the seed, as terms in the position.
     pub fn tensors<'g>(&self, graph: &'g Graph) -> [Symmetric<'g>; 2] {
-        self.holes.iter().fold(self.own_tensors(graph), |[h, seed], hole| {
+        let (own, of_holes) = (self.own_tensors(graph), self.of_holes(graph));
+        [own[0] + of_holes[0], own[1] + of_holes[1]]
+    }
+
+    /// What the holes add to those.
+    pub(super) fn of_holes<'g>(&self, graph: &'g Graph) -> [Symmetric<'g>; 2] {
+        self.holes.iter().fold([Symmetric::zero(graph); 2], |[h, seed], hole| {
             let [departure, curvature] = hole.tensors(graph, self.ball.radius);
             [h + departure, seed + curvature]
         })

@@ -1,5 +1,6 @@
 //! The free data of a ball: their checks, their symmetry, scri, and the patches.
 
+mod ambient;
 mod arrange;
 mod background;
 mod chart;
@@ -17,6 +18,7 @@ mod symmetry;
 mod validate;
 mod waves;
 
+pub use ambient::Ambient;
 pub use chart::mapped;
 pub use free_data::FreeData;
 pub use orbit::Orbit;

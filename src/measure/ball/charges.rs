@@ -6,11 +6,11 @@
 //!
 //! That frame has the metric θ²h, and there the mass aspect is m/θ³.
 
-use super::surface::{Ambient, Angles, Backdrop, Calculus, Element, Jet, Vector};
+use super::surface::{Angles, Calculus, Element, Jet, Vector};
 use crate::atlas::vector::{cross, difference, dot, scaled, unit};
 use crate::elliptic::Anderson;
 use crate::grid::Grid;
-use crate::layout::ball::FreeData;
+use crate::layout::ball::{Ambient, FreeData};
 use crate::physics::NamedField;
 use crate::real::max_abs;
 use crate::schema::Bondi;
@@ -39,7 +39,7 @@ impl Scri {
         let angles = Angles { nu: coarse.nu + coarse.nu / 2 + 12, nw: coarse.nw + coarse.nw / 4 * 2 };
         let place = |[theta, phi]: [f64; 2]| map.at_radius([theta, map.outer.hi, phi]);
         let positions: Vec<Vector> = (0..angles.points()).map(|point| place(angles.at(point))).collect();
-        let (calculus, ambients) = (Calculus::new(angles), Backdrop::new(data).at(&positions));
+        let (calculus, ambients) = (Calculus::new(angles), data.ambients(&positions));
         let slopes =
             [0, 1, 2].map(|a| calculus.derivatives(&positions.iter().map(|x| x[a]).collect::<Vec<_>>()));
         let element = |point: usize| {

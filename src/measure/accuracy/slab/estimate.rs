@@ -25,7 +25,11 @@ pub fn weyl_blend<T: Real>(patch: &Patch<'_, T>, fields: &Fields<T>) -> Field<T>
 
 /// Collective: the size against which the error in a region is measured, and that to which rounding is relative. The first is the largest component
 /// of E and B, or else of Ω. A solid torus may be flat, so there it is at least a fraction of the terms that cancel in E.
-pub fn judged_size<T: Real>(patches: &[Patch<'_, T>], fields: &[&Fields<f64>], is_solid_torus: bool) -> [f64; 2] {
+pub fn judged_size<T: Real>(
+    patches: &[Patch<'_, T>],
+    fields: &[&Fields<f64>],
+    is_solid_torus: bool,
+) -> [f64; 2] {
     let comm = &patches[0].grid.comm;
     let largest = |pick: fn(&Fields<f64>) -> Vec<&Field<f64>>| {
         comm.all_max(

@@ -7,7 +7,7 @@ use super::settle::Settler;
 use crate::atlas::Boundary;
 use crate::atlas::vector::{difference, length};
 use crate::layout::ball::FreeData;
-use crate::measure::ball::surface::{Angles, Backdrop, Chart, Probe, Slice, Surface, Vector, Weighted};
+use crate::measure::ball::surface::{Angles, Chart, Probe, Slice, Surface, Vector, Weighted};
 use crate::spectral::{Axis, GridSize, Topology};
 
 /// The longest step of a flow, and the spacing of a scan, in s.
@@ -30,7 +30,6 @@ pub struct Search {
 pub struct Finder<'a> {
     data: &'a FreeData,
     slice: &'a Weighted,
-    backdrop: Backdrop,
     /// Of the masses.
     pub tolerance: f64,
     /// The step at which a flow rests.
@@ -42,11 +41,11 @@ pub struct Finder<'a> {
 impl<'a> Finder<'a> {
     pub fn new(data: &'a FreeData, slice: &'a Slice, tolerance: f64) -> Self {
         let goal = (tolerance / 30.0).max(1e-14);
-        Self { data, slice: slice.weighted(data), backdrop: Backdrop::new(data), tolerance, goal, care: 1 }
+        Self { data, slice: slice.weighted(data), tolerance, goal, care: 1 }
     }
 
     pub fn probe(&self) -> Probe<'_> {
-        Probe { data: self.data, slice: self.slice, backdrop: &self.backdrop }
+        Probe { data: self.data, slice: self.slice }
     }
 
     /// For the horizon of one hole, or for a common one.

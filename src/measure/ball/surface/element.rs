@@ -1,52 +1,8 @@
 //! The geometry of a surface at one point, in the metric h.
 
 use super::chart::{Jet, Vector};
-use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::{cross, dot, scaled, sum};
-use crate::expr::{Graph, Id, evaluate};
-use crate::layout::ball::FreeData;
-
-/// The free data at one point.
-pub struct Ambient {
-    pub metric: Symmetric<f64>,
-    inverse: Symmetric<f64>,
-    /// ∇_b∇_c xᵃ = −Γᵃ_bc, by a.
-    hessians: [Symmetric<f64>; 3],
-    /// K/3.
-    pub k: f64,
-}
-
-/// The formulas for [`Ambient`].
-pub struct Backdrop {
-    graph: Graph,
-    terms: Vec<Id>,
-}
-
-impl Backdrop {
-    pub fn new(data: &FreeData) -> Self {
-        let graph = Graph::default();
-        let (metric, k) = (data.metric(&graph), data.sources(&graph)[0] / 3.0);
-        let hessians = (0..3).flat_map(|a| metric.hessian(graph.position(a)).0);
-        let terms: Vec<_> =
-            metric.h.0.into_iter().chain(metric.inverse.0).chain(hessians).chain([k]).collect();
-        let terms = FreeData::in_coordinates(&terms).iter().map(|term| term.id).collect();
-        Self { graph, terms }
-    }
-
-    pub fn at(&self, positions: &[Vector]) -> Vec<Ambient> {
-        if positions.is_empty() {
-            return Vec::new();
-        }
-        let [x, y, z] = [0, 1, 2].map(|a| positions.iter().map(|position| position[a]).collect::<Vec<_>>());
-        let values = evaluate::<f64>(&self.graph, &self.terms, [&x, &y, &z]);
-        let ambient = |point: usize| {
-            let [metric, inverse, hessians @ ..] =
-                [0, 6, 12, 18, 24].map(|first| Symmetric(std::array::from_fn(|n| values[first + n][point])));
-            Ambient { metric, inverse, hessians, k: values[30][point] }
-        };
-        (0..positions.len()).map(ambient).collect()
-    }
-}
+use crate::layout::ball::Ambient;
 
 pub struct Element {
     /// The unit vector that points outwards.

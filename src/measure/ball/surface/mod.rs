@@ -15,7 +15,7 @@ pub use crate::real::threads::shared;
 pub use angles::Angles;
 pub use calculus::Calculus;
 pub use chart::{Chart, Jet, Surface, Vector};
-pub use element::{Ambient, Backdrop, Element};
+pub use element::Element;
 pub use harmonics::{Basis, Harmonics};
 pub use modes::{Modes, Ring};
 pub use probe::{Expansion, Facet, Probe};

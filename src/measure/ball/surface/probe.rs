@@ -9,12 +9,12 @@
 
 use super::calculus::Calculus;
 use super::chart::{Jet, Surface, Vector};
-use super::element::{Ambient, Backdrop, Element};
+use super::element::Element;
 use super::sample::Sample;
 use super::weighted::Weighted;
 use crate::atlas::holder;
 use crate::atlas::vector::{dot, scaled};
-use crate::layout::ball::FreeData;
+use crate::layout::ball::{Ambient, FreeData};
 use crate::real::threads::shared;
 use bytemuck::{Pod, Zeroable};
 
@@ -75,7 +75,6 @@ type Around<'d> = dyn Fn(usize) -> (&'d Ambient, &'d Sample) + 'd;
 pub struct Probe<'a> {
     pub data: &'a FreeData,
     pub slice: &'a Weighted,
-    pub backdrop: &'a Backdrop,
 }
 
 impl Probe<'_> {
@@ -99,7 +98,8 @@ impl Probe<'_> {
         let (samples, own) =
             (self.slice.sample(&self.data.ball, surface, &offsets, holders), comm.block(count));
         let own_offsets = offsets.chunks(count).flat_map(|copy| &copy[own.clone()]);
-        let ambients = self.backdrop.at(&own_offsets.map(|&x| surface.chart.position(x)).collect::<Vec<_>>());
+        let ambients =
+            self.data.ambients(&own_offsets.map(|&x| surface.chart.position(x)).collect::<Vec<_>>());
         let slopes = calculus.derivatives(&surface.heights);
         let at = |point: usize| {
             let [u, w, uu, uw, ww] = slopes.each_ref().map(|slope| slope[point]);
