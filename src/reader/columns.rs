@@ -2,7 +2,7 @@
 
 use super::jet::{Jet, PARTS, part_of};
 use super::local::{Local, Setting};
-use crate::schema::field::{Column, Field, Quantity};
+use crate::schema::field::{Column, Field};
 use std::cell::RefCell;
 
 /// A stored field, with its derivatives up to an order.
@@ -15,7 +15,6 @@ pub struct Input {
 /// The order of the jets that a column takes.
 fn order_of(column: Column) -> usize {
     column.along.iter().chain(&column.again).count()
-        + usize::from(column.field.quantity == Quantity::Z4cGamma)
 }
 
 impl Setting {
@@ -32,7 +31,7 @@ impl Setting {
                 }
                 Jet::<1>::constant(1.0)
             };
-            Local { setting: self, point: [0.0; 3], stored: &stored }.field(column.field);
+            Local::new(self, [0.0; 3], &stored).field(column.field);
         }
         inputs.into_inner()
     }
@@ -64,32 +63,37 @@ impl Columns {
         Jet(std::array::from_fn(|part| parts[part][index]))
     }
 
-    /// A column whose inputs these are, at their points.
-    pub fn derive(
-        &self,
-        setting: &Setting,
-        column: Column,
-        points: &mut dyn Iterator<Item = [f64; 3]>,
-    ) -> Vec<f64> {
-        match order_of(column) {
-            0 => self.derive_with::<1>(setting, column, points),
-            1 => self.derive_with::<4>(setting, column, points),
-            2 => self.derive_with::<10>(setting, column, points),
-            _ => self.derive_with::<20>(setting, column, points),
-        }
+    /// The columns whose inputs these are, at their points.
+    pub fn derive(&self, setting: &Setting, columns: &[Column], points: &[[f64; 3]]) -> Vec<Vec<f64>> {
+        let mut values = vec![Vec::new(); columns.len()];
+        self.derive_order::<1>(setting, columns, points, &mut values);
+        self.derive_order::<4>(setting, columns, points, &mut values);
+        self.derive_order::<10>(setting, columns, points, &mut values);
+        values
     }
 
-    fn derive_with<const N: usize>(
+    /// Those whose jets have N parts. At each point they share their work.
+    fn derive_order<const N: usize>(
         &self,
         setting: &Setting,
-        column: Column,
-        points: &mut dyn Iterator<Item = [f64; 3]>,
-    ) -> Vec<f64> {
-        let part = part_of(&column.along.into_iter().chain(column.again).collect::<Vec<_>>());
-        let value = |(index, point): (usize, [f64; 3])| {
-            let local = Local { setting, point, stored: &|field| self.jet::<N>(field, index) };
-            local.field(column.field).0[part]
-        };
-        points.enumerate().map(value).collect()
+        columns: &[Column],
+        points: &[[f64; 3]],
+        values: &mut [Vec<f64>],
+    ) {
+        let part =
+            |column: Column| part_of(&column.along.into_iter().chain(column.again).collect::<Vec<_>>());
+        let mut chosen: Vec<(Field, usize, &mut Vec<f64>)> = (columns.iter().zip(values))
+            .filter(|(column, _)| PARTS[order_of(**column)] == N)
+            .map(|(&column, values)| (column.field, part(column), values))
+            .collect();
+        if chosen.is_empty() {
+            return;
+        }
+        chosen.iter_mut().for_each(|(.., values)| values.reserve_exact(points.len()));
+        for (index, &point) in points.iter().enumerate() {
+            let stored = |field| self.jet::<N>(field, index);
+            let local = Local::new(setting, point, &stored);
+            chosen.iter_mut().for_each(|(field, part, values)| values.push(local.field(*field).0[*part]));
+        }
     }
 }

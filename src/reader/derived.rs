@@ -18,7 +18,7 @@ impl<const N: usize> Local<'_, N> {
         if self.setting.ball.is_none() || !self.setting.holds(A) {
             return self.get(A.component(component));
         }
-        self.tensor(A).trace_free(self.tensor(Metric)).0[component]
+        self.known.trace_free_a.get_or_init(|| self.tensor(A).trace_free(self.tensor(Metric))).0[component]
     }
 
     /// R − Ω⁴ A_ab Aᵃᵇ.
@@ -53,7 +53,6 @@ impl<const N: usize> Local<'_, N> {
             (Z4cMetric, _) => self.conformal_metric(component),
             (Z4cA, Some(ball)) => -(self.curvature_weight(ball) * self.trace_free_a(component)),
             (Z4cK, _) => -scalar(MeanCurvature),
-            (Z4cGamma, _) => self.connection(component),
             (Z4cLapse, Some(ball)) => self.rescaled_lapse(ball),
             _ => self.get(field),
         }

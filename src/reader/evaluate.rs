@@ -75,13 +75,7 @@ impl<'a> Evaluation<'a> {
             let omega = |index: usize| columns.jet::<1>(Quantity::SharpOmega.into(), index).value();
             on_scri.extend((0..points.len()).filter(|&index| omega(index).abs() <= least));
         }
-        Ok((
-            self.fields
-                .iter()
-                .map(|&field| columns.derive(setting, field, &mut points.iter().copied()))
-                .collect(),
-            on_scri,
-        ))
+        Ok((columns.derive(setting, &self.fields, points), on_scri))
     }
 
     /// Whether each point lies in a region that lacks some of the fields.

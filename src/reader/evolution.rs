@@ -21,10 +21,16 @@ pub fn conformal_inverse<const N: usize>(h: Symmetric<Jet<N>>) -> Symmetric<Jet<
     h.inverse() * h.determinant().cbrt()
 }
 
+/// Γ̃ᵃ. It takes one order of the jets.
+pub fn connection<const N: usize>(h: Symmetric<Jet<N>>) -> [Jet<N>; 3] {
+    let inverse = conformal_inverse(h);
+    [0, 1, 2].map(|a| inverse.row(a)).map(|row| -(row[0].slope(0) + row[1].slope(1) + row[2].slope(2)))
+}
+
 impl<const N: usize> Local<'_, N> {
     /// (det h)^(1/3).
     fn volume(&self) -> Jet<N> {
-        self.tensor(Metric).determinant().cbrt()
+        *self.known.volume.get_or_init(|| self.tensor(Metric).determinant().cbrt())
     }
 
     /// g and b of the empty slice.
@@ -36,7 +42,7 @@ impl<const N: usize> Local<'_, N> {
         let at = |series: &Series| {
             if s.value() > 1.0 { series.past_scri(s, Jet::constant) } else { series.at(s, Jet::constant) }
         };
-        [at(&ball.empty.factor), at(&ball.empty.shift)]
+        *self.known.layer.get_or_init(|| [at(&ball.empty.factor), at(&ball.empty.shift)])
     }
 
     /// Ω₀/ω, but for the factors of an inner scri.
@@ -51,7 +57,7 @@ impl<const N: usize> Local<'_, N> {
 
     /// ψ.
     pub fn ratio(&self) -> Jet<N> {
-        self.inner_gaps() / (self.get(Unknown).powi(2) * self.steepness())
+        *self.known.ratio.get_or_init(|| self.inner_gaps() / (self.get(Unknown).powi(2) * self.steepness()))
     }
 
     pub fn chi(&self) -> Jet<N> {
@@ -60,12 +66,6 @@ impl<const N: usize> Local<'_, N> {
 
     pub fn conformal_metric(&self, component: usize) -> Jet<N> {
         self.get(Metric.component(component)) / self.volume()
-    }
-
-    /// It takes one order of the jets.
-    pub fn connection(&self, a: usize) -> Jet<N> {
-        let row = conformal_inverse(self.tensor(Metric)).row(a);
-        -(row[0].slope(0) + row[1].slope(1) + row[2].slope(2))
     }
 
     /// Ã over A, less the sign.

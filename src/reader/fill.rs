@@ -2,12 +2,13 @@
 //!
 //! What is bounded on a trumpet is [reflected](super::reflection) into the hole: h, log(χ/s²) with
 //! s = d/a, Ω³A and the physical lapse. Towards the centre each fades into its mean over all rays.
-//! φ, A, α and ∇Ω follow from these. Any other stored field is reflected and faded as it is.
+//! φ, A, α, ∇Ω and Γ̃ follow from these. Any other stored field is reflected and faded as it is.
 //!
 //! A puncture keeps its singular terms in ψ and A, and only the smooth rest of each is reflected.
 
 use super::columns::{Columns, Input};
 use super::continuation::Continuation;
+use super::evolution::connection;
 use super::jet::Jet;
 use super::local::Local;
 use super::reflection::{Mirror, NEAREST, Ray, SAMPLES, reflected};
@@ -19,8 +20,8 @@ use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::{difference, dot, length};
 use crate::error::Result;
 use crate::real::Dd;
+use crate::schema::field::Field;
 use crate::schema::field::Quantity::*;
-use crate::schema::field::{Field, Quantity};
 use crate::spectral::polar_weight;
 use std::f64::consts::PI;
 use std::sync::PoisonError;
@@ -67,10 +68,15 @@ fn kept_up<const N: usize>(lapse: Jet<N>, edge: Jet<N>) -> Jet<N> {
     floor + (height.powi(2) + (room * 0.25).powi(2) * rounding).sqrt()
 }
 
+/// Whether a field is filled by the derivatives of others.
+fn is_slope(field: Field) -> bool {
+    matches!(field.quantity, Gradient | Z4cGamma)
+}
+
 /// The fields from which `wanted` are filled: h and φ first, and a trace-free tensor whole.
 fn carriers(wanted: &[Field]) -> Vec<Field> {
     let mut fields: Vec<Field> = Metric.components().chain([Unknown.into()]).collect();
-    for field in wanted.iter().filter(|field| field.quantity != Gradient) {
+    for field in wanted.iter().filter(|field| !is_slope(**field)) {
         for other in
             field.quantity.components().filter(|other| other == field || field.quantity.is_trace_free())
         {
@@ -150,7 +156,7 @@ impl Filling<'_> {
             let sample = |field: Field, j: usize| {
                 let n = SAMPLES * index + j;
                 let stored = |field: Field| columns.jet::<N>(field, n);
-                let local = Local { setting: &self.result.setting, point: points[n], stored: &stored };
+                let local = Local::new(&self.result.setting, points[n], &stored);
                 self.carried(&local, field).at_moving(samples[j])
             };
             let mut values: Vec<Jet<N>> = self
@@ -198,7 +204,7 @@ impl Filling<'_> {
 
     /// Turns what was reflected to a point at s = `reach` into the stored fields there.
     fn complete<const N: usize>(&self, point: [f64; 3], reach: Jet<N>, means: &[f64], values: &mut [Jet<N>]) {
-        let place = Local { setting: &self.result.setting, point, stored: &|_| Jet::constant(1.0) };
+        let place = Local::new(&self.result.setting, point, &|_| Jet::constant(1.0));
         if let Some((psi, a)) = self.singular::<N>(self.offset(point)) {
             for ((value, field), &mean) in values.iter_mut().zip(&self.fields).zip(means) {
                 *value = (*value + -mean) * reach.step() + mean;
@@ -252,10 +258,11 @@ impl Filling<'_> {
             self.complete(points[indices[n]], reach, &means, &mut values);
             let stored =
                 |field: Field| values[self.fields.iter().take_while(|&&other| other != field).count()];
-            let local = Local { setting: &self.result.setting, point: points[indices[n]], stored: &stored };
+            let local = Local::new(&self.result.setting, points[indices[n]], &stored);
             for &field in wanted {
                 let jet = match field.quantity {
                     Gradient => local.field(Omega.into()).slope(field.component),
+                    Z4cGamma => connection(local.tensor(Metric))[field.component],
                     _ => stored(field),
                 };
                 columns
@@ -282,9 +289,7 @@ impl ResultFile {
                 (0..points.len()).filter(|&n| self.zone(points[n]) == Zone::Hole(hole)).collect();
             for indices in inside.chunks(LEAST_CHUNK.max(points.len() / SAMPLES)) {
                 for order in 0..=3 {
-                    let takes = |input: &&Input| {
-                        input.order + usize::from(input.field.quantity == Quantity::Gradient) == order
-                    };
+                    let takes = |input: &&Input| input.order + usize::from(is_slope(input.field)) == order;
                     let wanted: Vec<Field> = inputs.iter().filter(takes).map(|input| input.field).collect();
                     let filling = Filling {
                         result: self,

@@ -1,7 +1,7 @@
 //! Makes sources from the datasets of a file.
 
 use super::cache::Key;
-use super::jet::{Jet, axes_of};
+use super::jet::axes_of;
 use super::result::ResultFile;
 use super::slopes::{Nodal, offsets};
 use super::source::{Source, Values};
@@ -26,19 +26,20 @@ impl ResultFile {
         }
         let subdomain = self.ball().map(|ball| &ball.patches[patch]);
         let topology = subdomain.map_or(Topology::Slab, Subdomain::topology);
-        let (size, mut values) = self.whole(patch, field)?;
         let in_slab = self.subdomain(patch);
         let has_gap = field.quantity == Quantity::SharpOmega && part == 0 && in_slab.scri != [None; 2];
-        if !has_gap && values.iter().all(|&value| value == values[0]) {
-            return Ok(Source::constant(if part == 0 { values[0] + 0.0 } else { 0.0 }));
+        let mut nodal = self.nodal(patch, field, topology)?;
+        if !has_gap && nodal.is_constant() {
+            return Ok(Source::constant(if part == 0 { nodal.values[0] + 0.0 } else { 0.0 }));
         }
-        let falloff = if topology == Topology::Shell { field.quantity.falloff() } else { 0 };
-        if let Some(subdomain) = subdomain
-            && falloff > 0
+        let size = nodal.size;
+        if let (Some(subdomain), Topology::Shell, falloff @ 1..) =
+            (subdomain, topology, field.quantity.falloff())
         {
-            for (value, offset) in values.iter_mut().zip(offsets::<1>(&subdomain.map, topology, size)) {
-                *value *= length(offset.map(Jet::value)).powi(falloff);
+            for (value, offset) in nodal.values.iter_mut().zip(offsets(&subdomain.map, topology, size)) {
+                *value *= length(offset).powi(falloff);
             }
+            nodal.falloff = falloff;
         }
         if has_gap {
             let gaps: Vec<f64> = topology
@@ -46,16 +47,15 @@ impl ResultFile {
                 .into_iter()
                 .map(|y| in_slab.gap(y, Dd::new(1.0)).hi)
                 .collect();
-            values.iter_mut().zip(gaps.iter().cycle()).for_each(|(value, gap)| *value /= gap);
+            nodal.values.iter_mut().zip(gaps.iter().cycle()).for_each(|(value, gap)| *value /= gap);
         }
-        let mut nodal = Nodal { topology, size, values, falloff, scale: 0.0 };
         for &axis in axes_of(part) {
             nodal = match subdomain {
                 Some(subdomain) => nodal.slope_in_ball(&subdomain.map, axis),
                 None => nodal.slope_in_slab(in_slab.lines, self.edges(patch, &(0..size.nu))?.as_ref(), axis),
             };
             // A derivative has nv² times the rounding errors, which a further one must not carry past scri.
-            if is_series && axes_of(part).len() > 1 {
+            if is_series && axes_of(part).len() + usize::from(field.quantity == Quantity::Z4cGamma) > 1 {
                 nodal.scale *= size.nv.pow(2) as f64;
             }
         }
@@ -78,14 +78,33 @@ impl ResultFile {
         })
     }
 
-    /// A field at all nodes of a patch, with its grid.
-    fn whole(&self, patch: usize, field: Field) -> Result<(GridSize, Buffer<f64>)> {
+    /// A field at all nodes of a patch.
+    fn nodal(&self, patch: usize, field: Field, topology: Topology) -> Result<Nodal> {
         let size = self.patch_size(patch);
-        if field.quantity != Quantity::LowerEdge {
-            return Ok((size, self.field(patch, field, &(0..size.nu))?));
+        let plain =
+            |size: GridSize, values: Buffer<f64>| Nodal { topology, size, values, falloff: 0, scale: 0.0 };
+        match (field.quantity, self.ball()) {
+            // An edge is a field that is constant along rows, for which two nodes do.
+            (Quantity::LowerEdge, _) => {
+                let [_, lower] = self.edges(patch, &(0..size.nu))?.unwrap_or_default();
+                Ok(plain(
+                    GridSize { nv: 1, ..size },
+                    lower.iter().flat_map(|&v| [v, v]).collect::<Vec<_>>().into(),
+                ))
+            }
+            (Quantity::Z4cGamma, Some(ball)) => {
+                let h = Quantity::Metric.components().map(|field| self.nodal(patch, field, topology));
+                let h: Vec<Nodal> = h.collect::<Result<_>>()?;
+                if h.iter().all(Nodal::is_constant) {
+                    return Ok(plain(size, Buffer::zeros(size.points())));
+                }
+                Ok(Nodal::connection(
+                    std::array::from_fn(|n| &h[n]),
+                    &ball.patches[patch].map,
+                    field.component,
+                ))
+            }
+            _ => Ok(plain(size, self.field(patch, field, &(0..size.nu))?)),
         }
-        // An edge is a field that is constant along rows, for which two nodes do.
-        let [_, lower] = self.edges(patch, &(0..size.nu))?.unwrap_or_default();
-        Ok((GridSize { nv: 1, ..size }, lower.iter().flat_map(|&v| [v, v]).collect::<Vec<_>>().into()))
     }
 }

@@ -6,6 +6,7 @@ use crate::atlas::vector::{difference, dot, length};
 use crate::atlas::{Ball, Boundary, Sphere};
 use crate::real::Dd;
 use crate::schema::field::{Field, Quantity};
+use std::cell::OnceCell;
 use std::sync::OnceLock;
 
 /// A point within so much of a sphere, in units of its largest coordinate, is on it.
@@ -49,9 +50,24 @@ pub struct Local<'a, const N: usize> {
     pub point: [f64; 3],
     /// Which fields a formula asks for must not depend on their values.
     pub stored: &'a dyn Fn(Field) -> Jet<N>,
+    pub(super) known: Known<N>,
 }
 
-impl<const N: usize> Local<'_, N> {
+/// What several fields at a point have in common, once one of them has needed it.
+#[derive(Default)]
+pub(super) struct Known<const N: usize> {
+    gap: OnceCell<Jet<N>>,
+    pub volume: OnceCell<Jet<N>>,
+    pub layer: OnceCell<[Jet<N>; 2]>,
+    pub ratio: OnceCell<Jet<N>>,
+    pub trace_free_a: OnceCell<Symmetric<Jet<N>>>,
+}
+
+impl<'a, const N: usize> Local<'a, N> {
+    pub fn new(setting: &'a Setting, point: [f64; 3], stored: &'a dyn Fn(Field) -> Jet<N>) -> Self {
+        Self { setting, point, stored, known: Known::default() }
+    }
+
     /// A stored field; zero if the file leaves it out.
     pub fn get(&self, field: impl Into<Field>) -> Jet<N> {
         let field = field.into();
@@ -74,7 +90,7 @@ impl<const N: usize> Local<'_, N> {
 
     /// q = 1 − r²/R₀².
     pub fn gap(&self, ball: &Ball) -> Jet<N> {
-        -self.excess(&ball.scri())
+        *self.known.gap.get_or_init(|| -self.excess(&ball.scri()))
     }
 
     /// The product of 1 − a²/d² over the holes whose boundary is scri.

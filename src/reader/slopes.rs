@@ -3,9 +3,11 @@
 //! No node lies on the axis or at the centre, where the grid's coordinates are singular. A Cartesian
 //! derivative is as smooth there as any field, so it is taken at the nodes and then interpolated.
 
+use super::evolution::connection;
 use super::jet::Jet;
 use crate::atlas::Map;
 use crate::atlas::slab;
+use crate::atlas::tensor::Symmetric;
 use crate::atlas::vector::{difference, length, scaled, solve};
 use crate::real::{Buffer, max_abs};
 use crate::spectral::chebyshev::{Chebyshev, differentiate};
@@ -27,27 +29,28 @@ pub struct Nodal {
     pub scale: f64,
 }
 
-/// The place of each node less the pole, as a function of (u, v, w), in the order of a field.
-pub fn offsets<const N: usize>(
+/// `f` of each node, in the order of a field: of the map less its pole, of ρ with dρ/dv, and of the sine and
+/// the cosine of θ and of φ.
+fn at_nodes<R>(
     map: &Map,
-    topology: Topology,
-    size: GridSize,
-) -> impl Iterator<Item = [Jet<N>; 3]> {
-    let (map, lift) =
-        (Map { pole: Default::default(), ..map.clone() }, |x: crate::real::Dd| Jet::constant(x.hi));
-    let [u, v, w]: [Vec<Jet<N>>; 3] = Axis::ALL.map(|axis| {
-        topology
-            .nodes::<f64>(size, axis)
-            .into_iter()
-            .map(|x| Jet::coordinates([x; 3])[axis as usize])
-            .collect()
-    });
-    let radii: Vec<_> = v.into_iter().map(|v| map.radius(v, lift, Jet::exp)).collect();
-    let [theta, phi]: [Vec<_>; 2] = [u, w].map(|angles| angles.into_iter().map(Jet::sin_cos).collect());
+    (topology, size): (Topology, GridSize),
+    f: impl Fn(&Map, [f64; 2], [(f64, f64); 2]) -> R,
+) -> impl Iterator<Item = R> {
+    let map = Map { pole: Default::default(), ..map.clone() };
+    let [u, v, w] = Axis::ALL.map(|axis| topology.nodes::<f64>(size, axis));
+    let radius = |v: f64| map.radius(Jet::<4>::coordinates([v; 3])[0], |x| Jet::constant(x.hi), Jet::exp);
+    let radii: Vec<[f64; 2]> =
+        v.into_iter().map(radius).map(|Jet([radius, rate, ..])| [radius, rate]).collect();
+    let [theta, phi]: [Vec<_>; 2] = [u, w].map(|angles| angles.into_iter().map(f64::sin_cos).collect());
     (0..size.points()).map(move |node| {
         let row = node / size.row();
-        map.image(radii[node % size.row()], [theta[row / size.nw], phi[row % size.nw]], lift).0
+        f(&map, radii[node % size.row()], [theta[row / size.nw], phi[row % size.nw]])
     })
+}
+
+/// The place of each node less the pole.
+pub fn offsets(map: &Map, topology: Topology, size: GridSize) -> impl Iterator<Item = [f64; 3]> {
+    at_nodes(map, (topology, size), |map, [radius, _], angles| map.image(radius, angles, |x| x.hi).0)
 }
 
 /// The derivative along periodic lines, whose `len` values lie `stride` apart.
@@ -63,6 +66,10 @@ fn periodic_slope(source: &[f64], len: usize, stride: usize) -> Buffer<f64> {
 }
 
 impl Nodal {
+    pub fn is_constant(&self) -> bool {
+        self.values.iter().all(|&value| value == self.values[0])
+    }
+
     /// Its whole lines, with the angles of a finer grid.
     fn at_angles_of(&self, fine: GridSize) -> Buffer<f64> {
         let table = Table::new(self.topology, self.size, &self.values);
@@ -126,28 +133,47 @@ impl Nodal {
         Self { topology: self.topology, size, values, falloff, scale }
     }
 
-    /// Along x, y or z. In a shell, with the distance d, f = g/dᵖ has dᵖ⁺¹ ∇f = d ∇g − p g ∇d.
-    pub fn slope_in_ball(&self, map: &Map, axis: usize) -> Self {
+    /// On a finer grid: the values of some fields, each with its Cartesian gradient. In a shell, with the distance d,
+    /// f = g/dᵖ has dᵖ⁺¹ ∇f = d ∇g − p g ∇d.
+    fn in_ball<const M: usize>(
+        fields: [&Self; M],
+        map: &Map,
+    ) -> (GridSize, impl Iterator<Item = [Jet<4>; M]>) {
+        let Self { topology, size, falloff, .. } = *fields[0];
         let fine = GridSize {
-            nu: fast_size(self.size.nu + MORE_NODES.nu),
-            nv: fast_size(self.size.nv + MORE_NODES.nv),
-            nw: 2 * fast_size((self.size.nw + MORE_NODES.nw) / 2),
+            nu: fast_size(size.nu + MORE_NODES.nu),
+            nv: fast_size(size.nv + MORE_NODES.nv),
+            nw: 2 * fast_size((size.nw + MORE_NODES.nw) / 2),
         };
-        let [values, slopes @ ..] = self.along_grid(fine);
-        let gradient = |(node, offset): (usize, [Jet<4>; 3])| {
-            let tangents = [1, 2, 3].map(|part| offset.map(|x| x.0[part]));
-            let gradient = solve(tangents, slopes.each_ref().map(|slope| slope[node]));
-            if self.topology != Topology::Shell {
-                return gradient;
-            }
-            let offset = offset.map(Jet::value);
+        let along_grid = fields.map(|field| field.along_grid(fine));
+        let geometry = at_nodes(map, (topology, fine), |map, radii, angles| {
+            (map.image(radii[0], angles, |x| x.hi).0, map.gradients(radii, angles, |x| x.hi).0)
+        });
+        let jets = move |(node, (offset, [of_u, of_v, of_w])): (usize, ([f64; 3], [[f64; 3]; 3]))| {
             let distance = length(offset);
-            difference(
-                scaled(gradient, distance),
-                scaled(offset, f64::from(self.falloff) * values[node] / distance),
-            )
+            along_grid.each_ref().map(|[values, by_u, by_v, by_w]| {
+                let mut gradient =
+                    [0, 1, 2].map(|a| by_u[node] * of_u[a] + by_v[node] * of_v[a] + by_w[node] * of_w[a]);
+                if topology == Topology::Shell {
+                    let fall = f64::from(falloff) * values[node] / distance;
+                    gradient = difference(scaled(gradient, distance), scaled(offset, fall));
+                }
+                Jet([values[node], gradient[0], gradient[1], gradient[2]])
+            })
         };
-        self.component(fine, axis, offsets(map, self.topology, fine).enumerate().map(gradient))
+        (fine, geometry.enumerate().map(jets))
+    }
+
+    /// Along x, y or z.
+    pub fn slope_in_ball(&self, map: &Map, axis: usize) -> Self {
+        let (fine, jets) = Self::in_ball([self], map);
+        self.component(fine, axis, jets.map(|[Jet([_, gradient @ ..])]| gradient))
+    }
+
+    /// One component of Γ̃, from those of h. Its three tables spare the eighteen of ∂h.
+    pub fn connection(h: [&Self; 6], map: &Map, axis: usize) -> Self {
+        let (fine, jets) = Self::in_ball(h, map);
+        h[0].component(fine, axis, jets.map(|h| connection(Symmetric(h)).map(Jet::value)))
     }
 
     /// Along u, v or w. A patch has the heights of its upper and its lower edge for each row.

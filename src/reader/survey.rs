@@ -34,9 +34,8 @@ impl ResultFile {
         let on_scri =
             |field| Ok(self.field(0, field, &(0..size.nu))?.iter().step_by(size.row()).copied().collect());
         let h: Vec<Vec<f64>> = Quantity::Metric.components().map(on_scri).collect::<Result<_>>()?;
-        let is_unit = |(row, offset): (usize, [Jet<1>; 3])| {
-            let normal =
-                unit(sum(offset.map(Jet::value), subdomain.map.pole.map(|x| x.hi))).map(Jet::<1>::constant);
+        let is_unit = |(row, offset): (usize, [f64; 3])| {
+            let normal = unit(sum(offset, subdomain.map.pole.map(|x| x.hi))).map(Jet::<1>::constant);
             let inverse = conformal_inverse(Symmetric(std::array::from_fn(|c| Jet::constant(h[c][row]))));
             (dot(normal, inverse.apply(normal)).value() - 1.0).abs() < UNIT_CHI
         };

@@ -176,6 +176,7 @@ impl Quantity {
             Gradient | MeanCurvature => k,
             Alpha | Shift => k * radius,
             S => k / radius,
+            Z4cGamma => 1.0 / radius,
             Phi | Curvature | MixedSchouten => radius.powi(-2),
             Electric | Magnetic => radius.powi(-3) / k,
             A | ScalarMomentum => radius.powi(-3) / (k * k),

@@ -91,7 +91,7 @@ impl<'a> Uniform<'a> {
                     self.resampled(field, [&source, &rows], &edges, &mut continuation)?;
             }
             // No formula of a slab depends on the place.
-            let mut values = columns.derive(&result.setting, column, &mut std::iter::repeat_n([0.0; 3], len));
+            let mut values = columns.derive(&result.setting, &[column], &vec![[0.0; 3]; len]).remove(0);
             if column.field.quantity.is_physical() {
                 self.blank_scri(&mut values, &columns.parts(Quantity::SharpOmega.into())[0]);
             }
