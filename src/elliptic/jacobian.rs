@@ -26,24 +26,31 @@ impl<'a, T: Real> Jacobian<'a, T> {
     /// Collective. Each derivative is used while it is still in the cache, in one pass over the rest.
     pub fn apply(&mut self, linearised: &[Linearised], x: &[f64], product: &mut [f64]) {
         let (system, components) = (self.system, 0..self.system.components());
+        let inputs =
+            |patch: usize| components.clone().map(|component| &x[system.block(patch, component)]).collect();
+        let inputs: Vec<Vec<&[f64]>> = (0..system.equations.len()).map(inputs).collect();
+        Derivatives::prepare(&mut self.derivatives, &inputs);
         for (patch, (equation, derivatives)) in system.equations.iter().zip(&mut self.derivatives).enumerate()
         {
-            let inputs: Vec<&[f64]> =
-                components.clone().map(|component| &x[system.block(patch, component)]).collect();
-            let (len, at_x) = (equation.grid.points(), &linearised[patch]);
+            let (inputs, len, at_x) = (&inputs[patch], equation.grid.points(), &linearised[patch]);
             let couplings: Vec<_> =
                 equation.couplings.iter().map(|&at| (at, equation.coefficient(at, at_x))).collect();
             let own = &mut product[system.block(patch, 0).start..][..components.len() * len];
             let (mut rows, diagonal) = (own.chunks_mut(len.max(1)).collect::<Vec<_>>(), &at_x.diagonal[..]);
-            derivatives.each_chunk(&inputs, &mut rows, couplings.len(), |(): &mut (), chunk, rows| {
-                let points = || chunk.points.clone();
-                for (row, product) in rows.iter_mut().enumerate() {
-                    let terms: Vec<[&[f64]; 2]> = (couplings.iter().filter(|(at, _)| at.row == row))
-                        .map(|(at, a)| [&a[points()], chunk.get((at.column, at.orders))])
-                        .collect();
-                    combine(&terms, &diagonal[row * len..][points()], &inputs[row][points()], product);
-                }
-            });
+            derivatives.each_prepared_chunk(
+                inputs,
+                &mut rows,
+                couplings.len(),
+                |(): &mut (), chunk, rows| {
+                    let points = || chunk.points.clone();
+                    for (row, product) in rows.iter_mut().enumerate() {
+                        let terms: Vec<[&[f64]; 2]> = (couplings.iter().filter(|(at, _)| at.row == row))
+                            .map(|(at, a)| [&a[points()], chunk.get((at.column, at.orders))])
+                            .collect();
+                        combine(&terms, &diagonal[row * len..][points()], &inputs[row][points()], product);
+                    }
+                },
+            );
             for component in components.clone() {
                 for (point, value) in system.supplied([patch, component], x, |_| true) {
                     product[point] -= value;

@@ -6,7 +6,7 @@
 
 use super::block::Grid;
 use super::partials::{Partial, Partials};
-use super::transpose::Transposer;
+use super::transpose::{Job, Transposer, transform_together};
 use crate::real::threads::{self, Disjoint, Locals, share_with};
 use crate::real::{Buffer, Real};
 use crate::spectral::batch::LINES;
@@ -16,8 +16,10 @@ use crate::spectral::lines::{Lines, TRANSFORM_PASSES};
 use crate::spectral::{Axis, Band, GridSize, Topology};
 use std::ops::Range;
 
-/// More fields in a transpose mean fewer messages and larger buffers.
+/// More fields in a transpose mean fewer messages and larger buffers. It takes at least so many,
 const FIELDS_PER_TRANSPOSE: usize = 3;
+/// and as many as give a rank this many values.
+const VALUES_PER_TRANSPOSE: usize = 1 << 18;
 /// Each thread takes chunks of its own if together these are a sixteenth of the field, or have no more points
 /// than this. Otherwise the threads share each chunk, which saves memory and needs only one plane.
 const MOST_POINTS_UNDER_WAY: usize = 1 << 15;
@@ -151,23 +153,40 @@ impl<T: Real> Derivatives<T> {
         }
     }
 
-    /// Collective: the derivatives that need other ranks.
-    fn fill_whole(&mut self, inputs: &[&[T]]) {
-        if self.shared.is_core {
-            self.fill_diameters(inputs);
-        }
+    /// The transpose with this number, if there are so many.
+    fn job<'a>(&'a mut self, inputs: &[&'a [T]], number: usize) -> Option<Job<'a, T, Fourier<T>>> {
+        let share = self.grid.size.points().div_ceil(self.grid.comm.size());
         let Shared { partials, whole, points, .. } = &mut self.shared;
-        for steps in partials.steps[Axis::U as usize].chunks(FIELDS_PER_TRANSPOSE) {
-            let first = steps[0].first;
-            let is_odd: Vec<bool> =
-                steps.iter().flat_map(|step| &step.orders).map(|order| order % 2 == 1).collect();
-            let (earlier, later) = whole.split_at_mut(first);
-            let sources: Vec<&[T]> =
-                steps.iter().map(|step| step.from.values(inputs, earlier, &[], 0..*points)).collect();
-            let mut targets: Vec<&mut [T]> = later[..is_odd.len()].iter_mut().map(|f| &mut f[..]).collect();
-            self.transposer.along_u(&sources, &mut targets, &is_odd, &|fourier, source, batch, emit| {
+        let count = FIELDS_PER_TRANSPOSE.max(VALUES_PER_TRANSPOSE / share);
+        let steps = partials.steps[Axis::U as usize].chunks(count).nth(number)?;
+        let (first, is_odd): (_, Vec<bool>) = (
+            steps[0].first,
+            steps.iter().flat_map(|step| &step.orders).map(|order| order % 2 == 1).collect(),
+        );
+        let (earlier, later) = whole.split_at_mut(first);
+        Some(Job {
+            transposer: &mut self.transposer,
+            sources: steps.iter().map(|step| step.from.values(inputs, earlier, &[], 0..*points)).collect(),
+            targets: later[..is_odd.len()].iter_mut().map(|field| &mut field[..]).collect(),
+            is_odd,
+            operation: Box::new(move |fourier, source, batch, emit| {
                 steps[source].around(fourier, batch, steps[source].first - first, emit);
-            });
+            }),
+        })
+    }
+
+    /// Collective: the derivatives that need other ranks, for some patches with their inputs. They share their messages.
+    pub fn prepare(all: &mut [Self], inputs: &[Vec<&[T]>]) {
+        for (one, inputs) in all.iter_mut().zip(inputs).filter(|(one, _)| one.shared.is_core) {
+            one.fill_diameters(inputs);
+        }
+        for number in 0.. {
+            let jobs: Vec<_> =
+                all.iter_mut().zip(inputs).filter_map(|(one, inputs)| one.job(inputs, number)).collect();
+            if jobs.is_empty() {
+                return;
+            }
+            transform_together(jobs);
         }
     }
 
@@ -180,7 +199,18 @@ impl<T: Real> Derivatives<T> {
         passes: usize,
         work: impl Fn(&mut S, &Chunk<'_, T>, &mut [&mut [O]]) + Sync,
     ) {
-        self.fill_whole(inputs);
+        Self::prepare(std::slice::from_mut(self), &[inputs.to_vec()]);
+        self.each_prepared_chunk(inputs, outputs, passes, work);
+    }
+
+    /// The same after [`Self::prepare`], and not collective.
+    pub fn each_prepared_chunk<O: Send, S: Send + Default>(
+        &mut self,
+        inputs: &[&[T]],
+        outputs: &mut [&mut [O]],
+        passes: usize,
+        work: impl Fn(&mut S, &Chunk<'_, T>, &mut [&mut [O]]) + Sync,
+    ) {
         let (shared, outputs) = (&self.shared, Disjoint::each(outputs));
         let mut locals = std::mem::take(&mut self.rooms).map(|room| (room, S::default()));
         let make = || (shared.room(), S::default());

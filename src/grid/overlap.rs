@@ -1,7 +1,7 @@
 //! The values that an end of a patch takes from the patches in which it lies, its donors.
 //!
 //! A point at (θ, v, φ) of a donor gets Σ P_i(θ) R_k(v) A_j(φ) f_ijk, with the cardinal functions of the
-//! donor's lines. Each rank sums over its own θ, and sends its share to the owner of the point. Two cases are fast:
+//! donor's lines. Each rank sums over its own θ, and the owner of the point gets the total. Two cases are fast:
 //!
 //! - If the patches share an axis, all points of a ring have one θ and v in the donor, and so one sum over i and k.
 //! - If a donor shell has the same rows, only the sum over k is left, and there are no messages.
@@ -128,8 +128,12 @@ impl<T: Real> Edge<T> {
         if comm.size() == 1 {
             return partial;
         }
+        let rows_of = |rank: usize| block(nu, rank, comm.size()).len() * nw;
+        if !T::EXTENDED {
+            return comm.all_sum_parts(&rounded(&partial), rows_of).into_iter().map(T::of).collect();
+        }
         let mut shares = vec![T::default(); rows * comm.size()];
-        comm.all_exchange(&partial, |rank| block(nu, rank, comm.size()).len() * nw, &mut shares, |_| rows);
+        comm.all_exchange(&partial, rows_of, &mut shares, |_| rows);
         (0..rows)
             .map(|row| shares[row..].iter().step_by(rows).fold(T::default(), |sum, &share| sum + share))
             .collect()

@@ -3,14 +3,16 @@
 use super::block::Grid;
 use crate::real::threads::{Disjoint, share};
 use crate::real::{Buffer, Real, vectorised};
-use crate::runtime::{Comm, block};
+use crate::runtime::{Comm, Parcel, block};
 use crate::spectral::Topology;
-use crate::spectral::batch::{Batch, LINES, gather_columns, load, reserve, scatter_own_columns, store};
+use crate::spectral::batch::{
+    Batch, Entry, LINES, gather_columns, load, reserve, scatter_own_columns, store,
+};
 use crate::spectral::lines::{Emit, Lines};
 use std::ops::Range;
 
 /// Its arguments are a thread's transforms, the number of the source, and that source's lines.
-type Operation<'a, T, S> = &'a (dyn Fn(&mut S, usize, &mut Batch<T>, Emit<'_, T>) + Sync);
+type Operation<'a, T, S> = dyn Fn(&mut S, usize, &mut Batch<T>, Emit<'_, T>) + Sync + 'a;
 
 /// One all-to-all hands each rank whole lines of all sources, and one returns the targets.
 /// The part that a rank would send to itself is read and written in place.
@@ -37,90 +39,129 @@ impl<T: Real, S: Send> Transposer<T, S> {
         self.lines.into_all().map(|(tools, _)| tools)
     }
 
-    /// Collective. A target that `is_odd`, as a first derivative is, changes its sign where a line runs
-    /// against θ. Each target must come from one source.
+    /// Collective: one [`Job`] by itself.
     pub fn along_u(
         &mut self,
         sources: &[&[T]],
         targets: &mut [&mut [T]],
         is_odd: &[bool],
-        operation: Operation<'_, T, S>,
+        operation: &Operation<'_, T, S>,
     ) {
-        let ([from, to], parts) = (self.lens, self.parts);
-        self.along_lines(sources, targets, &|(tools, [circle, halves]), source, batch, emit| {
-            if parts == 1 {
-                return operation(tools, source, batch, emit);
-            }
-            // Half planes alternate between the two meridians of a great circle.
-            reserve::<T>(circle, from);
-            reserve::<T>(halves, to);
-            for (i, pair) in batch[..from].chunks_exact(2).enumerate() {
-                (circle[i], circle[from - 1 - i]) = (pair[0], pair[1]);
-            }
-            operation(tools, source, circle, &mut |target, lines| {
-                fold_circle::<T>(&lines[..to], if is_odd[target] { -1.0 } else { 1.0 }, halves);
-                emit(target, halves);
-            });
-        });
+        let targets = targets.iter_mut().map(|target| &mut **target).collect();
+        let (sources, is_odd, operation) = (sources.to_vec(), is_odd.to_vec(), Box::new(operation));
+        transform_together(vec![Job { transposer: self, sources, targets, is_odd, operation }]);
     }
+}
 
-    fn along_lines(
-        &mut self,
-        sources: &[&[T]],
-        targets: &mut [&mut [T]],
-        operation: Operation<'_, T, (S, [Batch<T>; 2])>,
-    ) {
-        let Self { comm, plane, lens, parts, lines } = self;
+/// The work on the lines of one patch. A target that `is_odd`, as a first derivative is, changes its sign
+/// where a line runs against θ. Each target must come from one source.
+pub struct Job<'a, T: Real, S> {
+    pub transposer: &'a mut Transposer<T, S>,
+    pub sources: Vec<&'a [T]>,
+    pub targets: Vec<&'a mut [T]>,
+    pub is_odd: Vec<bool>,
+    pub operation: Box<Operation<'a, T, S>>,
+}
+
+/// The routes of a job, with buffers that are taken for one call only, so that all jobs share the same memory.
+struct Transit<T: Real> {
+    inward: Route,
+    outward: Route,
+    /// Indexed [rank][own plane][field][that rank's column].
+    packed: Buffer<T>,
+    /// The pencils, indexed [foreign plane][field][own column].
+    incoming: Buffer<T>,
+    outgoing: Buffer<T>,
+}
+
+impl<T: Real, S: Send> Job<'_, T, S> {
+    fn pack(&self) -> Transit<T> {
+        let &Transposer { ref comm, plane, lens, parts, .. } = &*self.transposer;
         let route = |len: usize, fields: usize| Route {
             rank: comm.rank(),
             ranks: comm.size(),
-            plane: *plane,
+            plane,
             len,
-            parts: *parts,
+            parts,
             fields,
         };
-        let (inward, outward) = (route(lens[0], sources.len()), route(lens[1], targets.len()));
-        // Taken for this call only, so that all transposers share the same memory. `packed` is indexed
-        // [rank][own plane][field][that rank's column], and the pencils [foreign plane][field][own column].
+        let (inward, outward) = (route(lens[0], self.sources.len()), route(lens[1], self.targets.len()));
         let lengths =
             [inward.packed_len().max(outward.packed_len()), inward.pencil_len(), outward.pencil_len()];
-        let mut buffers = lengths.map(Buffer::<T>::blank);
-        let [packed, incoming, outgoing] = buffers.each_mut().map(|buffer| &mut buffer[..]);
-
-        inward.each_piece(packed, |field, start, place| {
+        let ([mut packed, incoming, outgoing], sources) = (lengths.map(Buffer::<T>::blank), &self.sources);
+        inward.each_piece(&mut packed, |field, start, place| {
             place.copy_from_slice(&sources[field][start..][..place.len()])
         });
-        comm.all_exchange(packed, |rank| inward.packed_for(rank), incoming, |rank| inward.pencils_of(rank));
-        let (columns, incoming) = (inward.columns().len(), &*incoming);
-        let (targets, pencils) = (Disjoint::each(targets), Disjoint::new(outgoing));
-        lines.share(columns.div_ceil(LINES) * sources.len(), lens[0], |tools, batch, index| {
-            let (number, first) = (index % sources.len(), index / sources.len() * LINES);
-            let width = LINES.min(columns - first);
-            for (lines, start, stride, own) in inward.segments(number, first) {
-                let values = if own { sources[number] } else { incoming };
-                gather_columns(&values[start..], stride, width, &mut batch[lines]);
-            }
-            operation(tools, number, batch, &mut |target, result| {
-                for (lines, start, stride, own) in outward.segments(target, first) {
-                    let values = if own { &targets[target] } else { &pencils };
-                    // SAFETY: these columns of the target belong to this batch alone.
-                    unsafe { scatter_own_columns(&result[lines], values, start, stride, width) };
-                }
-            });
-        });
-        if !targets.is_empty() {
-            comm.all_exchange(
-                outgoing,
-                |rank| outward.pencils_of(rank),
-                packed,
-                |rank| outward.packed_for(rank),
-            );
-            outward.each_piece(packed, |field, start, place| {
-                // SAFETY: no two pieces overlap.
-                unsafe { targets[field].part(start, place.len()) }.copy_from_slice(place);
-            });
-        }
+        Transit { inward, outward, packed, incoming, outgoing }
     }
+
+    fn transform(&mut self, Transit { inward, outward, incoming, outgoing, .. }: &mut Transit<T>) {
+        let Self { transposer: Transposer { lens, parts, lines, .. }, sources, targets, is_odd, operation } =
+            self;
+        let ([from, to], columns, incoming) = (*lens, inward.columns().len(), &incoming[..]);
+        let (targets, pencils) = (Disjoint::each(targets), Disjoint::new(outgoing));
+        lines.share(
+            columns.div_ceil(LINES) * sources.len(),
+            from,
+            |(tools, [circle, halves]), batch, index| {
+                let (number, first) = (index % sources.len(), index / sources.len() * LINES);
+                let width = LINES.min(columns - first);
+                for (lines, start, stride, own) in inward.segments(number, first) {
+                    let values = if own { sources[number] } else { incoming };
+                    gather_columns(&values[start..], stride, width, &mut batch[lines]);
+                }
+                let mut scatter = |target: usize, result: &[Entry<T>]| {
+                    for (lines, start, stride, own) in outward.segments(target, first) {
+                        let values = if own { &targets[target] } else { &pencils };
+                        // SAFETY: these columns of the target belong to this batch alone.
+                        unsafe { scatter_own_columns(&result[lines], values, start, stride, width) };
+                    }
+                };
+                if *parts == 1 {
+                    return operation(tools, number, batch, &mut scatter);
+                }
+                // Half planes alternate between the two meridians of a great circle.
+                reserve::<T>(circle, from);
+                reserve::<T>(halves, to);
+                for (i, pair) in batch[..from].chunks_exact(2).enumerate() {
+                    (circle[i], circle[from - 1 - i]) = (pair[0], pair[1]);
+                }
+                operation(tools, number, circle, &mut |target, lines| {
+                    fold_circle::<T>(&lines[..to], if is_odd[target] { -1.0 } else { 1.0 }, halves);
+                    scatter(target, halves);
+                });
+            },
+        );
+    }
+
+    fn unpack(&mut self, Transit { outward, packed, .. }: &mut Transit<T>) {
+        let targets = Disjoint::each(&mut self.targets);
+        outward.each_piece(packed, |field, start, place| {
+            // SAFETY: no two pieces overlap.
+            unsafe { targets[field].part(start, place.len()) }.copy_from_slice(place);
+        });
+    }
+}
+
+/// Collective: some jobs share their two all-to-alls.
+pub fn transform_together<T: Real, S: Send>(mut jobs: Vec<Job<'_, T, S>>) {
+    let Some(comm) = jobs.first().map(|job| job.transposer.comm.clone()) else { return };
+    let mut transits: Vec<Transit<T>> = jobs.iter().map(Job::pack).collect();
+    let inward = transits.iter_mut().map(|Transit { inward, packed, incoming, .. }| {
+        let [to, from] = inward.lengths();
+        Parcel { outgoing: packed, to, incoming, from }
+    });
+    comm.all_exchange_each(&mut inward.collect::<Vec<_>>());
+    jobs.iter_mut().zip(&mut transits).for_each(|(job, transit)| job.transform(transit));
+    if jobs.iter().all(|job| job.targets.is_empty()) {
+        return;
+    }
+    let outward = transits.iter_mut().map(|Transit { outward, packed, outgoing, .. }| {
+        let [from, to] = outward.lengths();
+        Parcel { outgoing, to, incoming: packed, from }
+    });
+    comm.all_exchange_each(&mut outward.collect::<Vec<_>>());
+    jobs.iter_mut().zip(&mut transits).for_each(|(job, transit)| job.unpack(transit));
 }
 
 fn fold_circle<T: Real>(circle: &[[T::Pack; 2]], sign: f64, halves: &mut Batch<T>) {
@@ -161,6 +202,12 @@ impl Route {
     fn pencils_of(&self, rank: usize) -> usize {
         let planes = if rank == self.rank { 0 } else { self.planes(rank).len() };
         planes * self.fields * self.columns().len()
+    }
+
+    /// For each rank, of its part of `packed` and of the pencils.
+    fn lengths(&self) -> [Vec<usize>; 2] {
+        [Self::packed_for, Self::pencils_of]
+            .map(|length| (0..self.ranks).map(|rank| length(self, rank)).collect())
     }
 
     fn packed_len(&self) -> usize {

@@ -238,4 +238,58 @@ impl Comm {
             ));
         }
     }
+
+    /// Several such exchanges, with one message to each rank.
+    pub fn all_exchange_each<T: Pod>(&self, parcels: &mut [Parcel<'_, T>]) {
+        if self.size() == 1 {
+            return;
+        }
+        if let [Parcel { outgoing, to, incoming, from }] = parcels {
+            return self.all_exchange(outgoing, |rank| to[rank], incoming, |rank| from[rank]);
+        }
+        let total = |counts: fn(&Parcel<'_, T>, usize) -> usize| -> Vec<usize> {
+            (0..self.size()).map(|rank| parcels.iter().map(|parcel| counts(parcel, rank)).sum()).collect()
+        };
+        let (to, from) = (total(|parcel, rank| parcel.to[rank]), total(|parcel, rank| parcel.from[rank]));
+        let mut outgoing = Vec::with_capacity(to.iter().sum());
+        for rank in 0..self.size() {
+            for parcel in parcels.iter_mut() {
+                outgoing.extend(parcel.outgoing.split_off(..parcel.to[rank]).expect("it holds all parts"));
+            }
+        }
+        let mut incoming = bytemuck::zeroed_vec(from.iter().sum());
+        self.all_exchange(&outgoing, |rank| to[rank], &mut incoming, |rank| from[rank]);
+        let mut rest = &incoming[..];
+        for rank in 0..self.size() {
+            for parcel in parcels.iter_mut() {
+                let place =
+                    parcel.incoming.split_off_mut(..parcel.from[rank]).expect("it has room for all parts");
+                place.copy_from_slice(rest.split_off(..place.len()).expect("all have come"));
+            }
+        }
+    }
+
+    /// This rank's part of the sum of all ranks' `values`, which are consecutive parts of these lengths. MPI
+    /// halves its way there, so that counts as log₂ P messages.
+    pub fn all_sum_parts(&self, values: &[f64], length: impl Fn(usize) -> usize) -> Vec<f64> {
+        let Some(world) = self.others() else { return values.to_vec() };
+        let (counts, mut own) = (layout((0..self.size()).map(&length)).0, vec![0.0; length(self.rank())]);
+        assert_eq!((0..self.size()).map(length).sum::<usize>(), values.len());
+        (1..=self.size().next_power_of_two().ilog2())
+            .for_each(|step| self.record(size_of_val(values) >> step));
+        // SAFETY: the counts add up to the length of `values`, and `own` has this rank's.
+        unsafe {
+            let (from, into) = (values.as_ptr().cast(), own.as_mut_ptr().cast());
+            call!(MPI_Reduce_scatter(from, into, counts.as_ptr(), ffi::RSMPI_DOUBLE, ffi::RSMPI_SUM, world));
+        }
+        own
+    }
+}
+
+/// One exchange, with the lengths of its consecutive parts for each rank and from each.
+pub struct Parcel<'a, T> {
+    pub outgoing: &'a [T],
+    pub to: Vec<usize>,
+    pub incoming: &'a mut [T],
+    pub from: Vec<usize>,
 }

@@ -13,6 +13,6 @@ mod roll;
 mod tests;
 mod vote;
 
-pub use comm::{Comm, block};
+pub use comm::{Comm, Parcel, block};
 pub use ghosts::{Ghosts, Planes};
 pub use roll::Roll;

@@ -44,7 +44,9 @@ pub fn target_within<T: Real>(data: &FreeData, sizes: &[GridSize], accuracy: f64
     let widest =
         data.ball.holes.iter().map(|(sphere, _)| (sphere.radius / data.ball.radius).hi).fold(0.0, f64::max);
     let degree = 2 * sizes.iter().map(|size| size.nv).max().unwrap_or(1);
-    (accuracy * (1e4 * widest).min(1.0) / (degree as f64).powi(6)).max(target::<T>(data, sizes))
+    // In a layer, E is what is left of terms as large as the empty slice's curvature.
+    let sinking = if data.problem.layer().is_some() { 1e2 * widest } else { 1e4 * widest };
+    (accuracy * sinking.min(1.0) / (degree as f64).powi(6)).max(target::<T>(data, sizes))
 }
 
 /// Collective.
