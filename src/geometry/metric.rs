@@ -58,6 +58,11 @@ impl<'g> Metric<'g> {
         self.chart.gradient(f)
     }
 
+    /// ∂_a∂_b f.
+    pub fn second(&self, f: Term<'g>, a: usize, b: usize) -> Term<'g> {
+        self.chart.second(f, a, b)
+    }
+
     /// ∇_a x_b.
     pub fn derivative_of_covector(&self, x: Vector<'g>, a: usize, b: usize) -> Term<'g> {
         self.chart.partial(x[b], a) - sum(|c| self.christoffel[c][(a, b)] * x[c])

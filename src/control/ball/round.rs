@@ -24,7 +24,7 @@ const OF_CHARGES: f64 = 1e-4;
 /// Of the rounding errors of E, this part may be left in them.
 const OF_ROUNDING: f64 = 0.1;
 /// A step cuts a misfit by more than this factor, and one follows on the way to finer grids.
-const BEFORE_STEP: f64 = 15.0;
+pub const BEFORE_STEP: f64 = 15.0;
 /// A virial of this size moves the angular velocity by a few thousandths.
 const LOOSEST_VIRIAL: f64 = 5e-5;
 /// The charges of grids with a larger error of E are no guide.

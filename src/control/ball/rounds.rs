@@ -3,7 +3,7 @@
 //! It makes trial rounds while the holes are far off. It ends with a full round, unless it is only to give a guess.
 
 use super::fit::{FIRST_MISFIT, Fit};
-use super::round::{Miss, Purpose, Round, SHARPNESS};
+use super::round::{BEFORE_STEP, Miss, Purpose, Round, SHARPNESS};
 use super::targets::{Measured, Target};
 use crate::control::convergence::{Convergence, Verdict};
 use crate::error::{Error, Result};
@@ -54,7 +54,11 @@ impl Fit {
         let (mut guess, mut last_step, mut retreats) = (guess.clone(), None, 0);
         let [mut trials, mut full_rounds] = [Convergence::new(self.gain); 2];
         // Trial rounds are made while the holes should be farther off than this.
-        let mut near = if purpose == Purpose::Result { 10.0 * goal } else { goal };
+        let mut near = match purpose {
+            Purpose::Result => 10.0 * goal,
+            Purpose::Estimate if self.is_surveyed => BEFORE_STEP * goal,
+            _ => goal,
+        };
         self.broyden.forget();
         loop {
             let is_trial = purpose == Purpose::Guess || self.expected > near;

@@ -9,10 +9,11 @@
 //! any LW out of a seed whose W vanishes on the boundaries, so it is the condition for a user's seed without sources.
 
 use crate::atlas::End;
+use crate::atlas::vector::AXES;
 use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
 use crate::expr::Graph;
-use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot};
+use crate::geometry::{Charted, Formulas, Metric, Symmetric, Vector, dot, sum};
 use crate::physics::conditions::surface::Sphere;
 use crate::physics::fields::conformal::{Tensor, WEYL_POWER};
 use crate::physics::matter::StressEnergy;
@@ -30,11 +31,32 @@ pub fn longitudinal<'g>(metric: &Metric<'g>, w: Vector<'g>) -> Symmetric<'g> {
     }))
 }
 
+/// ∇ᵃ(LW)_ab = ΔW_b + ⅓ ∇_b ∇·W + R_bᶜ W_c, sorted by the derivatives of W. Each of those then has one short
+/// coefficient, where the divergence as it stands would repeat its whole length for each.
+pub fn vector_laplacian<'g>(metric: &Metric<'g>, w: Vector<'g>) -> Vector<'g> {
+    let (graph, slopes) = (w[0].graph, w.map(|component| metric.gradient(component)));
+    let of_constant = AXES.map(|axis| {
+        metric.divergence(metric.derivative(longitudinal(metric, axis.map(|x| graph.number(x)))))
+    });
+    let contracted = metric.christoffel.map(|symbols| metric.trace(symbols));
+    [0, 1, 2].map(|b| {
+        let from_component = |e: usize| {
+            let turning = metric.raise(metric.christoffel[e].row(b));
+            let of_slope = |a: usize| metric.gradient(metric.inverse[(a, e)])[b] / 3.0 - 2.0 * turning[a];
+            let second = sum(|a| metric.inverse[(a, e)] * metric.second(w[e], a, b));
+            (second - contracted[e] * slopes[e][b]) / 3.0
+                + dot([0, 1, 2].map(of_slope), slopes[e])
+                + of_constant[e][b] * w[e]
+        };
+        metric.laplacian(w[b]) + sum(from_component)
+    })
+}
+
 /// The residual for a constant k.
 pub fn inside<'a, T>(formulas: &Formulas<'a, T>, w: Vector<'a>) -> Vector<'a> {
     let (metric, current) = (formulas.metric, StressEnergy::of(formulas).current);
-    let [linear, of_seed] = [longitudinal(&metric, w), metric.trace_free(formulas.seed)]
-        .map(|t| metric.divergence(metric.derivative(t)));
+    let linear = vector_laplacian(&metric, w);
+    let of_seed = metric.divergence(metric.derivative(metric.trace_free(formulas.seed)));
     [0, 1, 2].map(|b| linear[b] + (of_seed[b] - 2.0 * current[b]))
 }
 
@@ -87,4 +109,26 @@ pub fn curvature<T: Real>(patch: &dyn Charted<T>, w: Option<&[T]>) -> Tensor<T> 
     let sum = metric.trace_free(formulas.seed) + longitudinal(&metric, w);
     formulas.fill(vec![(&mut a, (sum * formulas.scale.powi(WEYL_POWER)).0.into())]);
     a
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::expr::at_points;
+    use crate::geometry::chart::Chart;
+    use crate::spectral::Axis;
+
+    #[test]
+    fn the_vector_laplacian_is_the_divergence_of_the_longitudinal_tensor() {
+        let graph = Graph::default();
+        let [u, v, w] = Axis::ALL.map(|axis| graph.coordinate(axis));
+        let wave = |n: usize| (u * (n as f64 + 1.0) + v * w * (2.0 - n as f64) + v).sin_cos().0;
+        let h = Symmetric::from_fn(|a, b| 0.2 * wave(a + 2 * b) + f64::from(a == b));
+        let (metric, covector) = (Metric::new(h, Chart::Slab { height: v }), [7, 8, 9].map(wave));
+        let plain = metric.divergence(metric.derivative(longitudinal(&metric, covector)));
+        let values = at_points(&[plain, vector_laplacian(&metric, covector)].concat(), &[[0.3, -0.4, 1.1]]);
+        for b in 0..3 {
+            assert!((values[b][0] / values[3 + b][0] - 1.0_f64).abs() < 1e-12, "{values:?}");
+        }
+    }
 }

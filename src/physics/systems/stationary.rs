@@ -9,7 +9,7 @@
 //! The unknowns are αφ², which varies little where a hole's throat is long, and β with its index down. With a
 //! constant K the lapse does not depend on the shift, and is solved for first.
 
-use super::momentum::longitudinal;
+use super::momentum::{longitudinal, vector_laplacian};
 use crate::atlas::End;
 use crate::elliptic::{Equation, Sign, Unknown};
 use crate::error::Result;
@@ -45,11 +45,10 @@ pub fn equation(
         + potential * alpha
         + 3.0 * metric.inner(beta, rise);
 
-    let strain = longitudinal(&metric, beta);
-    let u = strain + a * (2.0 * alpha * factor * factor);
+    let u = longitudinal(&metric, beta) + a * (2.0 * alpha * factor * factor);
     let weight =
         [0, 1, 2].map(|b| 2.0 * factor * (factor * metric.gradient(alpha)[b] + 2.0 * alpha * slope[b]));
-    let (divergence, source) = (metric.divergence(metric.derivative(strain)), a.apply(metric.raise(weight)));
+    let (divergence, source) = (vector_laplacian(&metric, beta), a.apply(metric.raise(weight)));
     // The last term is from ∇ᵃA_ab = 2 ∇_b k/Ω³.
     let shift = [0, 1, 2].map(|b| {
         factor * (divergence[b] + source[b]) - 2.0 * u.apply(metric.raise(slope))[b] + 4.0 * alpha * rise[b]
