@@ -48,6 +48,14 @@ SANDWICH = Case("sandwich-pair", "40x36x16", "12x14x6", BINARY.point, "tests/dat
 PAIRS = (("pair", 1e-6), ("inspiral-by-hand", 1e-8), ("binary", 1e-8))
 # Each has a separation of 10, and is solved to 1e-6.
 NEIGHBOURS = ("inspiral", "gw150914", "equilibrium")
+TILTED = ROOT / "tests" / "data" / "tilted-orbit.toml"
+# What is replaced in that problem for each kind of orbit.
+ORBITS = {
+    "Bowen-York": ("", ""),
+    "Kerr": ("[[hole]]", '[[hole]]\nkind = "kerr"'),
+    "sandwich": ("[data]", '[data]\nequations = "thin-sandwich"'),
+    "layer": ('[data]\nmean_curvature = "6/1000"', "[layer]"),
+}
 TWO_SCRI = Case("two-scri", "64x64", "24x24", (1.0, 0.25, 2.0))
 
 
@@ -180,14 +188,33 @@ class Benchmark:
             self.record_times(f"earlier release / ours, {name} to {tolerance:.0e}", earlier, ours)
             self.phases[f"{name} to {tolerance:.0e}"] = ours.summary["seconds"]
 
+    def orbit(self, kind: str, *options: object, ranks: int = 0, program: str = "") -> Side:
+        problem = self.result.with_name(f"{kind}.toml")
+        problem.write_text(TILTED.read_text().replace(*ORBITS[kind]))
+        words = ("--tolerance", 1e-2 if self.small else 1e-5, *options)
+        return self.automatic(problem, *words, ranks=ranks, program=program)
+
+    def orbits(self) -> None:
+        """The kinds of hole differ in Omega by some thousandths, and a layer has another slice."""
+        runs = dict(zip(ORBITS, self.race(*map(self.orbit, ORBITS), tolerance=0.1), strict=True))
+        for kind, timed in runs.items():
+            self.record(f"seconds, tilted orbit, {kind}", grid_of(timed.summary), timed.seconds)
+            self.phases[f"tilted orbit, {kind}"] = timed.summary["seconds"]
+        self.record_times("layer / constant K, tilted orbit", runs["layer"], runs["Bowen-York"])
+        for kind in ("Bowen-York", "Kerr", "sandwich") if self.earlier else ():
+            sides = self.orbit(kind, program=self.earlier), self.orbit(kind)
+            self.record_times(
+                f"earlier release / ours, tilted orbit, {kind}", *self.race(*sides, tolerance=0.1)
+            )
+
     def threads(self) -> None:
         two, cube = ("--threads", 2), SLABS[1]
-        inspiral = self.pair(*PAIRS[1]), self.pair(*PAIRS[1], *two), self.pair(*PAIRS[1], ranks=2)
-        slab = self.ours(cube), self.ours(cube, *two), self.ours(cube, ranks=2)
-        for name, sides in (("inspiral to 1e-08", inspiral), (self.name(cube), slab)):
-            one, threaded, ranked = self.race(*sides, tolerance=1e-9)
+        kerr = [self.orbit("Kerr"), self.orbit("Kerr", *two), *(self.orbit("Kerr", ranks=n) for n in (1, 2))]
+        slab = [self.ours(cube), self.ours(cube, *two), *(self.ours(cube, ranks=n) for n in (1, 2))]
+        for name, sides in (("tilted orbit, Kerr", kerr), (self.name(cube), slab)):
+            one, threaded, *ranked = self.race(*sides, tolerance=1e-8)
             self.record_times(f"one thread / two, {name}", one, threaded)
-            self.record_times(f"one process / two ranks, {name}", one, ranked)
+            self.record_times(f"one rank / two, {name}", *ranked)
 
     def start(self) -> None:
         earlier, problem = self.result.with_name("earlier.h5"), self.result.with_name("neighbour.toml")
@@ -223,7 +250,7 @@ class Benchmark:
 
 
 WITH_PEERS = ("slabs", "balls", "binary", "sandwich", "dedalus")
-ALONE = ("release", "threads", "start", "ranks", "growth", "jacobian")
+ALONE = ("release", "orbits", "threads", "start", "ranks", "growth", "jacobian")
 
 
 def install(with_dedalus: bool) -> None:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times `eval` beside the direct sum through BLAS on one core, and the C library on a binary.
+"""Times `eval` beside the direct sum through BLAS on one core, and the C library on two binaries.
 
 It needs scripts/requirements.txt. Times are processor seconds, the best of --repeats runs.
 """
@@ -14,6 +14,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from benchmark import ORBITS, TILTED
 from runner import ONE_MACHINE, binary, example, grid_of, print_table, run, solve
 
 # BLAS counts its threads when it is loaded.
@@ -27,7 +28,13 @@ T = TypeVar("T")
 
 POINTS = 200_000
 FIELDS = ["Omega", *(f"{name}_{ab}" for name in ("Phi", "E") for ab in ("uu", "uv", "uw", "vv", "vw", "ww"))]
-ADM = [f"{name}_{ab}" for name in ("gamma", "K") for ab in ("xx", "xy", "xz", "yy", "yz", "zz")]
+PAIRS = ("xx", "xy", "xz", "yy", "yz", "zz")
+ADM = [f"{name}_{ab}" for name in ("gamma", "K") for ab in PAIRS]
+Z4C = [f"z4c_{name}_{ab}" for name in "gA" for ab in PAIRS] + ["z4c_chi", "z4c_K", "z4c_lapse"]
+Z4C += [f"{name}_{a}" for name in ("z4c_Gamma", "shift") for a in "xyz"]
+# The cells along the side of a box, and the half-widths of the boxes around the origin and around each hole.
+CELLS = 40
+COMMON_BOXES, OWN_BOXES = (128, 64, 32, 16), (8, 4, 2, 1, 0.5)
 
 
 def timed(work: Callable[[], T], repeats: int) -> tuple[float, T]:
@@ -88,27 +95,52 @@ def race_slab(folder: Path, repeats: int) -> None:
     )
 
 
-def time_library(prefix: Path, result: Path, repeats: int) -> None:
-    """On a cube around the holes. The first call also makes the tables."""
-    library = ctypes.CDLL(str(prefix / "lib" / "libhyperboloid.so"))
-    library.hyperboloid_open.restype, library.hyperboloid_error.restype = ctypes.c_void_p, ctypes.c_char_p
-    handle = ctypes.c_void_p(library.hyperboloid_open(bytes(result)))
-    names, fill_holes = (ctypes.c_char_p * len(ADM))(*(name.encode() for name in ADM)), 2
-    points, values = np.random.default_rng(0).uniform(-12, 12, (POINTS, 3)), np.empty((len(ADM), POINTS))
+def nested_boxes(centers: Sequence[Sequence[float]]) -> list[Array]:
+    """The middles of the cells of a mesh with moving boxes."""
+    side = (2 * np.arange(CELLS) + 1) / CELLS - 1
+    unit = np.stack(np.meshgrid(side, side, side), axis=-1).reshape(-1, 3)
+    own = [np.array(center) + width * unit for center in centers for width in OWN_BOXES]
+    return [width * unit for width in COMMON_BOXES] + own
 
-    def evaluate(count: int, batch: int) -> None:
-        for first in range(0, count, batch):
-            given = ctypes.c_size_t(batch), points[first:].ctypes, ctypes.c_size_t(len(ADM)), names
+
+def rates(
+    library: ctypes.CDLL, result: Path, fields: list[str], calls: list[Array], repeats: int
+) -> list[str]:
+    """Points a second with the holes filled: the first time, which also makes the tables, and later."""
+    handle = ctypes.c_void_p(library.hyperboloid_open(bytes(result)))
+    names, fill_holes = (ctypes.c_char_p * len(fields))(*(name.encode() for name in fields)), 2
+    values = np.empty(len(fields) * max(map(len, calls)))
+
+    def evaluate() -> None:
+        for points in calls:
+            given = ctypes.c_size_t(len(points)), points.ctypes, ctypes.c_size_t(len(fields)), names
             if not handle or library.hyperboloid_evaluate(handle, *given, fill_holes, values.ctypes):
                 raise SystemExit(f"error: {library.hyperboloid_error().decode()}")
 
-    rates = [
-        POINTS / timed(lambda: evaluate(POINTS, POINTS), 1)[0],
-        POINTS / timed(lambda: evaluate(POINTS, POINTS), repeats)[0],
-        20_000 / timed(lambda: evaluate(20_000, 1), repeats)[0],
-    ]
-    header = ["points a second: first call", "later calls", "one point a call"]
-    print_table(header, [[f"{rate:,.0f}" for rate in rates]])
+    return [f"{sum(map(len, calls)) / timed(evaluate, count)[0]:,.0f}" for count in (1, repeats)]
+
+
+def time_library(path: Path, folder: Path, repeats: int) -> None:
+    library = ctypes.CDLL(str(path))
+    library.hyperboloid_open.restype, library.hyperboloid_error.restype = ctypes.c_void_p, ctypes.c_char_p
+    plain, kerr = folder / "binary.h5", folder / "kerr.h5"
+    print("binary:", grid_of(solve(example("binary"), "auto", plain)))
+    problem = folder / "kerr.toml"
+    problem.write_text(TILTED.read_text().replace(*ORBITS["Kerr"]))
+    summary = solve(problem, "auto", kerr, "--tolerance", 1e-5)
+    print("Kerr:", grid_of(summary))
+    cube = np.random.default_rng(0).uniform(-12, 12, (POINTS, 3))
+    cases = {
+        "12 ADM fields of the binary, in one call": (plain, ADM, [cube]),
+        "the same, one point a call": (plain, ADM, list(cube[:20_000, None])),
+        "21 Z4c fields of Kerr, on nested boxes": (
+            kerr,
+            Z4C,
+            nested_boxes([h["center"] for h in summary["holes"]]),
+        ),
+    }
+    rows = [[name, *rates(library, *case, repeats)] for name, case in cases.items()]
+    print_table(["points a second", "at first", "later"], rows)
 
 
 def main() -> None:
@@ -117,15 +149,11 @@ def main() -> None:
     parser.add_argument(
         "--prefix", type=Path, help="where install-reader.sh put the C library, to time it too"
     )
-    parser.add_argument("--binary", type=Path, help="a result for that [default: solve examples/binary.toml]")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         race_slab(Path(name), arguments.repeats)
         if arguments.prefix:
-            result = arguments.binary or Path(name, "binary.h5")
-            if not arguments.binary:
-                print("grid:", grid_of(solve(example("binary"), "auto", result, ranks=2)))
-            time_library(arguments.prefix, result, arguments.repeats)
+            time_library(arguments.prefix / "lib" / "libhyperboloid.so", Path(name), arguments.repeats)
 
 
 if __name__ == "__main__":

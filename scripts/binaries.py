@@ -1,12 +1,11 @@
 #!/usr/bin/env python3
 """Measures what the manual says of Kerr holes, of the kinds of binary, and of orbits in equilibrium."""
 
-import argparse
 import tempfile
 from pathlib import Path
 
 from post_newtonian import third_order
-from runner import IMAGES, Summary, example, print_table, solve
+from runner import IMAGES, Summary, example, print_table, run_parts, solve
 
 SANDWICH = 'equations = "thin-sandwich"'
 
@@ -82,13 +81,5 @@ def equilibrium() -> None:
     figure.savefig(IMAGES / "equilibrium.png", dpi=100)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (throats, kinds, equilibrium)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="these parts alone")
-    for name in parser.parse_args().only:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, throats, kinds, equilibrium)

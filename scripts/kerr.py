@@ -1,11 +1,10 @@
 #!/usr/bin/env python3
 """Measures what a lone Kerr hole of mass 1 radiates on a strongly bent slice, and when it moves."""
 
-import argparse
 import math
 
 from binaries import solved
-from runner import Summary, print_table
+from runner import Summary, print_table, run_parts
 
 
 def lone(k_mass: float, kind: str, chi: list[float], speed: float, tolerance: float) -> Summary:
@@ -39,13 +38,5 @@ def fast() -> None:
     print_table(["v", "Bowen–York, χ = 0", "Kerr, χ = 0", "Kerr, χ = 0.9 along v"], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (bent, fast)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="these parts alone")
-    for name in parser.parse_args().only:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, bent, fast)

@@ -1,12 +1,13 @@
 """What the scripts share: finding the binary, running it, and printing tables."""
 
+import argparse
 import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -78,8 +79,8 @@ def evaluate(
 
 
 def grids_of(summary: Summary) -> list[dict[str, int]]:
-    """A slab's one grid, or those of a ball's patches."""
-    return list(summary.get("patches") or [summary["grid"]])
+    """Those of the patches, or a slab's one grid."""
+    return list(summary.get("patches") or summary.get("fitted_patches") or [summary["grid"]])
 
 
 def points_of(summary: Summary) -> int:
@@ -97,3 +98,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         cells = (" ".join(str(cell).replace("\\", "\\\\").replace("|", "\\|").split()) for cell in row)
         print("| " + " | ".join(cells) + " |")
     print(flush=True)
+
+
+def run_parts(description: str | None, *parts: Callable[[], None]) -> None:
+    """A script's main program: all its parts, or those that --only names."""
+    named = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--only", nargs="+", choices=named, default=named, help="these parts alone")
+    for name in parser.parse_args().only:
+        named[name]()

@@ -121,7 +121,7 @@ impl Report {
             (None, _) => writeln!(out, "valid        the data depend on {}", self.depends_on.join(", "))?,
             (_, 1) => writeln!(out, "valid        the data are spherical")?,
             (_, 2) => writeln!(out, "valid        the data have an axis of symmetry")?,
-            _ => writeln!(out, "valid        no symmetry of the data was found")?,
+            _ => writeln!(out, "valid        the data depend on all three coordinates")?,
         }
         let grid = self.grid.map_or("auto".into(), |size| size.to_string());
         match &self.throats {

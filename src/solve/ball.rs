@@ -7,20 +7,29 @@ use super::unknowns::Unknowns;
 use crate::atlas::vector::length;
 use crate::elliptic::{Outcome, target_for};
 use crate::error::Result;
-use crate::geometry::Charted;
 use crate::layout::ball::{FreeData, Patch};
 use crate::physics::sandwich;
-use crate::real::Real;
+use crate::real::{Buffer, Real};
 use crate::spectral::GridSize;
 
 /// The roundings of a position that may add up in the unknowns.
 const POSITION_ROUNDINGS: f64 = 100.0;
+
+/// Float64 serves for a W that may be off by more than this, which is far above its rounding.
+const ROUGH_POTENTIAL: f64 = 1e-11;
 
 pub struct Solution<'d, T> {
     pub parts: Vec<(Patch<'d>, Part<T>)>,
     pub outcome: Outcome,
     /// The guess for a further solve.
     pub unknowns: Unknowns,
+}
+
+impl<'p, T: Real> Patches<'p, T> {
+    pub(super) fn of_ball(run: &'p Run<'p>, charts: &'p [Patch<'p>], unknowns: Unknowns) -> Self {
+        let all = charts.iter().map(|patch| patch as _).collect();
+        Self { run, all, atlas: Some(&charts[0].data.ball.patches), first: 0, region: None, unknowns }
+    }
 }
 
 /// What rounding leaves around a tiny sphere that is far from the origin, relative.
@@ -66,13 +75,20 @@ pub fn solve<'d, T: Real>(
     let mut unknowns = guess.clone();
     unknowns.provenance.ball =
         Some((data.ball.clone(), data.holes.iter().map(|hole| hole.parameters).collect()));
-    let all = charts.iter().map(|patch| patch as &dyn Charted<T>).collect();
-    let mut patches = Patches { run, all, atlas: Some(&data.ball.patches), first: 0, region: None, unknowns };
+    let mut patches = Patches::<T>::of_ball(run, &charts, unknowns);
     let (parts, outcome) = if data.is_sandwich() {
         patches.unknowns.provenance.unknowns = sandwich::NAMES.map(String::from).into();
         patches.solve_sandwich(data, effort)?
+    } else if data.is_bowen_york() {
+        patches.solve_constraints(None, effort)?
+    } else if T::EXTENDED && linear_target > ROUGH_POTENTIAL.max(noise::<f64>(data)) {
+        let mut rough = Patches::<f64>::of_ball(run, &charts, patches.unknowns);
+        let w = rough.solve_momentum(effort)?.map(|w| Buffer::mapped(&w, T::of));
+        patches.unknowns = rough.unknowns;
+        patches.solve_constraints(w, effort)?
     } else {
-        patches.solve_constraints(data.is_bowen_york(), effort)?
+        let w = patches.solve_momentum(effort)?;
+        patches.solve_constraints(w, effort)?
     };
     let unknowns = patches.unknowns;
     Ok(Solution { parts: charts.into_iter().zip(parts).collect(), outcome, unknowns })

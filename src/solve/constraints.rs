@@ -4,6 +4,7 @@
 use super::iterate::{Effort, Patches};
 use crate::elliptic::Outcome;
 use crate::error::Result;
+use crate::geometry::Charted;
 use crate::physics::{NamedField, Tensor, coupled, hamiltonian, momentum};
 use crate::real::{Buffer, Real};
 
@@ -23,19 +24,17 @@ impl<T: Real> Part<T> {
 }
 
 impl<T: Real> Patches<'_, T> {
-    /// A on each patch, with the solve for W where the seed needs one.
-    fn curvatures(&mut self, is_transverse: bool, effort: Effort) -> Result<Vec<Tensor<T>>> {
-        let journal = self.run.journal;
+    /// Collective: the W of a constant k, unless the seed needs none.
+    pub fn solve_momentum(&mut self, effort: Effort) -> Result<Option<Buffer<T>>> {
+        let (journal, all) = (self.run.journal, &self.all);
         let phase = journal.phase("geometry")?;
-        if is_transverse || !self.all.iter().copied().any(momentum::needs_solve) {
-            return Ok(self.all.iter().map(|&patch| momentum::curvature(patch, None)).collect());
+        if coupled::is_needed(all[0]) || !all.iter().copied().any(momentum::needs_solve) {
+            return Ok(None);
         }
         drop(phase);
         let _phase = journal.phase("momentum")?;
         let system = self.system(|_, patch| momentum::equation(patch))?;
-        let (w, _) = self.iterate(&system, effort, |_| Vec::new())?;
-        let patches = self.all.iter().enumerate();
-        Ok(patches.map(|(n, &patch)| momentum::curvature(patch, Some(&w[system.span(n)]))).collect())
+        Ok(Some(self.iterate(&system, effort, |_| Vec::new())?.0))
     }
 
     fn solve_coupled(&mut self, effort: Effort) -> Result<(Vec<Part<T>>, Outcome)> {
@@ -49,16 +48,24 @@ impl<T: Real> Patches<'_, T> {
         Ok((parts.collect(), outcome))
     }
 
-    /// Collective. `is_transverse` says that the seed is known to solve the momentum constraint.
+    /// Collective: with the `w` of [`Self::solve_momentum`].
     pub fn solve_constraints(
         &mut self,
-        is_transverse: bool,
+        w: Option<Buffer<T>>,
         effort: Effort,
     ) -> Result<(Vec<Part<T>>, Outcome)> {
         if coupled::is_needed(self.all[0]) {
             return self.solve_coupled(effort);
         }
-        let curvatures = self.curvatures(is_transverse, effort)?;
+        let (phase, mut rest) = (self.run.journal.phase("geometry")?, w.as_deref());
+        let curvature = |&patch: &&dyn Charted<T>| {
+            momentum::curvature(
+                patch,
+                rest.as_mut().and_then(|rest| rest.split_off(..3 * patch.grid().points())),
+            )
+        };
+        let curvatures: Vec<Tensor<T>> = self.all.iter().map(curvature).collect();
+        drop((phase, w));
         let system = self.system(|n, patch| hamiltonian::equation(patch, &curvatures[n]))?;
         let (phi, outcome) = self.iterate(&system, effort, |patch| vec![hamiltonian::guess(patch)])?;
         let parts = curvatures.into_iter().enumerate().map(|(n, a)| Part::new(a, &phi[system.span(n)]));

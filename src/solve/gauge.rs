@@ -43,15 +43,7 @@ pub fn add_stationary(
 ) -> Result<(f64, Unknowns)> {
     let _phase = run.journal.phase("gauge")?;
     let charts = data.patches(&fields.iter().map(|patch| patch.grid.size).collect::<Vec<_>>());
-    let all = charts.iter().map(|chart| chart as &dyn Charted<f64>).collect();
-    let mut patches = Patches {
-        run,
-        all,
-        atlas: Some(&data.ball.patches),
-        first: 0,
-        region: None,
-        unknowns: guess.clone(),
-    };
+    let mut patches = Patches::<f64>::of_ball(run, &charts, guess.clone());
 
     let radii: Vec<_> = charts
         .iter()

@@ -6,9 +6,8 @@ use super::round::Purpose;
 use super::rounds::Outcome;
 use crate::error::{ErrorKind, Result};
 use crate::layout::ball::FreeData;
-use crate::measure::ball::Derived;
 use crate::physics::holes::{Attempts, COLLAPSED, NEARLY_CRITICAL, Parameters, between};
-use crate::real::{Dd, Real};
+use crate::real::Dd;
 use crate::solve::{Run, Unknowns};
 use crate::spectral::GridSize;
 
@@ -49,7 +48,7 @@ fn trumpet(
 }
 
 /// Collective: a radius for the given C of hole `n`, or its refusal with the range of C that works.
-fn radius_for_given_c(run: &Run<'_>, data: &FreeData, like: GridSize, n: usize) -> Result<Option<Dd>> {
+pub fn radius_for_given_c(run: &Run<'_>, data: &FreeData, like: GridSize, n: usize) -> Result<Option<Dd>> {
     let (hole, model, mut found) = (&data.holes[n], data.holes[n].model(), Vec::new());
     let mut works = |depth: f64| -> Result<bool> {
         let parameters = trumpet(run, data, like, n, depth)?;
@@ -84,34 +83,4 @@ fn radius_for_given_c(run: &Run<'_>, data: &FreeData, like: GridSize, n: usize) 
         return Err(hole.refuse_c(given < range[0], &advice));
     }
     Ok(found.iter().rfind(|trumpet| trumpet.c.hi >= given).map(|trumpet| trumpet.radius))
-}
-
-impl Fit {
-    /// Collective: as [`Self::rounds`], with the refusal of a hole that cannot be had.
-    pub fn run<T: Real>(
-        &mut self,
-        run: &Run<'_>,
-        sizes: &[GridSize],
-        guess: &Unknowns,
-        purpose: Purpose,
-        goal: f64,
-    ) -> Result<Derived> {
-        let mut outcome = self.rounds::<T>(run, sizes, guess, purpose, goal)?;
-        if let Outcome::Failed(n, _) = outcome
-            && self.data.holes[n].has_free_throat()
-            && self.data.holes[n].input.c.is_some()
-            && let Some(radius) = radius_for_given_c(run, &self.data, GridSize::largest(sizes), n)?
-        {
-            let mut hole = self.data.holes[n].clone();
-            hole.parameters.radius = radius;
-            self.replace(n, hole)?;
-            outcome = self.rounds::<T>(run, sizes, guess, purpose, goal)?;
-        }
-        match outcome {
-            Outcome::Fitted(derived) => Ok(*derived),
-            Outcome::Failed(n, trouble) => {
-                Err(self.data.holes[n].hopeless(trouble, self.data.holes.len() == 1))
-            }
-        }
-    }
 }

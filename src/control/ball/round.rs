@@ -7,7 +7,7 @@ use super::fit::Fit;
 use super::gauge;
 use super::targets::{Measured, Target};
 use crate::error::Result;
-use crate::layout::ball::{FreeData, why_left_out};
+use crate::layout::ball::FreeData;
 use crate::measure::ball::gauge::komar_mass;
 use crate::measure::ball::{Derived, bondi, momentum, puncture_mass};
 use crate::real::{Real, larger};
@@ -82,12 +82,7 @@ pub fn derive<T: Real>(
     (guess, effort): (&Unknowns, Effort),
     is_whole: bool,
 ) -> Result<Derived> {
-    Derived::new(
-        run,
-        solve::<T>(run, data, sizes, guess, effort)?,
-        why_left_out(&data.survey()).is_none(),
-        is_whole,
-    )
+    Derived::new(run, solve::<T>(run, data, sizes, guess, effort)?, data.is_umbilic(), is_whole)
 }
 
 impl Fit {

@@ -134,7 +134,8 @@ impl<'r> Region<'r> {
             region: (self.survey.regions() > 1).then_some(self.number),
             unknowns,
         };
-        let (parts, outcome) = patches.solve_constraints(false, effort)?;
+        let w = patches.solve_momentum(effort)?;
+        let (parts, outcome) = patches.solve_constraints(w, effort)?;
         Ok((parts, outcome, patches.unknowns))
     }
 

@@ -107,6 +107,12 @@ impl FreeData {
         points
     }
 
+    /// Whether all of scri is free of shear. What the holes add to h has none on the outer one.
+    pub fn is_umbilic(&self) -> bool {
+        (self.is_given_flat() && self.scri_spheres().len() == 1)
+            || self.survey().iter().all(|scri| scri.umbilic)
+    }
+
     pub fn survey(&self) -> Vec<Scri> {
         let graph = Graph::default();
         let metric = self.metric(&graph);
