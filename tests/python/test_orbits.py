@@ -196,3 +196,13 @@ def test_the_sandwiches_of_fuka(tmp_path):
     holes = ['mass = 0.5; boundary = "horizon"'] * 2
     pair = Solved(tmp_path, ball(1e4, 6e-4, *holes, data=SANDWICH, tables=tables), ROUGH)
     assert pair.bondi["mass"] == pytest.approx(0.989785, abs=1e-4)
+
+
+@pytest.mark.parametrize("tolerance", [1e-5, pytest.param(1e-8, marks=SLOW)])
+def test_rounding_on_a_far_scri_does_not_stall_an_orbit_in_a_layer(tmp_path, tolerance):
+    holes = "mass = 0.6\nchi = [0.3, 0.1, 0.4]", "mass = 0.4\nchi = [-0.2, 0.3, -0.2]"
+    text = layer(1000, *holes, tables="[orbit]\nseparation = 10")
+    solved = Solved(tmp_path, text, f"--tolerance {tolerance} --no-mesh")
+    assert solved.summary["resolved"] and np.abs(solved.bondi["momentum"]).max() < tolerance
+    assert [hole["mass"] for hole in solved.holes] == pytest.approx([0.6, 0.4], rel=tolerance)
+    assert_post_newtonian(solved, 1e-3)
