@@ -7,7 +7,6 @@ use crate::expr::{Graph, Term};
 use crate::spectral::Axis;
 
 #[derive(Clone, Copy)]
-#[expect(clippy::large_enum_variant, reason = "a metric has one, and is copied")]
 pub enum Chart<'g> {
     /// The grid's Chebyshev coordinate y ∈ [−1, 1] covers one region, v = middle + y·half, where
     /// middle and half depend on u and w. With no inner scri, y is v and the chain rule folds away.

@@ -47,14 +47,17 @@ pub struct Scattered {
     held: Vec<(Vec<usize>, Vec<[f64; 3]>)>,
 }
 
+/// A patch's grid, and this rank's part of its edges if they are curved.
+type Outline<'p> = (&'p Grid, Option<&'p [Vec<f64>; 2]>);
+
 impl Scattered {
     /// Collective: from the grid and the edges of each patch.
     pub fn new<'p>(
         subdomains: &[Subdomain],
-        outlines: impl Iterator<Item = (&'p Grid, Option<&'p [Vec<f64>; 2]>)>,
+        outlines: impl Iterator<Item = Outline<'p>>,
         plain: &Grid,
     ) -> Self {
-        let map = |(&subdomain, (grid, edges)): (&Subdomain, (&Grid, Option<&[Vec<f64>; 2]>))| {
+        let map = |(&subdomain, (grid, edges)): (&Subdomain, Outline)| {
             Map::new(
                 subdomain,
                 grid.size,

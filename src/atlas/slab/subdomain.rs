@@ -50,13 +50,16 @@ pub enum Lines {
     Diameters(Frame),
 }
 
+/// The exponential, and the sine with the cosine.
+type Functions<A> = (fn(A) -> A, fn(A) -> (A, A));
+
 impl Lines {
     /// u and v, in any arithmetic.
     pub fn point<A: Arithmetic>(
         &self,
         [angle, height]: [A; 2],
         lift: impl Fn(f64) -> A,
-        (exp, sin_cos): (fn(A) -> A, fn(A) -> (A, A)),
+        (exp, sin_cos): Functions<A>,
     ) -> [A; 2] {
         let (frame, radius) = match self {
             Self::Rows => return [angle, height],

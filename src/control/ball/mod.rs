@@ -7,6 +7,7 @@ mod gauge;
 mod gauge_grids;
 mod grids;
 mod inspection;
+mod last_resort;
 #[cfg(test)]
 mod pieces;
 mod recut;

@@ -3,17 +3,17 @@
 //! Inside a curve, which bounds a solid torus, they are a ring along rays and a disc that overlaps it.
 
 mod curve;
+mod fitted;
 mod outline;
 mod outside;
 
 use super::free_data::FreeData;
 use super::zeros::Bracket;
-use crate::atlas::slab::{Atlas, Found, Lines, Map, Subdomain};
+use crate::atlas::slab::{Atlas, Found, Lines, Subdomain};
 use crate::expr::{Graph, Term, at_points};
-use crate::real::Dd;
 use crate::schema::{Scri, Shape};
-use crate::spectral::GridSize;
 use curve::Curve;
+pub use fitted::Fitted;
 pub use outline::along;
 use outline::{ANGLES, Outline, angle, between_samples};
 use outside::Reach;
@@ -32,32 +32,6 @@ const REACHES: [Reach; 4] = [
 const LEAST_OVERLAP: f64 = 0.02;
 /// The points of each row at which a patch is searched for other pieces of scri.
 const PROBES: usize = 64;
-
-pub struct Fitted {
-    pub subdomain: Subdomain,
-    /// Of the upper and the lower end.
-    outlines: [Outline; 2],
-}
-
-impl Fitted {
-    /// The heights of both ends at some angles, unless scri is lost there.
-    pub fn edges(&self, data: &FreeData, angles: &[Dd]) -> Option<[Vec<Dd>; 2]> {
-        let graph = Graph::default();
-        let [upper, lower] =
-            self.outlines.each_ref().map(|end| end.at(data.omega(&graph), self.subdomain.lines, angles));
-        Some([upper?, lower?])
-    }
-
-    /// The fewest rows that hold the shape of its ends, with a margin for the fields.
-    pub fn least_rows(&self) -> usize {
-        4 * self.outlines[0].degree().max(self.outlines[1].degree())
-    }
-
-    fn map(&self, omega: Term<'_>) -> Option<Map<f64>> {
-        let [upper, lower] = self.outlines.each_ref().map(|end| end.samples(omega, self.subdomain.lines));
-        Some(Map::new(self.subdomain, GridSize { nu: ANGLES, nv: 1, nw: 1 }, Some([upper?, lower?])))
-    }
-}
 
 /// The patches inside a curve that encloses no other.
 fn solid_torus(region: usize, curve: &Curve) -> [Fitted; 2] {

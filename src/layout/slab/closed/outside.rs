@@ -4,8 +4,8 @@
 //! below the layers. A strip ends in a graph that bends round each curve within its ring, and between the rings
 //! reaches into the next strip.
 
-use super::Fitted;
 use super::curve::{Curve, polygon, sides};
+use super::fitted::Fitted;
 use super::outline::{ANGLES, Outline, angle, between_samples};
 use crate::atlas::slab::{Lines, Subdomain};
 use crate::expr::Term;
