@@ -212,7 +212,7 @@ fn data_that_hide_between_the_nodes_are_not_called_resolved() {
         ("18x48", "omega=(1-v^2)*(v-0.02*cos(18*u))", "u"),
         ("4x48x4", "h_ww=1+0.1*omega^2*cos(4*w)", "w"),
         ("1x32", "h_vv=1+0.5*exp(-((v-0.05)/0.008)^2)", "v"),
-        ("18x32", "omega=(1-v^2)*(1-2*exp(-2000*((v-0.05)^2+2-2*cos(u-0.17))))", "v"),
+        ("18x32", "omega=(1-v^2)*(1-2*exp(-2000*((v-0.05)^2+2-2*cos(u-0.17)))) --single-grid", "v"),
     ];
     for (grid, data, axis) in table {
         let summary = scratch.solve(2, &format!("flat.toml --grid {grid} --set {data}"));

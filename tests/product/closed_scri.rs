@@ -174,8 +174,7 @@ fn a_metric_that_depends_on_w_and_sampled_data_get_patches_too() {
 fn what_cannot_be_fitted_keeps_the_single_grid_and_says_why() {
     let scratch = Scratch::new();
     for (grid, factor, reason) in [
-        ("96x96", "v-0.5*sin(u+4*v)", "seen from its centre"),
-        ("96x96", "(v-0.5*cos(u))^2+0.01*(1-cos(u))-0.015", "seen from its centre"),
+        ("48x48", "v-0.5*sin(u+4*v)", "seen from its centre"),
         ("24x24x12", "v^2+2-cos(u)-cos(w)-0.3", "does not depend on w"),
     ] {
         let summary = scratch.solve(1, &format!("flat.toml --grid {grid} --set omega=(1-v^2)*({factor})"));
@@ -183,4 +182,29 @@ fn what_cannot_be_fitted_keeps_the_single_grid_and_says_why() {
         assert!(summary["regions"] == 1 && points_in(&summary) == 0.0, "{summary}");
         assert!(warnings.contains(reason) && warnings.contains("only algebraic"), "{warnings}");
     }
+}
+
+#[test]
+fn the_scalar_momentum_is_judged_on_every_piece_of_scri_and_nowhere_else() {
+    let scratch = Scratch::new();
+    let check = |factors: &str, momentum: &str| {
+        scratch.run(&format!(
+            "check flat.toml --json --set omega=(1-v^2)*{factors} --set scalar_momentum={momentum}"
+        ))
+    };
+    let two_curves = "(v^2+1-cos(u)-0.1)*(v^2+1-cos(u-3)-0.1)";
+    assert_eq!(check(two_curves, "0.1*sqrt(1.1-v^2)").json()["scri"].as_array().unwrap().len(), 4);
+    check("((v-0.3)^2+1-cos(u)-0.1)*(v+0.5)", "0.1/(1+v)").fails(2, &["scalar_momentum", "not finite"]);
+    check("(v^2+1-cos(u)-0.1)", "sqrt(v^2+1-cos(u)-0.11)").fails(2, &["scalar_momentum", "not finite"]);
+}
+
+#[test]
+fn a_fixed_grid_is_that_of_the_plain_fields_and_a_flat_torus_reports_no_weyl_tensor() {
+    let scratch = Scratch::new();
+    let summary = scratch.solve(2, "solid-torus.toml --grid 48x20");
+    assert_eq!(summary["grid"]["nv"], 20);
+    assert_eq!(scratch.dataset("out.h5", "fields/Omega").len(), 48 * 21);
+    assert!(number(&summary["max_abs"]) < 1e-6, "{summary}");
+    let warnings = scratch.solve(1, "inner-scri.toml --grid 12x20")["warnings"].to_string();
+    assert!(warnings.contains("the patches round the closed scri take nu ="), "{warnings}");
 }

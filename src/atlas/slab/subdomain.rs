@@ -106,7 +106,10 @@ impl Subdomain {
 
     /// The nearest size that it can have. A diameter must have no node at the centre.
     pub fn admitted(&self, size: GridSize) -> GridSize {
-        if matches!(self.lines, Lines::Diameters(_)) { GridSize { nv: size.nv | 1, ..size } } else { size }
+        match self.lines {
+            Lines::Diameters(_) => GridSize { nv: size.nv.min(GridSize::LIMITS[1].1 - 1) | 1, ..size },
+            _ => size,
+        }
     }
 
     /// The product of 1 − y and 1 + y, as far as those ends are scri.

@@ -153,6 +153,7 @@ pub fn finish(run: &Run<'_>, fit: &Fit, mut derived: Derived) -> Result<Summary>
     let findings = Findings {
         grid: GridSize::largest(&sizes),
         regions: 1,
+        max_abs: derived.whole.estimate.size,
         whole: derived.whole,
         relative_error: errors.into_iter().fold(relative.total(), larger),
         refine: axes_to_refine(relative, tolerance),

@@ -48,11 +48,14 @@ impl Attempt {
         Ok(this)
     }
 
-    /// The error of E, unless no region has it.
-    fn absolute(&self) -> Estimate {
+    /// Those that have E, or all if none has.
+    pub fn judged(&self) -> impl Iterator<Item = &Piece> {
         let is_anywhere = self.pieces.iter().any(|piece| piece.data.has_weyl());
-        let judged = self.pieces.iter().filter(|piece| piece.data.has_weyl() == is_anywhere);
-        judged.fold(Estimate::default(), |worst, piece| worst.worst(piece.estimate))
+        self.pieces.iter().filter(move |piece| piece.data.has_weyl() == is_anywhere)
+    }
+
+    fn absolute(&self) -> Estimate {
+        self.judged().fold(Estimate::default(), |worst, piece| worst.worst(piece.estimate))
     }
 
     /// The patch with the largest relative error.

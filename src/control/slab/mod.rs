@@ -194,11 +194,12 @@ fn starting_guess(run: &Run<'_>, data: &FreeData, survey: &Survey, axes: Axes) -
 /// Collective: warns of what is not resolved.
 fn judge(run: &Run<'_>, data: &FreeData, survey: &Survey, attempt: &mut Attempt) -> Findings {
     let (tolerance, worst) = (run.options.tolerance, attempt.worst_patch());
-    let grid =
-        GridSize::largest(&attempt.pieces.iter().map(|piece| piece.data.grid.size).collect::<Vec<_>>());
+    let sizes: Vec<GridSize> = attempt.pieces.iter().map(|piece| piece.data.grid.size).collect();
+    let grid = run.fixed_grid().unwrap_or(GridSize::largest(&sizes));
     let findings = Findings {
         grid,
         regions: survey.regions(),
+        max_abs: attempt.judged().map(|piece| piece.peak).fold(0.0, f64::max),
         relative_error: attempt.relative_error(),
         refine: attempt.open_axes(0..attempt.pieces.len(), tolerance),
         scri: with_mass_aspects(run.comm, survey, &attempt.pieces),
@@ -219,6 +220,10 @@ fn judge(run: &Run<'_>, data: &FreeData, survey: &Survey, attempt: &mut Attempt)
         parts.extend(
             feature.map(|(place, _)| format!("the grid misses the free data near {}", describe(place))),
         );
+        let rows = (0..sizes.len()).map(|patch| survey.least_rows(patch)).max().unwrap_or(1);
+        if run.fixed_grid().is_some() && grid.nu < rows {
+            parts.push(format!("the patches round the closed scri take nu = {rows} or more, or --grid auto"));
+        }
         parts.extend(failure::speck(survey).into_iter().chain(failure::too_skew(data, grid)));
         run.journal.warn(parts.join("; "));
     }

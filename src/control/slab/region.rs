@@ -26,6 +26,8 @@ const COARSE_TARGET: f64 = 1e-6;
 pub struct Piece {
     pub data: PatchData,
     pub estimate: Estimate,
+    /// The largest value of the judged field in its region.
+    pub peak: f64,
     pub hidden: Hidden,
 }
 
@@ -112,6 +114,7 @@ impl<'r> Region<'r> {
             pieces.push(Piece {
                 data: PatchData { grid: patch.grid, fields, edges, mass_aspect },
                 estimate,
+                peak: size.peak,
                 hidden,
             });
         }

@@ -4,13 +4,14 @@ use super::free_data::FreeData;
 use super::heights::Probe;
 use super::scri::{Survey, survey_size};
 use super::validate::scattered;
-use crate::atlas::slab::describe;
+use crate::atlas::slab::{Lines, describe};
 use crate::error::Result;
 use crate::expr::{Graph, at_points};
 use crate::geometry::falloff::{Falloff, coefficients};
 use crate::grid::Grid;
 use crate::problem::SOURCE_KEYS;
 use crate::real::Dd;
+use crate::real::elementary::{exp, sin_cos};
 use crate::spectral::{Axes, Axis};
 
 impl Survey {
@@ -35,15 +36,25 @@ impl Survey {
         let falloff = Falloff::new(&data.problem, &inside, noise.fold(0.0, f64::max));
 
         let grid = Grid::new(survey_size(axes), comm);
-        let mut probe = Probe::<Dd>::new(data, &grid, &coefficients(sources, |f| f.derivative(Axis::V)));
-        let [u, w] = grid.row_coordinates::<f64>().map(|along| comm.all_gather(&along));
-        for region in 0..self.regions() {
+        let terms = coefficients(sources, |f| f.derivative(Axis::V));
+        let mut probe = Probe::<Dd>::new(data, &grid, &terms);
+        let [u, w] = grid.row_coordinates::<Dd>().map(|along| comm.all_gather(&along));
+        for (patch, subdomain) in self.subdomains.iter().enumerate() {
             let whole = || [1.0, -1.0].map(|v| vec![Dd::new(v); grid.rows()]);
-            for edge in self.edges(data, region, &grid)?.unwrap_or_else(whole) {
-                let values: Vec<Vec<Dd>> =
-                    probe.at(&edge, 1).iter().map(|own| comm.all_gather(own)).collect();
-                let v = comm.all_gather(&edge);
-                falloff.check(&values, |row| describe([u[row], v[row].hi, w[row]]))?;
+            let edges = self.edges(data, patch, &grid)?.unwrap_or_else(whole);
+            for (edge, _) in edges.iter().zip(subdomain.scri).filter(|(_, piece)| piece.is_some()) {
+                let point = |(row, &height): (usize, &Dd)| {
+                    let [u, v] = subdomain.lines.point([u[row], height], Dd::new, (exp, sin_cos));
+                    [u, v, w[row]]
+                };
+                let points: Vec<[Dd; 3]> = comm.all_gather(edge).iter().enumerate().map(point).collect();
+                let values: Vec<Vec<Dd>> = if subdomain.lines == Lines::Rows {
+                    probe.at(edge, 1).iter().map(|own| comm.all_gather(own)).collect()
+                } else {
+                    // Only P varies here. It need only be finite, which samples are.
+                    at_points(&data.frozen(&terms), &points)
+                };
+                falloff.check(&values, |row| describe(points[row].map(|x| x.hi)))?;
             }
         }
         Ok(())

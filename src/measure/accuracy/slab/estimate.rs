@@ -23,13 +23,24 @@ pub fn weyl_blend<T: Real>(patch: &Patch<'_, T>, fields: &Fields<T>) -> Field<T>
     Some(both)
 }
 
-/// Collective: the size against which the error in a region is measured, and that to which rounding is relative. The first is the largest component
-/// of E and B, or else of Ω. A solid torus may be flat, so there it is at least a fraction of the terms that cancel in E.
+/// The sizes of a region's judged field.
+#[derive(Clone, Copy)]
+pub struct Sizes {
+    /// The largest component of E and B, or else of Ω.
+    pub peak: f64,
+    /// What the error is measured against. A solid torus may be flat, so there it is at least a fraction of `terms`.
+    size: f64,
+    /// Of the terms that cancel, to which rounding is relative.
+    terms: f64,
+}
+
+/// Collective.
 pub fn judged_size<T: Real>(
     patches: &[Patch<'_, T>],
     fields: &[&Fields<f64>],
     is_solid_torus: bool,
-) -> [f64; 2] {
+) -> Sizes {
+    let plain = |peak: f64| Sizes { peak, size: peak, terms: peak };
     let comm = &patches[0].grid.comm;
     let largest = |pick: fn(&Fields<f64>) -> Vec<&Field<f64>>| {
         comm.all_max(
@@ -38,11 +49,11 @@ pub fn judged_size<T: Real>(
     };
     let factor = || largest(|own| vec![&own.conformal_factor]);
     if fields[0].tensors.is_none() {
-        return [factor(); 2];
+        return plain(factor());
     }
     let weyl = largest(|own| own.tensors.iter().flat_map(|[_, weyl]| weyl).chain(&own.magnetic).collect());
     if !is_solid_torus {
-        return [weyl; 2];
+        return plain(weyl);
     }
     // Curvatures are of the order of h k²/Ω², and E holds them over Ω.
     let graph = Graph::default();
@@ -50,7 +61,7 @@ pub fn judged_size<T: Real>(
     let unit =
         formulas.peaks(&[sum(|a| formulas.metric.h[(a, a)]) / 3.0 * formulas.sources.effective_k.powi(2)])[0];
     let terms = unit / factor().powi(3);
-    [weyl.max(FLAT * terms), weyl.max(terms)]
+    Sizes { peak: weyl, size: weyl.max(FLAT * terms), terms: weyl.max(terms) }
 }
 
 /// Collective. `divergence` is the error of E that its divergence stands for, times the degree;
@@ -58,7 +69,7 @@ pub fn judged_size<T: Real>(
 pub fn estimate<T: Real>(
     patch: &Patch<'_, T>,
     spectra: &Spectra,
-    (fields, both, [size, terms]): (&Fields<f64>, Field<T>, [f64; 2]),
+    (fields, both, Sizes { size, terms, .. }): (&Fields<f64>, Field<T>, Sizes),
     divergence: f64,
     unseen: [f64; 3],
     hidden: &Hidden,
@@ -125,7 +136,7 @@ fn tail_of_factor<T: Real>(patch: &Patch<'_, T>, fields: &Fields<f64>, axis: Axi
         return f64::INFINITY;
     }
     let envelope = patch.grid.envelope(factor, axis);
-    16.0 * envelope.before(usize::MAX, 3) + 4.0 * slow_tail(&envelope, axis)
+    32.0 * envelope.before(usize::MAX, 3) + 8.0 * slow_tail(&envelope, axis)
 }
 
 /// The factors are set so that the exact solutions get some 2 to 30 times their true error.
