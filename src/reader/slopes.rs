@@ -173,7 +173,14 @@ impl Nodal {
     /// One component of Γ̃, from those of h. Its three tables spare the eighteen of ∂h.
     pub fn connection(h: [&Self; 6], map: &Map, axis: usize) -> Self {
         let (fine, jets) = Self::in_ball(h, map);
-        h[0].component(fine, axis, jets.map(|h| connection(Symmetric(h)).map(Jet::value)))
+        // Where the terms cancel, what is left is their rounding.
+        let mut terms = 0.0_f64;
+        let values = jets.map(|h| {
+            terms = h.iter().fold(terms, |most, part| most.max(max_abs(&part.0[1..]) / h[0].value()));
+            connection(Symmetric(h)).map(Jet::value)
+        });
+        let nodal = h[0].component(fine, axis, values);
+        Self { scale: nodal.scale.max(terms), ..nodal }
     }
 
     /// Along u, v or w. A patch has the heights of its upper and its lower edge for each row.
