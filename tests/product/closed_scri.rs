@@ -110,6 +110,11 @@ fn the_published_second_case_is_resolved_on_both_sides_and_resumes() {
     let error = distance(&scratch.eval(&everywhere, "")["Omega"], &reference);
     assert!(error < 1e-9 && points_in(&coarse) < 384.0 * 385.0 / 10.0, "{error:e}: {coarse}");
     assert!((error..100.0 * error).contains(&number(&coarse["error_estimate"])), "{error:e}: {coarse}");
+
+    // Here omega is rougher on the bent strips than phi is.
+    let rough = scratch.solve(1, "inner-scri.toml --grid auto --tolerance 1e-6");
+    let error = distance(&scratch.eval(&everywhere, "")["Omega"], &reference);
+    assert!(error < number(&rough["error_estimate"]), "{error:e}: {rough}");
 }
 
 /// The one grid shares no map and no overlap with the patches.

@@ -97,8 +97,10 @@ pub fn estimate<T: Real>(
         }
         None => {
             let truncation = Axis::ALL.map(|axis| {
-                tail_of_factor(patch, fields, axis)
-                    .min(size * relative_tail(spectra, axis))
+                let [least, most] = tail_of_factor(patch, fields, axis);
+                (size * relative_tail(spectra, axis))
+                    .max(least)
+                    .min(most)
                     .max(size * unseen[axis as usize])
                     .max(size * hidden.in_values[axis as usize])
                     .max(size * 4.0 * lacking_harmonic(spectra, axis).1)
@@ -128,15 +130,17 @@ fn relative_tail(spectra: &Spectra, axis: Axis) -> f64 {
     envelope.0.iter().take(band + 1).skip(first).sum::<f64>() * 4.0 / envelope.peak()
 }
 
-/// Collective: the error of Ω from its own spectrum. On a scri with shear, ω damps what is rough in φ, and that
-/// error is nv² times less than φ's. It tells nothing where the grid runs across scri.
-fn tail_of_factor<T: Real>(patch: &Patch<'_, T>, fields: &Fields<f64>, axis: Axis) -> f64 {
-    let Some(factor) = &fields.conformal_factor else { return f64::INFINITY };
-    if patch.crosses_scri || patch.grid.size.along(axis) < 16 {
-        return f64::INFINITY;
+/// Collective: bounds on the error of Ω, from its own spectrum. On a scri with shear, ω damps what is rough in φ, so
+/// that Ω is nv² times better. On a bent patch ω may be the rougher. It tells nothing where the grid runs across scri.
+fn tail_of_factor<T: Real>(patch: &Patch<'_, T>, fields: &Fields<f64>, axis: Axis) -> [f64; 2] {
+    match &fields.conformal_factor {
+        Some(factor) if !patch.crosses_scri && patch.grid.size.along(axis) >= 16 => {
+            let envelope = patch.grid.envelope(factor, axis);
+            let last = envelope.before(usize::MAX, 3);
+            [2.0 * last, 16.0 * last + 4.0 * slow_tail(&envelope, axis)]
+        }
+        _ => [0.0, f64::INFINITY],
     }
-    let envelope = patch.grid.envelope(factor, axis);
-    32.0 * envelope.before(usize::MAX, 3) + 8.0 * slow_tail(&envelope, axis)
 }
 
 /// The factors are set so that the exact solutions get some 2 to 30 times their true error.
