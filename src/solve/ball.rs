@@ -16,7 +16,7 @@ use crate::spectral::GridSize;
 const POSITION_ROUNDINGS: f64 = 100.0;
 
 /// Float64 serves for a W that may be off by more than this, which is far above its rounding.
-const ROUGH_POTENTIAL: f64 = 1e-11;
+const ROUGH_POTENTIAL: f64 = 3e-11;
 
 pub struct Solution<'d, T> {
     pub parts: Vec<(Patch<'d>, Part<T>)>,

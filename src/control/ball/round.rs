@@ -68,10 +68,13 @@ pub fn effort<T: Real>(run: &Run<'_>, data: &FreeData, sizes: &[GridSize], toler
     if run.fixed_grid().is_some() && T::EXTENDED {
         return Effort::to(target::<T>(data, sizes));
     }
-    // One patch costs little, and gets three more digits. W is not divided by ω, so it needs fewer.
+    // One patch costs little, and gets three more digits.
     let tolerance = tolerance.min(1e-5);
     let target = target_within::<T>(data, sizes, if sizes.len() == 1 { 1e-3 * tolerance } else { tolerance });
-    Effort { linear_target: target.max(3e-5 * tolerance), ..Effort::to(target) }
+    // W is not divided by ω, so it needs fewer. Its error still grows with the degree, and as scri moves out.
+    let degree = 2 * GridSize::largest(sizes).nv;
+    let of_potential = (1e3 * target * degree.pow(2) as f64).clamp(1e-6 * tolerance, 3e-5 * tolerance);
+    Effort { linear_target: target.max(of_potential), ..Effort::to(target) }
 }
 
 /// Collective: the solution with all its fields.
