@@ -49,15 +49,19 @@ impl ResultFile {
                 .collect();
             nodal.values.iter_mut().zip(gaps.iter().cycle()).for_each(|(value, gap)| *value /= gap);
         }
+        // A derivative has nv² times the rounding errors, which a further one must not carry past scri.
+        let is_gamma = field.quantity == Quantity::Z4cGamma;
+        let is_second = is_series && axes_of(part).len() + usize::from(is_gamma) > 1;
+        let growth = if is_second { size.nv.pow(2) as f64 } else { 1.0 };
+        if is_gamma {
+            nodal.scale *= growth;
+        }
         for &axis in axes_of(part) {
             nodal = match subdomain {
                 Some(subdomain) => nodal.slope_in_ball(&subdomain.map, axis),
                 None => nodal.slope_in_slab(in_slab.lines, self.edges(patch, &(0..size.nu))?.as_ref(), axis),
             };
-            // A derivative has nv² times the rounding errors, which a further one must not carry past scri.
-            if is_series && axes_of(part).len() + usize::from(field.quantity == Quantity::Z4cGamma) > 1 {
-                nodal.scale *= size.nv.pow(2) as f64;
-            }
+            nodal.scale *= growth;
         }
         let offset = if is_series { 2.0 * nodal.scale } else { 0.0 };
         nodal.values.iter_mut().for_each(|value| *value += offset);
