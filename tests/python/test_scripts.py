@@ -34,7 +34,7 @@ def test_plots(run, script, tmp_path):
 
 def test_a_solid_torus_shows_its_weyl_tensor_inside_its_scri_alone(run, package, tmp_path):
     run(BINARY, "solve", example("soliton"), "--grid", "64x24", "--allow-unresolved")
-    with package.open(tmp_path / "soliton.h5") as result:
+    with hyperboloid.open(tmp_path / "soliton.h5") as result:
         filled = result.plot("E_ww", output=tmp_path / "weyl.png").axes[0].collections[0]
         corners = np.concatenate([path.vertices for path in filled.get_paths()])
         depth = 2 * (1 + np.cos(corners[:, 0])) / 1.44 + corners[:, 1] ** 2 / 0.64

@@ -81,4 +81,5 @@ def solve(
     mesh: bool = True,
     progress: bool = True,
     allow_unresolved: bool = False,
+    single_grid: bool = False,
 ) -> Result: ...
