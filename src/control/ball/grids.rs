@@ -97,10 +97,14 @@ pub fn thinned(ball: &Ball, sizes: &[GridSize]) -> Vec<GridSize> {
     ball.patches.iter().zip(sizes).map(thin).collect()
 }
 
-/// Those of an orbit's survey: thinner than the `first` ones, but for rows that reach scri, which give the charges.
+/// Those of an orbit's survey: thinner than the `first` ones, but for rows that end on a scri, where φ is steep.
 pub fn of_survey(ball: &Ball, first: &[GridSize]) -> Vec<GridSize> {
     let mut sizes = thinned(ball, first);
-    sizes[0].nv = first[0].nv;
+    for (patch, subdomain) in ball.patches.iter().enumerate() {
+        if subdomain.ends.contains(&End::Scri) {
+            sizes[patch].nv = first[patch].nv;
+        }
+    }
     sizes
 }
 
