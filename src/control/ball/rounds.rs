@@ -59,9 +59,11 @@ impl Fit {
             Purpose::Estimate if self.is_surveyed => BEFORE_STEP * goal,
             _ => goal,
         };
+        // With nothing to fit, a trial only spares steps in double-double.
+        let trial_helps = T::EXTENDED || !self.targets.is_empty();
         self.broyden.forget();
         loop {
-            let is_trial = purpose == Purpose::Guess || self.expected > near;
+            let is_trial = purpose == Purpose::Guess || (trial_helps && self.expected > near);
             let round = Round {
                 sizes,
                 purpose: if is_trial { Purpose::Guess } else { purpose },
