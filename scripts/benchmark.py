@@ -42,7 +42,7 @@ BALLS = (
     Case("wave-ball", "64x48x96", "16x14x24", (0.3, -0.2, 0.4)),
     Case("spinning-hole", "48x64x72", "12x24x16", (0.3, -0.2, 0.4)),
 )
-BINARY = Case("binary", "32x44x24", "16x24x12", (6.0, -8.0, -2.0))
+BINARY = Case("binary", "56x44x24", "16x24x12", (6.0, -8.0, -2.0))
 SANDWICH = Case("sandwich-pair", "40x36x16", "12x14x6", BINARY.point, "tests/data")
 # Solved on automatic grids, each to its tolerance.
 PAIRS = (("pair", 1e-6), ("inspiral-by-hand", 1e-8), ("binary", 1e-8))
