@@ -53,15 +53,16 @@ impl ResultFile {
         let is_gamma = field.quantity == Quantity::Z4cGamma;
         let is_second = is_series && axes_of(part).len() + usize::from(is_gamma) > 1;
         let growth = if is_second { size.nv.pow(2) as f64 } else { 1.0 };
-        if is_gamma {
-            nodal.scale *= growth;
-        }
+        // In a shell, each derivative comes with a power of the distance.
+        let unit = self.ball().filter(|_| topology != Topology::Shell).map_or(1.0, |ball| ball.radius.hi);
         for &axis in axes_of(part) {
+            // The terms of Γ̃ may cancel, and leave their rounding to its derivatives.
+            let terms = if is_gamma { nodal.scale / unit } else { 0.0 };
             nodal = match subdomain {
                 Some(subdomain) => nodal.slope_in_ball(&subdomain.map, axis),
                 None => nodal.slope_in_slab(in_slab.lines, self.edges(patch, &(0..size.nu))?.as_ref(), axis),
             };
-            nodal.scale *= growth;
+            nodal.scale = nodal.scale.max(terms) * growth;
         }
         let offset = if is_series { 2.0 * nodal.scale } else { 0.0 };
         nodal.values.iter_mut().for_each(|value| *value += offset);
