@@ -211,5 +211,5 @@ fn a_fixed_grid_is_that_of_the_plain_fields_and_a_flat_torus_reports_no_weyl_ten
     assert_eq!(scratch.dataset("out.h5", "fields/Omega").len(), 48 * 21);
     assert!(number(&summary["max_abs"]) < 1e-4, "{summary}");
     let warnings = scratch.solve(1, "inner-scri.toml --grid 12x20")["warnings"].to_string();
-    assert!(warnings.contains("the patches round the closed scri take nu ="), "{warnings}");
+    assert!(warnings.contains("--grid auto gives each patch"), "{warnings}");
 }

@@ -220,9 +220,8 @@ fn judge(run: &Run<'_>, data: &FreeData, survey: &Survey, attempt: &mut Attempt)
         parts.extend(
             feature.map(|(place, _)| format!("the grid misses the free data near {}", describe(place))),
         );
-        let rows = (0..sizes.len()).map(|patch| survey.least_rows(patch)).max().unwrap_or(1);
-        if run.fixed_grid().is_some() && grid.nu < rows {
-            parts.push(format!("the patches round the closed scri take nu = {rows} or more, or --grid auto"));
+        if run.fixed_grid().is_some() && survey.is_fitted() {
+            parts.push("--grid auto gives each patch round the closed scri the grid that it needs".into());
         }
         parts.extend(failure::speck(survey).into_iter().chain(failure::too_skew(data, grid)));
         run.journal.warn(parts.join("; "));
