@@ -32,7 +32,8 @@ FIRST = np.array([1, -8, 0, 8, -1]) / 12
 SECOND = np.array([-1, 16, -30, 16, -1]) / 12
 GHOSTS = 2
 STEPS = (8, 16, 32)
-# A cube that the horizon passes through. Its ghosts stay outside the throat, where a filled lapse is turned back.
+# A cube that the horizon passes through.
+# Its ghosts stay outside the throat, where a filled lapse is turned back.
 CORNER, SIDE = (0.122, -0.03, -0.02), 0.1
 PAIRS = list(itertools.combinations_with_replacement(range(3), 2))
 
